@@ -1,0 +1,75 @@
+"""Read NASA's Magellan SCVDR volumes: `scvdr.open("MG_2101")["ANF00376.1"].read()`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from scvdr.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from scvdr.errors import Finding, ScvdrError, ScvdrWarning
+    from scvdr.jobs.batch import Batch
+    from scvdr.jobs.check.run import check
+    from scvdr.jobs.compare.run import compare
+    from scvdr.jobs.export.run import export
+    from scvdr.jobs.extract import extract
+    from scvdr.jobs.load import load
+    from scvdr.jobs.maps import bin_footprints
+    from scvdr.jobs.migrate.run import migrate
+    from scvdr.jobs.plots import plot
+    from scvdr.jobs.sample.run import write_sample
+    from scvdr.magellan.time import tdb_to_utc
+    from scvdr.products.opening import open
+    from scvdr.products.product import Product
+    from scvdr.products.volume import Volume
+    from scvdr.records.ragged import Ragged
+    from scvdr.records.table import Record, Table
+    from scvdr.science import views
+    from scvdr.science.gravity import GravityModel
+    from scvdr.science.steering import SteeringCoefficients
+
+# Imported on first use, so that the command's help needs no numpy.
+_HOMES = {
+    "Batch": "jobs.batch",
+    "Finding": "errors",
+    "GravityModel": "science.gravity",
+    "Product": "products.product",
+    "Ragged": "records.ragged",
+    "Record": "records.table",
+    "ScvdrError": "errors",
+    "ScvdrWarning": "errors",
+    "SteeringCoefficients": "science.steering",
+    "Table": "records.table",
+    "Volume": "products.volume",
+    "bin_footprints": "jobs.maps",
+    "check": "jobs.check.run",
+    "compare": "jobs.compare.run",
+    "export": "jobs.export.run",
+    "extract": "jobs.extract",
+    "load": "jobs.load",
+    "migrate": "jobs.migrate.run",
+    "open": "products.opening",
+    "plot": "jobs.plots",
+    "tdb_to_utc": "magellan.time",
+    "write_sample": "jobs.sample.run",
+}
+
+__all__ = [
+    "Batch", "Finding", "GravityModel", "Product", "Ragged", "Record", "ScvdrError",
+    "ScvdrWarning", "SteeringCoefficients", "Table", "Volume", "__version__", "bin_footprints",
+    "check", "compare", "export", "extract", "load", "migrate", "open", "plot", "tdb_to_utc",
+    "views", "write_sample",
+]  # fmt: skip
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for valid
+
+    def __getattr__(name: str) -> Any:
+        if name == "views":
+            return importlib.import_module("scvdr.science.views")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'scvdr' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"scvdr.{_HOMES[name]}"), name)

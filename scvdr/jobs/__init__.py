@@ -1,0 +1,1 @@
+"""Work on whole volumes, as calls that return objects and print nothing."""

@@ -1,0 +1,1 @@
+"""What is known of Magellan files beyond what their labels say."""

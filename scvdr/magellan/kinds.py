@@ -1,0 +1,111 @@
+"""The kinds of Magellan file, and how their names are made."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scvdr.errors import unknown_name
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One kind of file. `time`, `latitude` and `longitude` name its footprint's columns."""
+
+    name: str
+    title: str
+    data_type: bytes
+    data_format: str
+    header_type: bytes | None = None
+    header_format: str | None = None
+    record_count: str | None = None  # the header's column that counts the records
+    time: str | None = None
+    latitude: str | None = None
+    longitude: str | None = None
+    has_markers: bool = True
+    is_scvdr: bool = True
+
+    @property
+    def product_type(self) -> str:
+        """As in the PRODUCT_TYPE keyword."""
+        return f"{self.title} file".upper().replace(" ", "_")
+
+
+def _image_kind(name: str, title: str) -> Kind:
+    return Kind(
+        name, title, b"NJPL1I000012", "SCVDRIMF.FMT",
+        b"NJPL1I000010", "SCVDRIMH.FMT", "NUMBER_OF_IMAGE_DATA_RECORDS",
+        "FOOTPRINT_TIME", "FOOTPRINT_LATITUDE", "FOOTPRINT_LONGITUDE",
+    )  # fmt: skip
+
+
+_KINDS = (
+    Kind(
+        "ANF", "altimetry inversion", b"NJPL1I000006", "SCVDRANF.FMT",
+        b"NJPL1I000005", "SCVDRANH.FMT", "NUMBER_OF_DATA_RECORDS",
+        "FOOTPRINT_TIME", "LATITUDE_OF_NADIR", "LONGITUDE_OF_NADIR",
+    ),
+    Kind(
+        "EDF", "emissivity", b"NJPL1I000022", "SCVDREDF.FMT",
+        b"NJPL1I000021", "SCVDREDH.FMT", "NUMBER_OF_DATA_RECORDS",
+        "S_C_EMISSIVITY_EPOCH", "FOOTPRINT_LATITUDE", "FOOTPRINT_LONGITUDE",
+    ),
+    Kind(
+        "GMF", "geometry matrix", b"NJPL1I000024", "SCVDRGMF.FMT",
+        b"NJPL1I000023", "SCVDRGMH.FMT", "NUMBER_OF_G_MATRICES",
+        "BURST_TIME", "NADIR_LATITUDE", "NADIR_LONGITUDE",
+    ),
+    Kind(
+        "NFF", "inversion fit", b"NJPL1I000008", "SCVDRNFF.FMT",
+        b"NJPL1I000007", "SCVDRNFH.FMT", "NUMBER_OF_RECORDS_IN_FILE",
+    ),
+    Kind("OHF", "orbit header", b"NJPL1I000004", "SCVDROHF.FMT", has_markers=False),
+    _image_kind("OIF", "oblique sinusoidal image"),
+    _image_kind("SIF", "sinusoidal image"),
+    Kind(
+        "ADF", "altimetry", b"NJPL1I000179", "ADFTBL.FMT", is_scvdr=False,
+        time="ALTIMETRY_FOOTPRINT_TDB_TIME",
+        latitude="ALT_FOOTPRINT_LATITUDE", longitude="ALT_FOOTPRINT_LONGITUDE",
+    ),
+    Kind(
+        "RDF", "radiometry", b"NJPL1I000180", "RDFTBL.FMT", is_scvdr=False,
+        time="RAD_SPACECRAFT_EPOCH_TDB_TIME",
+        latitude="RAD_FOOTPRINT_LATITUDE", longitude="RAD_FOOTPRINT_LONGITUDE",
+    ),
+)  # fmt: skip
+KINDS = {kind.name: kind for kind in _KINDS}
+
+# ANF00376.1 and ANF00376.LBL on the discs; anf00376_1.dat and anf00376_1.xml after migration.
+_NAME = re.compile(
+    rf"({'|'.join(KINDS)})(\d{{5}})(?:[._](\d{{1,3}}))?(?:\.(?:LBL|DAT|XML|LBLX))?", re.I | re.A
+)
+
+
+class Identity(NamedTuple):
+    """What tells one Magellan product from all others, in PDS3 and PDS4 alike."""
+
+    kind: str
+    orbit: int | None
+    version: int | None
+
+    @property
+    def disc_name(self) -> str:
+        return f"{self.kind}{self.orbit or 0:05d}.{self.version or 1}"
+
+
+def identify(name: str) -> Identity | None:
+    """What a file's name says; a PDS3 label's name has no version."""
+    match = _NAME.fullmatch(name)
+    return match and Identity(match[1].upper(), int(match[2]), int(match[3]) if match[3] else None)
+
+
+def kind_named(name: str) -> Kind:
+    if name.upper() not in KINDS:
+        raise unknown_name("kind", name, KINDS, "")
+    return KINDS[name.upper()]
+
+
+def kinds_with_type(sfdu_type: bytes) -> list[Kind]:
+    """The kinds that hold this header or data type; SIF and OIF share theirs."""
+    return [kind for kind in _KINDS if sfdu_type in (kind.data_type, kind.header_type)]

@@ -1,0 +1,55 @@
+"""The layouts of Magellan records, from a volume's own format files or from ours."""
+
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+
+from scvdr.magellan import rules
+from scvdr.pds3.label import parse_label
+from scvdr.pds3.structure import FormatLoader, read_structure, table_layout
+from scvdr.pds3.syntax import Label
+from scvdr.records.layout import Layout
+from scvdr.records.pairing import pair_fields
+
+FORMATS = Path(__file__).with_name("formats")
+INDEX_FORMAT = "INDEX.FMT"
+
+
+@lru_cache(maxsize=64)
+def parse_format(data: bytes, path: str) -> Label:
+    """Parse a format file, once for all the products and processes' tasks that share it."""
+    return parse_label(data, path, needs_end=False)
+
+
+def has_builtin_format(name: str) -> bool:
+    return name.upper() in {file.name for file in FORMATS.iterdir()}
+
+
+def builtin_format(name: str) -> tuple[Label, str]:
+    """Our own format file of this name, and the path to show for it."""
+    path = f"built-in {name.upper()}"
+    return parse_format((FORMATS / name.upper()).read_bytes(), path), path
+
+
+@cache
+def builtin_layout(name: str) -> Layout:
+    return record_layout(name, {"^STRUCTURE": name}, builtin_format, f"built-in {name}")
+
+
+def record_layout(format_name: str, table: Label, load: FormatLoader, path: str) -> Layout:
+    """The layout of a table object that describes the records of one of our formats."""
+    structure = read_structure(table, load, path, is_text=format_name == INDEX_FORMAT)
+    if format_name in rules.COUNTS:
+        return rules.variable_layout(format_name, structure)
+    return table_layout(table, structure, path)
+
+
+def with_disc_names(migrated: Layout, format_name: str) -> Layout:
+    """A migrated layout whose fields also answer to their names on the discs."""
+    original = builtin_layout(format_name)
+    was = {new: original.fields[old] for old, new in pair_fields(original, migrated).items()}
+    return migrated.map(
+        lambda field: replace(field, aliases=(was[field.name].name, *was[field.name].aliases))
+        if field.name in was
+        else field
+    )

@@ -1,0 +1,106 @@
+"""What the labels leave unsaid or get wrong, each rule with its reason."""
+
+from dataclasses import replace
+
+from scvdr.errors import error
+from scvdr.pds3.structure import OpenPart, Structure
+from scvdr.records.layout import Count, Field, Group, Layout, fixed_layout
+from scvdr.records.placement import check_layout
+
+SYNC_CODE = 0x03915ED3
+
+_ANGLES, _RANGES, _FREQUENCIES = "NUMBER_OF_ANGLES", "NUMBER_OF_RANGES", "NUMBER_OF_FREQUENCIES"
+_BINS = "IR_BINS"
+
+# The formats give these lengths as 'UNK', and name the counts only in their prose.
+COUNTS: dict[str, dict[str, Count]] = {
+    "SCVDRANF.FMT": {
+        "SCATTERING_FUNCTION": Count(("NUMBER_OF_ANGLES_IN_SOLUTION",)),
+        "SOLUTION_ANGLES": Count(("NUMBER_OF_ANGLES_IN_SOLUTION",)),
+        "COVARIANCE_MATRIX": Count(("NUMBER_OF_ELEMENTS_SAVED_IN_CVM",)),
+    },
+    "SCVDRGMF.FMT": {
+        "ANGLE_VECTOR": Count((_ANGLES,)),
+        "RANGE_VECTOR": Count((_RANGES,)),
+        "FREQUENCY_VECTOR": Count((_FREQUENCIES,)),
+        "ANGLE_RANGE_G_MATRIX": Count((_RANGES, _ANGLES)),
+        "ANGLE_DOPPLER_G_MATRIX": Count((_FREQUENCIES, _ANGLES)),
+    },
+    "SCVDRNFF.FMT": {"SCATTERING_LAW_FITS_CONTAINER": Count(("NUMBER_OF_SCATTERING_LAWS",))},
+    "SCVDRIMF.FMT": {
+        _BINS: Count(("NUMBER_OF_ANGLES_IN_IR_BINS",)),
+        # Up to 256 levels are counted in one byte.
+        "HISTOGRAM_OF_PIXEL_VALUES": Count(
+            ("NUMBER_OF_LEVELS_IN_IR_I_COUNT",),
+            wraps=("LOWEST_VALID_INTENSITY_BIN", "HIGHEST_VALID_INTENSITY_BIN"),
+        ),
+    },
+}
+
+# SCVDRIMF.FMT shows these once. Read so, a record has at most 1244 bytes, yet the archive's
+# label of SIF04553.1 implies about 1350: they repeat for each angle bin. As that is inferred,
+# the literal reading stays as the fallback, for files that only it fits.
+_BIN_COLUMNS = ("CUMULATIVE_INTENSITY", "NUMBER_OF_PIXELS", "STANDARD_DEVIATION")
+
+# Each of these header columns holds the longest that an array gets in its file.
+HEADER_MAXIMA = {
+    "MAX_NUMBER_OF_SOLUTION_ANGLES": "SCATTERING_FUNCTION",
+    "MAX_NUMBER_OF_ELEMENTS_IN_CVM": "COVARIANCE_MATRIX",
+    "MAX_DIM_ANGLE_VECTOR": "ANGLE_VECTOR",
+    "MAX_DIM_RANGE_VECTOR": "RANGE_VECTOR",
+    "MAX_DIM_FREQUENCY_VECTOR": "FREQUENCY_VECTOR",
+    "MAX_DIM_ANGLE_RANGE_G_MATRIX": "ANGLE_RANGE_G_MATRIX",
+    "MAX_DIM_ANGLE_FREQUENCY_G_MATRIX": "ANGLE_DOPPLER_G_MATRIX",
+    "MAX_NUMBER_OF_ANGLES": "CUMULATIVE_INTENSITY",
+    "MAX_HISTOGRAM_SIZE": "HISTOGRAM_OF_PIXEL_VALUES",
+}
+
+# For each kind, the OHF's count of its records, and the word in its FIRST_ and LAST_ times.
+ORBIT_SUMMARY = {
+    "ANF": ("NUMBER_ALTIMETRY_INVERSION_RECS", "INVERSION"),
+    "NFF": ("NUMBER_INVERSION_FIT_RECS", "FIT"),
+    "SIF": ("NUMBER_SIN_IMAGE_DATA_RECS", "SIN_IMAGE"),
+    "OIF": ("NUMBER_OBL_IMAGE_DATA_RECS", "OBL_IMAGE"),
+    "EDF": ("NUMBER_EMISSIVITY_DATA_RECS", "EMISSIVITY"),
+}
+
+
+def mend_index_field(field: Field) -> Field:
+    """INDEX.LBL gives FILE_NAME 7 bytes, though every name has 10."""
+    if (field.name, field.offset, field.encoding.size) == ("FILE_NAME", 9, 7):
+        return replace(field, encoding=replace(field.encoding, size=10))
+    return field
+
+
+def variable_layout(format_name: str, structure: Structure) -> Layout:
+    """The layout of a format that is in `COUNTS`."""
+    counts, path = COUNTS[format_name], structure.path
+    fields, parts = structure.fields, list(structure.open_parts)
+    bins = [field for field in fields if _BINS in counts and field.name in _BIN_COLUMNS]
+    if bins:
+        start = bins[0].offset
+        members = tuple(replace(field, offset=field.offset - start) for field in bins)
+        parts.insert(0, OpenPart(_BINS, start, max(field.end for field in members), members))
+        fields = tuple(field for field in fields if field not in bins)
+    if [part.name for part in parts] != list(counts) or parts[0].offset is None:
+        message = f"should end with {', '.join(counts)}, each of 'UNK' length; is it cut off?"
+        raise error("bad-label", path, message)
+    layout = check_layout(fixed_layout(parts[0].offset, fields), path)
+    groups = tuple(_group(part, counts[part.name], layout, path) for part in parts)
+    layout = replace(layout, groups=groups)
+    if not bins:
+        return layout
+    literal = replace(layout, groups=(replace(groups[0], count=Count(())), *groups[1:]))
+    return replace(layout, fallback=literal)
+
+
+def _group(part: OpenPart, count: Count, layout: Layout, path: str) -> Group:
+    for name in (*count.factors, *(count.wraps or ())):
+        field = layout.fields.get(name)
+        if field is None or field.shape or field.encoding.form not in ("int", "uint"):
+            raise error("bad-label", path, f"lacks the integer {name}, which sizes {part.name}")
+    check_layout(Layout(part.size, part.fields), path)
+    if any(field.shape or field.encoding.form.startswith("ascii") for field in part.fields):
+        raise error("unsupported", path, f"{part.name} holds arrays or numbers written as text")
+    counted = tuple(replace(field, counted_by=count.factors) for field in part.fields)
+    return Group(count, part.size, counted)

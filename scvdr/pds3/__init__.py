@@ -1,0 +1,1 @@
+"""PDS3 labels: from text to layouts and byte positions."""

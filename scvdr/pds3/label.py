@@ -1,0 +1,89 @@
+"""Label files as people keep them, and typed access to their keywords."""
+
+import codecs
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from scvdr.errors import ScvdrError, error
+from scvdr.pds3.syntax import Label, parse
+from scvdr.records.accidents import describe_zeros, wrong_content, zeroed_sectors
+from scvdr.storage.base import Node
+
+MAX_LABEL_BYTES = 2**20
+
+_SFDU_LINE = re.compile(r"\A\s*(CCSD|NJPL)[0-9A-Z$]{16,}([ \t]*=[ \t]*\w*SFDU_LABEL)?")
+_END_LINE = re.compile(rb"[\r\n][ \t]*END[ \t]*[\r\n\0]")
+_NOT_GIVEN = ("UNK", "N/A", "NULL", "")
+
+
+def read_label(file: Node) -> Label:
+    """Parse a label or format file. A label may be attached to its data."""
+    return parse_label(label_bytes(file), str(file), needs_end=file.suffix != ".FMT")
+
+
+def label_bytes(file: Node) -> bytes:
+    """As much of a file as its label can be."""
+    data = file.read(0, MAX_LABEL_BYTES + 1)
+    if len(data) <= MAX_LABEL_BYTES:
+        return data
+    end = _END_LINE.search(data)
+    if end is None:
+        raise error("limit", file, f"has no END within {MAX_LABEL_BYTES:,} bytes, a label's limit")
+    return data[: end.end()]
+
+
+def parse_label(data: bytes, path: str, *, needs_end: bool = True) -> Label:
+    """Parse a label's bytes."""
+    if accident := wrong_content(data, path):
+        raise ScvdrError(accident)
+    text = _SFDU_LINE.sub(lambda found: "\n" * found[0].count("\n"), _decode(data), count=1)
+    if "\n" not in text:
+        text = text.replace("\r", "\n")
+    text = text.rstrip("\0\x1a")
+    # Zeros can fall between two quotes, and would then swallow statements without an error.
+    zeros = zeroed_sectors(data)
+    if zeros and not _END_LINE.search(data, 0, zeros[0][0] + 1):
+        raise ScvdrError(describe_zeros(zeros[0], path))
+    return parse(text, path, needs_end=needs_end)
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def objects(block: Label) -> Iterator[tuple[str, Label]]:
+    """The objects and groups directly inside a block, in order."""
+    return ((name, value) for name, value in block.items() if isinstance(value, Mapping))
+
+
+def value_of(block: Label, keyword: str) -> Any:
+    """A keyword's value without its unit; None if it is absent, empty, UNK or N/A."""
+    if keyword not in block:
+        return None
+    value = block[keyword]
+    value = getattr(value, "value", value)
+    return None if isinstance(value, str) and value.upper() in _NOT_GIVEN else value
+
+
+def text_of(block: Label, keyword: str) -> str | None:
+    value = value_of(block, keyword)
+    return None if value is None else str(value)
+
+
+def integer_of(block: Label, keyword: str, path: object, least: int = 0) -> int | None:
+    """A whole number of at least `least`, or None where the label gives none."""
+    value = value_of(block, keyword)
+    if isinstance(value, str) and re.fullmatch(r"\d{1,18}", value, re.ASCII):
+        value = int(value)
+    if value is not None and not (isinstance(value, int) and least <= value < 2**62):
+        owner = f" of {block['NAME']}" if "NAME" in block else ""
+        message = f"{keyword}{owner} is {str(value)[:40]}, not a whole number from {least}"
+        raise error("bad-label", path, message)
+    return value

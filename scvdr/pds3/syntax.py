@@ -1,0 +1,207 @@
+"""Label text to pvl objects, with the quirks of the discs and without pvl's silent failures.
+
+pvl parses the values and holds the result. We supply the tokens, since the discs leave their
+comments unclosed, and nest the blocks, since pvl drops an unclosed block without a word.
+"""
+
+from __future__ import annotations
+
+import re
+import warnings
+from datetime import UTC, datetime
+from typing import Any, NoReturn
+
+from scvdr.errors import error
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore")  # on import, pvl warns of its own optional parts
+    from pvl.collections import PVLGroup, PVLModule, PVLObject
+    from pvl.decoder import ODLDecoder
+    from pvl.parser import EmptyValueAtLine, PVLParser
+
+Label = Any  # a pvl collection; pvl ships no types
+
+MAX_NESTING = 32
+
+_TOKEN = re.compile(
+    r"""\s*+(?:
+        /\*(?: [^\r\n]*?\*/ | [^\r\n]*+(?:(?!/\*)[^="])*?\*/ | [^\r\n]* )
+      | (?i:(END))(?=[\s;\0\x1a]|/\*|\Z)[\s\S]*
+      | ( (?:[^\s=(){},;"'<>/]++|/(?!\*))++ | "[^"]*+" | '[^']*+' | <[^<>\r\n]*+> | \S )
+      | \Z
+    )""",
+    re.VERBOSE,
+)
+_NAME = re.compile(r"\^?[A-Za-z][\w:.\-]*")
+_INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
+_REAL = re.compile(r"[+-]?(\d++\.?+\d*+|\.\d++)([eE][+-]?\d+)?", re.ASCII)
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\d(\.\d{1,6})?Z?", re.ASCII)
+_MAYBE_PVL = re.compile(r"[+-]?\d{1,4}[-:#].{1,80}", re.ASCII)
+_PUNCTUATION = frozenset("=(){},;\"'<>")
+_OPENERS = {"OBJECT": PVLObject, "GROUP": PVLGroup}
+_CLOSERS = ("END_OBJECT", "END_GROUP", "END")
+
+
+class _Token(str):
+    __slots__ = ()
+
+    def is_WSC(self) -> bool:
+        """pvl asks this; white space and comments never get that far."""
+        return False
+
+
+class _Tokens:
+    """The tokens of a text, behind the generator protocol that pvl's parser expects."""
+
+    def __init__(self, text: str, path: str) -> None:
+        self._text, self._path = text, path
+        self._matches = [match for match in _TOKEN.finditer(text) if match.lastindex]
+        self._words = [match[1] or match[2] for match in self._matches] + ["", "", ""]
+        self.index = 0
+
+    def __iter__(self) -> _Tokens:
+        return self
+
+    def __next__(self) -> _Token:
+        return _Token(self.take())
+
+    def take(self) -> str:
+        """The next token; an empty one at the end."""
+        self.index += 1
+        return self._words[min(self.index - 1, len(self._matches))]
+
+    def peek(self, ahead: int = 0) -> str:
+        return self._words[min(self.index, len(self._matches)) + ahead]
+
+    def send(self, token: str) -> None:
+        self.index -= 1
+
+    def throw(self, kind: type, message: str) -> NoReturn:
+        self.fail(f"cannot read a value at {_show(self.peek())}", self.index)
+
+    def start(self, index: int) -> int:
+        if index >= len(self._matches):
+            return len(self._text.rstrip())
+        match = self._matches[index]
+        return match.start(match.lastindex or 0)
+
+    def line(self, index: int) -> int:
+        return self._text.count("\n", 0, self.start(index)) + 1
+
+    def opens_line(self) -> bool:
+        return "\n" in self._text[self.start(self.index - 1) : self.start(self.index)]
+
+    def fail(self, message: str, index: int, code: str = "label-syntax") -> NoReturn:
+        raise error(code, self._path, message, line=self.line(index))
+
+
+def _show(token: str) -> str:
+    if token in ('"', "'"):
+        return "a quote that is never closed; is the label cut off?"
+    return repr(token[:40]) if token else "the end of the file; is the label cut off?"
+
+
+class _Decoder(ODLDecoder):  # type: ignore[misc]
+    """Tries the common cases first; pvl tries two dozen date formats on every word."""
+
+    def decode_simple_value(self, value: str) -> Any:
+        if not value or value in _PUNCTUATION or value[0] == "<":
+            raise ValueError(value)
+        if value[0] in "\"'":
+            return " ".join(value[1:-1].split())
+        if _INTEGER.fullmatch(value):
+            return int(value)
+        if _REAL.fullmatch(value):
+            return float(value)
+        try:
+            if _TIME.fullmatch(value):
+                return datetime.fromisoformat(value).replace(tzinfo=UTC)
+            if _MAYBE_PVL.fullmatch(value):
+                return super().decode_simple_value(str(value))
+        except (ValueError, TypeError, OverflowError):
+            pass
+        return str(value)
+
+
+class _Parser(PVLParser):  # type: ignore[misc]
+    _depth = 0
+
+    def _parse_set_seq(self, delimiters: tuple[str, str], tokens: _Tokens) -> Any:
+        if self._depth > MAX_NESTING:
+            tokens.fail(f"values are nested more than {MAX_NESTING} deep", tokens.index, "limit")
+        self._depth += 1
+        try:
+            return super()._parse_set_seq(delimiters, tokens)
+        finally:
+            self._depth -= 1
+
+    def parse_set(self, tokens: _Tokens) -> Any:
+        members = self._parse_set_seq(self.grammar.set_delimiters, tokens)
+        try:
+            return frozenset(members)
+        except TypeError:  # a set of sequences
+            return members
+
+    def parse_statements(self, tokens: _Tokens, needs_end: bool) -> Label:
+        module = PVLModule()
+        blocks: list[tuple[Label, str, str, int]] = [(module, "", "", 0)]
+        while (word := tokens.take().upper()) not in ("END", ""):
+            index = tokens.index - 1
+            if word in _CLOSERS:
+                self._close(tokens, word, blocks)
+            elif word != ";":
+                value = self._assigned(tokens, word)
+                keyword = word.removeprefix("BEGIN_")
+                if keyword not in _OPENERS:
+                    blocks[-1][0].append(word, value)
+                    continue
+                if len(blocks) > MAX_NESTING:
+                    tokens.fail(f"objects are nested more than {MAX_NESTING} deep", index, "limit")
+                block, name = _OPENERS[keyword](), str(value).upper()
+                blocks[-1][0].append(name, block)
+                blocks.append((block, keyword, name, index))
+        self._finish(tokens, blocks, is_cut=needs_end and not word)
+        return module
+
+    def _finish(
+        self, tokens: _Tokens, blocks: list[tuple[Label, str, str, int]], is_cut: bool
+    ) -> None:
+        innermost, keyword, name, index = blocks[-1]
+        if is_cut:
+            tokens.fail("the label is cut off: it has no END", tokens.index)
+        if keyword:
+            tokens.fail(f"{keyword} = {name} has no END_{keyword}", index)
+        if not len(innermost):
+            tokens.fail("the label holds no statements", tokens.index)
+
+    def _assigned(self, tokens: _Tokens, name: str) -> Any:
+        if not _NAME.fullmatch(name):
+            tokens.fail(f"expected a keyword, but found {_show(name)}", tokens.index - 1)
+        if tokens.take() != "=":
+            found = _show(tokens.peek(-1) if tokens.peek() else "")
+            tokens.fail(f"expected '=' after {name[:40]}, but found {found}", tokens.index - 2)
+        first, second = tokens.peek(), tokens.peek(1)
+        if first.upper() in _CLOSERS or first == ";" or (second == "=" and tokens.opens_line()):
+            return EmptyValueAtLine(tokens.line(tokens.index - 1))
+        if first not in _PUNCTUATION and first[:1] not in "<" and not second.startswith("<"):
+            return self.decoder.decode_simple_value(tokens.take())
+        return self.parse_value(tokens)
+
+    def _close(self, tokens: _Tokens, word: str, blocks: list[tuple[Label, str, str, int]]) -> None:
+        index = tokens.index - 1
+        _, keyword, name, opened = blocks.pop()
+        if not keyword:
+            tokens.fail(f"{word} closes nothing", index)
+        closed = str(self._assigned(tokens, word)).upper() if tokens.peek() == "=" else ""
+        if word != f"END_{keyword}" or closed not in ("", name):
+            line = tokens.line(opened)
+            message = f"{keyword} = {name} of line {line} has no END_{keyword} before this {word}"
+            tokens.fail(message, index)
+
+
+_DECODER = _Decoder()
+
+
+def parse(text: str, path: str, *, needs_end: bool = True) -> Label:
+    """A `pvl.PVLModule`, with its keywords in upper case."""
+    return _Parser(decoder=_DECODER).parse_statements(_Tokens(text, path), needs_end)

@@ -1,0 +1,1 @@
+"""PDS4 labels: from XML to layouts and byte positions, and back."""

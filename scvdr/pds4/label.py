@@ -1,0 +1,84 @@
+"""PDS4 labels as element trees, and the data objects that they describe."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from scvdr.errors import ScvdrError, error
+from scvdr.records.accidents import wrong_content
+from scvdr.storage.base import Node
+
+MAX_XML_BYTES = 8 * 2**20
+TABLE_CLASSES = ("Table_Binary", "Table_Character")
+
+
+@dataclass(frozen=True)
+class DataObject:
+    """A header, table, array or other object of a file area."""
+
+    name: str
+    kind: str
+    file: str
+    element: Element
+
+
+def read_label(file: Node) -> Element:
+    """The root element. Entities are refused, and nothing is fetched."""
+    data = file.read(0, MAX_XML_BYTES + 1)
+    if accident := wrong_content(data, str(file)):
+        raise ScvdrError(accident)
+    if len(data) > MAX_XML_BYTES:
+        raise error("limit", file, f"is over {MAX_XML_BYTES:,} bytes, an XML label's limit")
+    if not data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.removeprefix(codecs.BOM_UTF8).strip(b" \t\r\n\0\x1a")
+    try:
+        root: Element = ElementTree.fromstring(data)
+    except DefusedXmlException as cause:
+        raise error("unsupported", file, "declares XML entities, which are not expanded") from cause
+    except ParseError as cause:
+        message = f"is not well-formed XML: {str(cause).partition(':')[0]}"
+        raise error("label-syntax", file, message, line=cause.position[0]) from cause
+    except (LookupError, ValueError) as cause:
+        raise error("label-syntax", file, f"its encoding cannot be read: {cause}") from cause
+    if not class_of(root).startswith("Product_"):
+        raise error("unknown-format", file, f"is not a PDS4 label: its root is <{class_of(root)}>")
+    return root
+
+
+def class_of(element: Element) -> str:
+    """An element's name without its namespace."""
+    return element.tag.rpartition("}")[2]
+
+
+def text_of(element: Element, path: str) -> str | None:
+    """The text at a path such as `File/file_name`, in any namespace; None if it is empty."""
+    found = element.findtext(re.sub(r"(\w+)", r"{*}\1", path))
+    return " ".join((found or "").split()) or None
+
+
+def integer_of(element: Element, name: str, path: str, least: int = 0) -> int:
+    """A required whole number."""
+    text = text_of(element, name) or "missing"
+    if not re.fullmatch(r"\+?\d{1,18}", text, re.ASCII) or int(text) < least:
+        owner = text_of(element, "name") or class_of(element)
+        message = f"<{name}> of {owner} is {text[:40]}, not a whole number from {least}"
+        raise error("bad-label", path, message)
+    return int(text)
+
+
+def data_objects(root: Element) -> dict[str, DataObject]:
+    """Every object, under its name, its local identifier, or else its class and a number."""
+    found: dict[str, DataObject] = {}
+    for area in (child for child in root if class_of(child).startswith("File_Area")):
+        file = text_of(area, "File/file_name") or ""
+        for element in (child for child in area if class_of(child) != "File"):
+            kind = class_of(element)
+            name = text_of(element, "name") or text_of(element, "local_identifier") or kind
+            name = f"{name}_{len(found) + 1}" if name in found else name
+            found[name] = DataObject(name, kind, file, element)
+    return found

@@ -1,0 +1,132 @@
+"""Write PDS4 labels: the general means, and tables from their layouts."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import groupby
+from xml.etree.ElementTree import Element, indent, tostring
+
+from scvdr.errors import error
+from scvdr.pds4.types import data_type_of
+from scvdr.records.layout import Encoding, Field
+from scvdr.records.placement import Placement
+
+MODEL_VERSION = "1.23.0.0"
+_NAMESPACE = "http://pds.nasa.gov/pds4/pds/v1"
+_SCHEMA = "https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1N00"
+_PROLOG = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n'
+    f'<?xml-model href="{_SCHEMA}.sch" schematypens="http://purl.oclc.org/dsdl/schematron"?>\n'
+)
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+Content = Element | str | int | float | None
+
+
+def tag(name: str, /, *contents: Content, **attributes: str) -> Element:
+    """An element that holds text or other elements; None is left out."""
+    element = Element(name, attributes)
+    for content in contents:
+        if isinstance(content, Element):
+            element.append(content)
+        elif content is not None:
+            element.text = _NOT_XML.sub("\ufffd", str(content))
+    return element
+
+
+def optional(name: str, text: Content) -> Element | None:
+    return tag(name, text) if text else None
+
+
+def in_bytes(name: str, number: int) -> Element:
+    return tag(name, number, unit="byte")
+
+
+def document(product_class: str, *areas: Content) -> bytes:
+    """A whole label."""
+    namespaces = {
+        "xmlns": _NAMESPACE,
+        "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
+        "xsi:schemaLocation": f"{_NAMESPACE} {_SCHEMA}.xsd",
+    }
+    root = tag(product_class, *areas, **namespaces)
+    indent(root)
+    return f"{_PROLOG}{tostring(root, encoding='unicode')}\n".encode()
+
+
+def text_header(offset: int, length: int, description: str) -> Element:
+    return tag(
+        "Header",
+        in_bytes("offset", offset),
+        in_bytes("object_length", length),
+        tag("parsing_standard_id", "7-Bit ASCII Text"),
+        tag("description", description),
+    )
+
+
+def binary_table(name: str, place: Placement, path: str) -> Element:
+    """A Table_Binary. Fields that share their repetitions share a group."""
+    layout = place.layout
+    spare = Field("SPARE", 0, Encoding("uint", 1), description="Not used.")
+    spares = (spare.repeated(each.offset, each.encoding.size, 1) for each in layout.spares)
+    members = _members(sorted((*layout.fixed, *spares), key=lambda field: field.offset), path)
+    record = tag("Record_Binary", *members[:2], in_bytes("record_length", layout.size), *members[2:])
+    offset, records = in_bytes("offset", place.offset), tag("records", place.rows)
+    return tag("Table_Binary", tag("name", name), offset, records, record)
+
+
+def _members(fields: Iterable[Field], path: str) -> list[Element]:
+    """The counts of fields and of groups, and then each of them."""
+    members: list[Element] = []
+    singles = groups = 0
+    for _, alike in groupby(fields, key=lambda field: (field.shape[:1], field.strides[:1])):
+        waiting = list(alike)
+        while waiting:
+            first = waiting[0]
+            if first.shape:
+                inside = [f for f in waiting if f.offset < first.offset + first.strides[0]]
+                groups += 1
+                members.append(_group(inside, groups, path))
+            else:
+                inside = [first]
+                singles += 1
+                members.append(_field(first, singles, path))
+            waiting = waiting[len(inside) :]
+    return [tag("fields", singles), tag("groups", groups), *members]
+
+
+def _group(fields: list[Field], number: int, path: str) -> Element:
+    start, times, stride = fields[0].offset, fields[0].shape[0], fields[0].strides[0]
+    inner = (
+        replace(f, offset=f.offset - start, shape=f.shape[1:], strides=f.strides[1:]) for f in fields
+    )
+    members = _members(inner, path)
+    return tag(
+        "Group_Field_Binary",
+        tag("group_number", number),
+        tag("repetitions", times),
+        *members[:2],
+        in_bytes("group_location", start + 1),
+        in_bytes("group_length", times * stride),
+        *members[2:],
+    )
+
+
+def _field(field: Field, number: int, path: str) -> Element:
+    data_type = data_type_of(field.encoding)
+    if data_type is None:
+        raise error("unsupported", path, f"{field.name} is {field.encoding}, which is not migrated")
+    fills = [tag("not_applicable_constant", fill) for fill in field.special_constants[:1]]
+    return tag(
+        "Field_Binary",
+        tag("name", field.name),
+        tag("field_number", number),
+        in_bytes("field_location", field.offset + 1),
+        tag("data_type", data_type),
+        in_bytes("field_length", field.encoding.size),
+        optional("unit", field.unit),
+        None if field.scale == 1 else tag("scaling_factor", field.scale),
+        optional("value_offset", field.value_offset),
+        optional("description", field.description),
+        tag("Special_Constants", *fills) if fills else None,
+    )

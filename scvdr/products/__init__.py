@@ -1,0 +1,1 @@
+"""Volumes and products: what `scvdr.open` returns."""

@@ -1,0 +1,241 @@
+"""The SFDU files of the SCVDR and ARCDR discs, with or without their labels."""
+
+from __future__ import annotations
+
+import hashlib
+import struct
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from scvdr.errors import Finding, ScvdrError, collect_warnings, error, plural, warn
+from scvdr.magellan.kinds import KINDS, Identity, Kind
+from scvdr.magellan.layouts import builtin_layout, record_layout
+from scvdr.pds3.label import integer_of, read_label, text_of
+from scvdr.pds3.pointers import DataObject, data_objects
+from scvdr.pds3.syntax import Label
+from scvdr.products.pds3 import format_loader, label_facts
+from scvdr.products.placed import report_losses
+from scvdr.products.product import Product
+from scvdr.records import chain, salvage
+from scvdr.records.accidents import has_swapped_line_ends
+from scvdr.records.bulk import Rows, decode
+from scvdr.records.layout import Layout
+from scvdr.records.padding import FILL
+from scvdr.records.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
+from scvdr.storage.base import Node
+from scvdr.storage.names import name_key
+
+TABLE, HEADER_TABLE = "TABLE", "HEADER_TABLE"
+_BEYOND_SALVAGE = ("html-page", "unsupported", "missing-file", "download-failed", "io-error")
+
+
+class MagellanProduct(Product):
+    """The file at `names` below `base`. Its label is the one beside it that points to it."""
+
+    standard = "PDS3"
+
+    def __init__(
+        self,
+        base: Node,
+        names: tuple[str, ...],
+        identity: Identity,
+        *,
+        data_file: Node | None = None,
+        label_file: Node | None = None,
+    ) -> None:
+        super().__init__(name_key(names[-1]), identity)
+        self.about: Kind = KINDS[identity.kind]
+        self._base, self._names = base, names
+        self._given_data, self._given_label = data_file, label_file
+
+    @property
+    def path(self) -> str:
+        return self._base.store.describe((*self._base.parts, *self._names))
+
+    @cached_property
+    def data_file(self) -> Node:
+        file = self._given_data or self._base.find(*self._names)
+        if file is None:
+            lister = "its label points to it" if self._given_label else "the index lists it"
+            raise error("missing-file", self.path, f"is not there, though {lister}")
+        return file
+
+    @property
+    def folder(self) -> Node:
+        return self.data_file.parent
+
+    @cached_property
+    def _labelled(self) -> tuple[Node, Label, dict[str, DataObject]] | None:
+        stem = self.name.rpartition(".")[0] or self.name
+        file = self._given_label or self._base.find(*self._names[:-1], f"{stem}.LBL")
+        if file is None:
+            return None
+        label = read_label(file)
+        objects = data_objects(label, str(file))
+        if TABLE not in objects:
+            raise error("bad-label", file, "has no ^TABLE pointer with its OBJECT = TABLE")
+        is_ours = name_key(objects[TABLE].pointer.file_name or "") == self.name
+        return (file, label, objects) if is_ours else None
+
+    @property
+    def label_file(self) -> Node | None:
+        return self._labelled and self._labelled[0]
+
+    @property
+    def label(self) -> Label:
+        return self._labelled and self._labelled[1]
+
+    @property
+    def label_objects(self) -> dict[str, DataObject]:
+        return self._labelled[2] if self._labelled else {}
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return label_facts(self.label or {})
+
+    @property
+    def tables(self) -> list[str]:
+        return [HEADER_TABLE, TABLE] if self.about.header_type else [TABLE]
+
+    @property
+    def objects(self) -> dict[str, str]:
+        return {"HEADER": "HEADER", **dict.fromkeys(self.tables, TABLE)}
+
+    @property
+    def keywords(self) -> dict[str, str]:
+        return self._head[1].keywords
+
+    def file_of(self, table: str | None = None) -> Node:
+        return self.data_file
+
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data_file.recover()[0]).hexdigest()
+
+    def layout(self, table: str | None = None) -> Layout:
+        return self._header_layout if self.table_name(table) == HEADER_TABLE else self._data_layout
+
+    def record_count(self, table: str | None = None) -> int:
+        if self.table_name(table) == HEADER_TABLE:
+            return 1
+        promised = self._promised_rows()
+        return len(self.locate()) if promised is None else promised
+
+    def locate(self, table: str | None = None, *, salvage: bool = False) -> Rows:
+        if self.table_name(table) == HEADER_TABLE:
+            return self._header_rows()
+        try:
+            found = self.follow()
+        except ScvdrError as fault:
+            if fault.finding.code in _BEYOND_SALVAGE:
+                raise
+            if not salvage:
+                raise ScvdrError(self._with_advice(fault.finding)) from None
+            return report_losses(self.rescue(fault.finding))
+        for oddity in found.oddities:
+            warn(oddity)
+        return found.rows
+
+    def follow(self) -> chain.Chain:
+        """The whole file's structure, or an error at its first fault."""
+        file, layout = self.data_file, self._data_layout
+        framing = replace(self._framing, rows=self._promised_rows())
+        data = file.read()
+        found = chain.follow(data, framing, layout, str(file))
+        has_surplus = any(oddity.code == "surplus-bytes" for oddity in found.oddities)
+        if has_surplus and layout.groups and struct.pack(">f", FILL) in data:
+            message = "its arrays are padded with 999999.0, as in PDS4; open it by its XML label"
+            raise error("unsupported", file, message)
+        return found
+
+    def rescue(self, fault: Finding) -> Rows:
+        """The whole records of a file that `follow` refused for `fault`."""
+        file = self.data_file
+        data, flaws = file.recover()
+        if has_swapped_line_ends(data):
+            raise ScvdrError(fault.adding("No record can be trusted."))
+        try:
+            framing, layout = self._framing, self._data_layout
+        except ScvdrError as bad_label:
+            warn(bad_label.finding.adding("The built-in layout is used instead."))
+            framing, layout = self._bare_framing, builtin_layout(self.about.data_format)
+        try:
+            framing = replace(framing, rows=self._promised_rows())
+        except ScvdrError:
+            framing = replace(framing, rows=None)
+        rows = salvage.salvage(data, framing, layout, str(file), [(f.start, f.stop) for f in flaws])
+        if not len(rows):
+            raise ScvdrError(fault.adding("No whole record is left to salvage."))
+        return rows
+
+    def _with_advice(self, fault: Finding) -> Finding:
+        """A fault, with what salvage would keep."""
+        try:
+            with collect_warnings():
+                rows = self.rescue(fault)
+        except ScvdrError:
+            return fault
+        lost = rows.losses.records if rows.losses else None
+        if lost is not None:
+            fault = fault.adding(f"It should have {plural(len(rows) + lost, 'record')}.")
+        return fault.adding(f"Use --salvage (salvage=True) to read the {len(rows):,} whole ones.")
+
+    @property
+    def _bare_framing(self) -> Framing:
+        return Framing(self.about.data_type, self.about.header_type, self.about.has_markers)
+
+    @cached_property
+    def _framing(self) -> Framing:
+        """On these discs a pointer's number is a byte, with or without <BYTES>."""
+        offsets = {name: each.pointer.position - 1 for name, each in self.label_objects.items()}
+        for name, own in ((TABLE, self.about.data_type), (HEADER_TABLE, self.about.header_type)):
+            described = self.label_objects.get(name)
+            stated = described and text_of(described.block, "SFDU_FORMAT_ID")
+            if stated and own and stated != own.decode():
+                message = f"gives {name} the SFDU type {stated}, but {self.kind} has {own.decode()}"
+                raise error("sfdu-type", self.label_file, message)
+        return replace(
+            self._bare_framing,
+            header_offset=offsets.get(HEADER_TABLE),
+            data_offset=offsets.get(TABLE),
+        )
+
+    def _promised_rows(self) -> int | None:
+        table = self.label_objects.get(TABLE)
+        rows = table and integer_of(table.block, "ROWS", self.label_file)
+        if rows is None and self.about.record_count:
+            rows = int(decode(self._header_rows())[self.about.record_count][0])
+        return 1 if rows is None and not self.about.has_markers else rows
+
+    @cached_property
+    def _data_layout(self) -> Layout:
+        return self._read_layout(TABLE, self.about.data_format)
+
+    @cached_property
+    def _header_layout(self) -> Layout:
+        return self._read_layout(HEADER_TABLE, self.about.header_format or "")
+
+    def _read_layout(self, name: str, format_name: str) -> Layout:
+        described = self.label_objects.get(name)
+        block = described.block if described else {"^STRUCTURE": format_name}
+        beside = self.label_file or self.data_file
+        return record_layout(format_name, block, format_loader(beside), str(beside))
+
+    @cached_property
+    def _head(self) -> tuple[bytes, Preamble]:
+        framing, file = self._framing, self.data_file
+        for size in (2048, MAX_PREAMBLE_BYTES):  # a bad sector further on must not cost the header
+            data = file.read(0, size)
+            try:
+                return data, read_preamble(data, framing, str(file))
+            except ScvdrError as fault:
+                symptom = fault.finding
+        raise ScvdrError(chain.diagnose(symptom, data))
+
+    def _header_rows(self) -> Rows:
+        (data, preamble), layout = self._head, self._header_layout
+        start, stop = preamble.units[1].start, preamble.units[1].stop
+        if stop - start < layout.size:
+            message = f"the header record has {stop - start} bytes, but needs {layout.size}"
+            raise error("short-record", self.data_file, message, byte=start)
+        return Rows(str(self.data_file), data, layout, range(start, stop, stop - start))

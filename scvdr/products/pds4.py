@@ -1,0 +1,118 @@
+"""PDS4 products."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from scvdr.errors import error
+from scvdr.magellan.kinds import KINDS, Identity, identify
+from scvdr.magellan.layouts import builtin_layout, with_disc_names
+from scvdr.pds4.label import TABLE_CLASSES, DataObject, data_objects, integer_of, read_label, text_of
+from scvdr.pds4.tables import placement_of
+from scvdr.products.placed import PlacedProduct
+from scvdr.records import padding, sfdu
+from scvdr.records.bulk import Rows, decode
+from scvdr.records.pairing import pair_fields
+from scvdr.records.placement import Placement
+from scvdr.records.preamble import MAX_PREAMBLE_BYTES, leading_units
+from scvdr.records.table import Table
+from scvdr.storage.base import Node
+
+_FACTS = {
+    "LOGICAL_IDENTIFIER": "Identification_Area/logical_identifier",
+    "VERSION_ID": "Identification_Area/version_id",
+    "TITLE": "Identification_Area/title",
+    "START_TIME": "Observation_Area/Time_Coordinates/start_date_time",
+    "STOP_TIME": "Observation_Area/Time_Coordinates/stop_date_time",
+    "TARGET_NAME": "Observation_Area/Target_Identification/name",
+    "ORBIT_NUMBER": "Observation_Area/Mission_Area//orbit_number",
+}
+
+
+def identity_in_label(label: Element) -> Identity | None:
+    """For a renamed label: what its data file's name or its identifier says."""
+    files = [each.file for each in data_objects(label).values()]
+    identifier = (text_of(label, _FACTS["LOGICAL_IDENTIFIER"]) or "").rpartition(":")[2]
+    return next(filter(None, map(identify, (*files[:1], identifier))), None)
+
+
+class Pds4Product(PlacedProduct):
+    standard = "PDS4"
+
+    @cached_property
+    def label(self) -> Element:
+        return read_label(self.label_file)
+
+    @cached_property
+    def _objects(self) -> dict[str, DataObject]:
+        return data_objects(self.label)
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        facts: dict[str, Any] = {key: text_of(self.label, path) for key, path in _FACTS.items()}
+        named = identify((facts["LOGICAL_IDENTIFIER"] or "").rpartition(":")[2])
+        orbit = facts["ORBIT_NUMBER"] or (named and str(named.orbit))
+        facts["ORBIT_NUMBER"] = int(orbit) if orbit and orbit.isdecimal() else orbit
+        return {key: value for key, value in facts.items() if value is not None}
+
+    @property
+    def objects(self) -> dict[str, str]:
+        return {name: each.kind for name, each in self._objects.items()}
+
+    @property
+    def tables(self) -> list[str]:
+        return [name for name, each in self._objects.items() if each.kind in TABLE_CLASSES]
+
+    # Only the GMF's migrated table names have been seen, so Magellan's go by their order.
+    @property
+    def main_table(self) -> str:
+        return self.tables[-1] if self.kind and self.tables else super().main_table
+
+    @property
+    def header_table(self) -> str | None:
+        if self.kind:
+            return self.tables[0] if KINDS[self.kind].header_type and self.tables[1:] else None
+        return super().header_table
+
+    @property
+    def keywords(self) -> dict[str, str]:
+        head = self.file_of().read(0, MAX_PREAMBLE_BYTES) if self.kind else b""
+        units = leading_units(head, limit=1) if head.startswith(sfdu.PRIMARY) else []
+        return sfdu.parse_keywords(units[0].body(head)) if units else {}
+
+    def file_of(self, table: str | None = None) -> Node:
+        name = self._objects[self.table_name(table)].file
+        return self._require(self.folder.find(name), name)
+
+    def record_count(self, table: str | None = None) -> int:
+        return integer_of(self._objects[self.table_name(table)].element, "records", self.path)
+
+    def _is_text(self, name: str) -> bool:
+        return self._objects[name].kind == "Table_Character"
+
+    def _place(self, name: str) -> Placement:
+        place = placement_of(self._objects[name].element, self.path)
+        kind = KINDS.get(self.kind or "")
+        formats = kind and {self.header_table: kind.header_format, self.main_table: kind.data_format}
+        if formats and (format_name := formats.get(name)):
+            return replace(place, layout=with_disc_names(place.layout, format_name))
+        return place
+
+    def _locate(self, name: str, place: Placement, file: Node) -> Rows:
+        if self.kind and name == self.main_table:
+            end = place.offset + place.size
+            if file.read(end, sfdu.TYPE_BYTES) == KINDS[self.kind].data_type:
+                message = f"a record follows the {place.rows:,} that the label describes"
+                raise error("row-count", file, message, record=place.rows + 1, byte=end)
+        return super()._locate(name, place, file)
+
+    def _decode_trimmed(self, rows: Rows, columns: Iterable[str] | None) -> Table:
+        if self.kind is None:
+            return decode(rows, columns)
+        original = builtin_layout(KINDS[self.kind].data_format)
+        table = padding.trim(decode(rows), original, pair_fields(original, rows.layout))
+        return table if columns is None else table.select(columns)

@@ -1,0 +1,175 @@
+"""What all products have in common, whatever their label's standard."""
+
+from __future__ import annotations
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+from scvdr.errors import error, unknown_name
+from scvdr.magellan.kinds import Identity
+from scvdr.records.bulk import Rows, decode
+from scvdr.records.layout import Layout
+from scvdr.records.special import interpret
+from scvdr.records.table import Record, Table
+from scvdr.storage.base import Node
+
+_HASH_BYTES = 32 * 2**20
+
+
+class Product(ABC):
+    """A data file and its label. Nothing is read until it is asked for.
+
+    `kind`, `orbit` and `version` come from the name, and are None outside SCVDR and ARCDR.
+    """
+
+    standard: str
+
+    def __init__(self, name: str, identity: Identity | None) -> None:
+        self.name = name
+        self.identity = identity
+        self.kind, self.orbit, self.version = identity or (None, None, None)
+        self.volume_id: str | None = None
+
+    @property
+    @abstractmethod
+    def path(self) -> str:
+        """Where it is, as messages show it."""
+
+    @property
+    @abstractmethod
+    def folder(self) -> Node: ...
+
+    @property
+    @abstractmethod
+    def label_file(self) -> Node | None: ...
+
+    @property
+    @abstractmethod
+    def label(self) -> Any:
+        """A `pvl.PVLModule`, the root `Element` of a PDS4 label, or None without a label."""
+
+    @property
+    @abstractmethod
+    def facts(self) -> dict[str, Any]:
+        """The label's plain statements, such as START_TIME, under their PDS3 names."""
+
+    @property
+    @abstractmethod
+    def objects(self) -> dict[str, str]:
+        """The name and class of every data object, tables or not."""
+
+    @property
+    @abstractmethod
+    def tables(self) -> list[str]:
+        """The names of its tables."""
+
+    @abstractmethod
+    def file_of(self, table: str | None = None) -> Node:
+        """The data file that holds a table."""
+
+    @abstractmethod
+    def layout(self, table: str | None = None) -> Layout:
+        """A table's columns, without reading it."""
+
+    @abstractmethod
+    def record_count(self, table: str | None = None) -> int:
+        """How many records a table is said to have."""
+
+    @abstractmethod
+    def locate(self, table: str | None = None, *, salvage: bool = False) -> Rows:
+        """Find and check a table's records, without decoding them."""
+
+    @property
+    def keywords(self) -> dict[str, str]:
+        """The KEY=VALUE lines at the head of an SFDU file."""
+        return {}
+
+    @property
+    def main_table(self) -> str:
+        """The table that `read` gives by default."""
+        if not self.tables:
+            held = ", ".join(f"{name} ({kind})" for name, kind in self.objects.items())
+            message = f"has no table; {held} is not supported" if held else "points to no table"
+            raise error("unsupported", self.path, message)
+        return next((name for name in self.tables if not _is_header(name)), self.tables[0])
+
+    @property
+    def header_table(self) -> str | None:
+        """The name of the table that holds the header record."""
+        headers = (name for name in self.tables if _is_header(name) and name != self.main_table)
+        return next((name for name in headers if self.record_count(name) == 1), None)
+
+    @cached_property
+    def header(self) -> Record | None:
+        """The header record; None where there is none."""
+        name = self.header_table
+        return None if name is None else next(self.records(name), None)
+
+    def read(
+        self,
+        table: str | None = None,
+        columns: Iterable[str] | None = None,
+        *,
+        salvage: bool = False,
+        trim: bool = False,
+        masked: bool = False,
+        scaled: bool = False,
+    ) -> Table:
+        """Decode a table. Values are as stored, unless one of the last three asks otherwise.
+
+        `salvage` gives the whole records of a damaged file, and the rest in `Table.losses`.
+        `trim` cuts the padded arrays of a migrated product back to `Ragged` ones.
+        `masked` and `scaled` apply the label's special constants and scaling.
+        """
+        names = [columns] if isinstance(columns, str) else columns
+        rows = self.locate(table, salvage=salvage)
+        is_main = trim and self.table_name(table) == self.main_table
+        stored = self._decode_trimmed(rows, names) if is_main else decode(rows, names)
+        return interpret(stored, masked=masked, scaled=scaled) if masked or scaled else stored
+
+    def records(self, table: str | None = None, *, salvage: bool = False) -> Iterator[Record]:
+        """Parse a table record by record, into plain Python values."""
+        from scvdr.records.codec import parse_records
+
+        return parse_records(self.locate(table, salvage=salvage))
+
+    def sha256(self) -> str:
+        """The checksum of the main table's file."""
+        file, digest = self.file_of(), hashlib.sha256()
+        for offset in range(0, file.size, _HASH_BYTES):
+            digest.update(file.read(offset, _HASH_BYTES))
+        return digest.hexdigest()
+
+    def table_name(self, table: str | None) -> str:
+        """A table's name as the label spells it."""
+        if table is None:
+            return self.main_table
+        for name in sorted(self.objects, key=lambda name: name != table):
+            if name.upper() == table.upper():
+                if name not in self.tables:
+                    message = f"{name} is of class {self.objects[name]}, which is not supported"
+                    raise error("unsupported", self.path, message)
+                return name
+        raise unknown_name("table", table, self.tables, self.path)
+
+    def _decode_trimmed(self, rows: Rows, columns: Iterable[str] | None) -> Table:
+        return decode(rows, columns)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what was read, so that a product is light to send to another process."""
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), cached_property)
+        }
+
+    def __repr__(self) -> str:
+        what = f"{self.kind} of orbit {self.orbit}" if self.kind else self.standard
+        return f"<Product {self.name}: {what}, at {self.path}>"
+
+
+def _is_header(table_name: str) -> bool:
+    return "HEADER" in table_name.upper() or "HDR" in table_name.upper()

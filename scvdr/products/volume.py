@@ -1,0 +1,180 @@
+"""A disc, or any folder of products."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from functools import cached_property
+
+from scvdr.errors import ScvdrError, error, plural, unknown_name, warn
+from scvdr.magellan.kinds import identify, kind_named
+from scvdr.pds3.label import objects, read_label, text_of
+from scvdr.pds3.pointers import find_volume_description, folders_up, is_volume_root
+from scvdr.pds3.syntax import Label
+from scvdr.products.discovery import data_identity, products_below, products_in
+from scvdr.products.index import read_index
+from scvdr.products.magellan import MagellanProduct
+from scvdr.products.product import Product
+from scvdr.records.table import Table
+from scvdr.storage.base import Node
+from scvdr.storage.names import name_key
+
+
+class Volume:
+    """The products below a folder, or with `is_shallow` only those directly in it."""
+
+    def __init__(self, root: Node, *, is_shallow: bool = False) -> None:
+        self.root = root
+        self._is_shallow = is_shallow
+
+    @property
+    def path(self) -> str:
+        return str(self.root)
+
+    @cached_property
+    def label(self) -> Label:
+        """VOLDESC.CAT as a `pvl.PVLModule`, or None."""
+        file = find_volume_description(self.root)
+        return file and read_label(file)
+
+    @cached_property
+    def id(self) -> str | None:
+        """As VOLDESC gives it, or else the index, or else a folder named like MG_2101."""
+        try:
+            for _, block in objects(self.label or {}):
+                if stated := text_of(block, "VOLUME_ID"):
+                    return stated
+        except ScvdrError as fault:
+            warn(fault.finding)
+        index = self._usable_index
+        if index is not None and len(index) and "VOLUME_ID" in index:
+            return str(index["VOLUME_ID"][0])
+        return self.root.name.upper() if re.fullmatch(r"MG_\d{4}", self.root.name, re.I) else None
+
+    @cached_property
+    def index(self) -> Table | None:
+        """INDEX.TAB, or None."""
+        return read_index(self.root, "INDEX")
+
+    @cached_property
+    def cumulative_index(self) -> Table | None:
+        """CUMINDEX.TAB, which also covers the earlier discs, or None."""
+        return read_index(self.root, "CUMINDEX")
+
+    @cached_property
+    def _usable_index(self) -> Table | None:
+        try:
+            index = self.index
+        except ScvdrError as fault:
+            warn(fault.finding.adding("The folders are searched instead."))
+            return None
+        is_ours = index is not None and "FILE_NAME" in index and "DIRECTORY_NAME" in index
+        return index if is_ours else None
+
+    @cached_property
+    def products(self) -> list[Product]:
+        """In index order; without an index, as the folders hold them. Opens no data file."""
+        indexed = self.indexed_products()
+        return self._own(self.walk() if indexed is None else indexed)
+
+    def indexed_products(self) -> list[Product] | None:
+        """What the index lists, there or not; None without an index that names SCVDR files."""
+        index = self._usable_index
+        if index is None:
+            return None
+        products: dict[tuple[str, str], Product] = {}
+        places = zip(index["DIRECTORY_NAME"].tolist(), index["FILE_NAME"].tolist(), strict=True)
+        for number, (folder, name) in enumerate(places, 1):
+            identity = data_identity(str(name))
+            if identity is None:
+                message = f"{name!r} is no SCVDR file name. The folders are searched instead."
+                warn(error("bad-index", index.path, message, record=number).finding)
+                return None
+            products[folder, name] = MagellanProduct(self.root, (str(folder), name), identity)
+        return list(products.values()) or None
+
+    def walk(self) -> list[Product]:
+        """What the folders hold, whatever the index says."""
+        found = products_in(self.root) if self._is_shallow else products_below(self.root)
+        return self._own(sorted(found, key=lambda product: (product.orbit or 0, product.name)))
+
+    def _own(self, products: list[Product]) -> list[Product]:
+        for product in products:
+            product.volume_id = self.id
+        return products
+
+    @property
+    def orbits(self) -> list[int]:
+        return sorted({product.orbit for product in self if product.orbit is not None})
+
+    def select(
+        self, kind: str | Iterable[str] | None = None, orbits: int | Iterable[int] | None = None
+    ) -> list[Product]:
+        """The products of these kinds and orbits."""
+        return select(self.products, kind, orbits)
+
+    def __getitem__(self, name: str) -> Product:
+        """A product by its file's or label's name, in any case. The version may be left out."""
+        matches = _matching(self.products, name) or _matching(self.walk(), name)
+        if not matches:
+            raise unknown_name("product", name, (product.name for product in self), self.path)
+        if len(matches) > 1:
+            rivals = " and ".join(product.path for product in matches)
+            raise error("ambiguous-name", self.path, f"{name} could be {rivals}")
+        return matches[0]
+
+    def __contains__(self, name: str) -> bool:
+        return bool(_matching(self.products, name))
+
+    def __iter__(self) -> Iterator[Product]:
+        return iter(self.products)
+
+    def __len__(self) -> int:
+        return len(self.products)
+
+    def __repr__(self) -> str:
+        kinds = Counter(product.kind or "other" for product in self)
+        held = ", ".join(f"{count} {kind}" for kind, count in sorted(kinds.items()))
+        return f"<Volume {self.id or self.path}: {plural(len(self.orbits), 'orbit')}; {held}>"
+
+
+def select(
+    products: Iterable[Product],
+    kind: str | Iterable[str] | None = None,
+    orbits: int | Iterable[int] | Container[int] | None = None,
+) -> list[Product]:
+    """The products of these kinds and orbits; None means all."""
+    names = [kind] if isinstance(kind, str) else kind
+    kinds = None if names is None else {kind_named(name).name for name in names}
+    if orbits is not None and not isinstance(orbits, Container):
+        orbits = set(orbits) if isinstance(orbits, Iterable) else {orbits}
+    return [
+        product
+        for product in products
+        if (kinds is None or product.kind in kinds)
+        and (orbits is None or (product.orbit is not None and product.orbit in orbits))
+    ]
+
+
+def volume_around(product: Product) -> Volume | None:
+    """The volume that a product lies in, however it was opened."""
+    root = next(filter(is_volume_root, folders_up(product.folder)), None)
+    return root and Volume(root)
+
+
+def _matching(products: list[Product], name: str) -> list[Product]:
+    folder, _, file = str(name).replace("\\", "/").rpartition("/")
+    key, identity = name_key(file), identify(name_key(file))
+    if folder:
+        products = [p for p in products if f"/{folder}/".upper() in f"/{p.path}".upper()]
+    if exact := [product for product in products if product.name.upper() == key]:
+        return exact
+    if identity is None:
+        return [product for product in products if product.name.upper() == key.rpartition(".")[0]]
+    return [
+        product
+        for product in products
+        if (product.kind, product.orbit) == identity[:2]
+        and identity.version in (None, product.version)
+    ]

@@ -1,0 +1,1 @@
+"""Record layouts, SFDU framing and decoding. Knows nothing of labels or Magellan."""

@@ -1,0 +1,126 @@
+"""The numpy decoder: every record at once, with no Python per value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from scvdr.errors import error
+from scvdr.records.layout import Array, Buffer, Field, Group, Layout
+from scvdr.records.ragged import Ragged
+from scvdr.records.sizing import gather
+from scvdr.records.table import Column, Losses, Table, get_field
+from scvdr.records.values import BadValueError, to_native
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Whole records, found in `data` and ready to decode.
+
+    `starts` is a range where they are evenly spaced, and `counts` has one array for each of the
+    layout's groups. `origin` is where `data` starts in the file at `path`.
+    """
+
+    path: str
+    data: Buffer
+    layout: Layout
+    starts: Array | range
+    counts: tuple[Array, ...] = ()
+    losses: Losses | None = None
+    origin: int = 0
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def take(self, rows: slice) -> Rows:
+        counts = tuple(each[rows] for each in self.counts)
+        return replace(self, starts=self.starts[rows], counts=counts)
+
+    def fixed_bytes(self, start: int, stop: int) -> Array:
+        """Bytes `start` to `stop` of every record, as a 2-D array."""
+        if isinstance(self.starts, range):
+            first = self.starts.start + start if self.starts else 0
+            shape, strides = (len(self), stop - start), (self.starts.step, 1)
+            return np.ndarray(shape, np.uint8, self.data, first, strides)
+        block = gather(self.data, self.starts, start, np.dtype(f"V{stop - start}"))
+        return block.view(np.uint8).reshape(len(self), stop - start)
+
+    def group_spans(self) -> Iterator[tuple[Group, Array, Array]]:
+        """Each group with, for every record, its first byte and its repetitions."""
+        if not self.counts:
+            return
+        position = np.asarray(self.starts, np.int64) + self.layout.size
+        for group, counts in zip(self.layout.groups, self.counts, strict=True):
+            yield group, position, counts
+            position = position + counts * group.size
+
+    def group_bytes(self, group: Group, first: Array, counts: Array) -> Array:
+        """One group of every record end to end, as a 2-D array with a row a repetition."""
+        view = memoryview(self.data)
+        spans = map(slice, first.tolist(), (first + counts * group.size).tolist())
+        joined = b"".join(map(view.__getitem__, spans))
+        return np.frombuffer(joined, np.uint8).reshape(-1, group.size)
+
+
+def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
+    """The columns asked for, in that order; all of them for None."""
+    fields = rows.layout.fields
+    if columns is not None:
+        chosen = (get_field(fields, name, rows.path) for name in columns)
+        fields = {field.name: field for field in chosen}
+    decoded = {**_fixed_columns(rows, fields), **_variable_columns(rows, fields)}
+    ordered = {name: decoded[name] for name in fields}
+    return Table(ordered, fields, len(rows), rows.path, rows.losses)
+
+
+def _fixed_columns(
+    rows: Rows, wanted: dict[str, Field]
+) -> dict[str, Column | Callable[[], Column]]:
+    fields = [field for field in rows.layout.fixed if field.name in wanted]
+    if not fields:
+        return {}
+    start = min(field.offset for field in fields)
+    block = rows.fixed_bytes(start, max(field.end for field in fields))
+    if isinstance(rows.data, bytes):
+        return {field.name: _convert(rows, field, _view(block, field, start)) for field in fields}
+    return {f.name: partial(_convert_mapped, rows, f, _view(block, f, start)) for f in fields}
+
+
+def _variable_columns(rows: Rows, wanted: dict[str, Field]) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for group, first, counts in rows.group_spans():
+        fields = [field for field in group.fields if field.name in wanted]
+        if fields:
+            block = rows.group_bytes(group, first, counts)
+            for field in fields:
+                values = to_native(_view(block, field, 0), field.encoding)
+                columns[field.name] = Ragged.from_counts(values, counts)
+    return columns
+
+
+def _view(block: Array, field: Field, start: int) -> Array:
+    """A field's stored values in a 2-D array of bytes that begins `start` bytes into a record."""
+    offset = field.offset - start
+    first = block[:, offset : offset + field.encoding.size].view(field.encoding.stored)[:, 0]
+    if not field.shape:
+        return first
+    shape, strides = (len(block), *field.shape), (block.strides[0], *field.strides)
+    return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
+
+
+def _convert(rows: Rows, field: Field, stored: Array) -> Array:
+    try:
+        return to_native(stored, field.encoding)
+    except BadValueError as cause:
+        index = cause.index // field.items
+        byte = rows.origin + int(rows.starts[index]) + field.offset
+        message = f"{field.name} {cause}"
+        raise error("bad-value", rows.path, message, record=index + 1, byte=byte) from None
+
+
+def _convert_mapped(rows: Rows, field: Field, stored: Array) -> Array:
+    is_usable = field.encoding.is_plain and stored.dtype.isnative
+    return stored if is_usable else _convert(rows, field, stored)

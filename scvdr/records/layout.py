@@ -1,0 +1,174 @@
+"""A record's shape, as data. Decoders, builders, labels and comparisons all derive from it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Buffer = bytes | memoryview
+Constant = int | float | str
+
+Form = Literal[
+    "int", "uint", "float", "complex", "vax", "bytes",
+    "text", "utf8", "ascii_int", "ascii_real", "ascii_bool",
+]  # fmt: skip
+_NUMPY_CODES = {"int": "i", "uint": "u", "float": "f", "complex": "c"}
+_SIZES = {
+    "int": (1, 2, 4, 8),
+    "uint": (1, 2, 4, 8),
+    "float": (4, 8),
+    "vax": (4, 8),
+    "complex": (8, 16),
+}
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How one value is stored."""
+
+    form: Form
+    size: int
+    order: Literal["<", ">"] = ">"
+    base: int = 10
+
+    def __str__(self) -> str:
+        if self.form == "vax":
+            return "VAX F" if self.size == 4 else "VAX D"
+        return f"{self.form}{self.size * 8}" if self.is_plain else f"{self.form}({self.size})"
+
+    @property
+    def is_valid(self) -> bool:
+        return self.size in _SIZES[self.form] if self.form in _SIZES else self.size > 0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether numpy reads it as it is, but for byte order."""
+        return self.form in _NUMPY_CODES
+
+    @property
+    def is_text(self) -> bool:
+        return self.form in ("text", "utf8")
+
+    @cached_property
+    def stored(self) -> np.dtype[Any]:
+        """The dtype that views the stored bytes."""
+        code = f"{self.order}{_NUMPY_CODES[self.form]}" if self.is_plain else "V"
+        return np.dtype(f"{code}{self.size}")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column: where it lies in its record or group, and what the label says of it."""
+
+    name: str
+    offset: int
+    encoding: Encoding
+    shape: tuple[int, ...] = ()
+    strides: tuple[int, ...] = ()
+    unit: str | None = None
+    description: str = ""
+    aliases: tuple[str, ...] = ()
+    scale: int | float = 1
+    value_offset: int | float = 0
+    special_constants: tuple[Constant, ...] = ()
+    counted_by: tuple[str, ...] = ()
+
+    @property
+    def items(self) -> int:
+        return math.prod(self.shape)
+
+    @cached_property
+    def end(self) -> int:
+        """The offset after its last byte."""
+        steps = zip(self.shape, self.strides, strict=True)
+        return self.offset + sum((n - 1) * stride for n, stride in steps) + self.encoding.size
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether its items follow each other without gaps."""
+        return self.end - self.offset == self.items * self.encoding.size
+
+    def repeated(self, offset: int, times: int, stride: int) -> Field:
+        """This field as a member of a group that starts at `offset` and repeats."""
+        return replace(
+            self,
+            offset=offset + self.offset,
+            shape=(times, *self.shape),
+            strides=(stride, *self.strides),
+        )
+
+
+@dataclass(frozen=True)
+class Count:
+    """How often a group repeats: the product of some fixed columns (once, if there are none).
+
+    `wraps` names the lowest and highest level of a one-byte count that stores 256 as 0.
+    """
+
+    factors: tuple[str, ...]
+    wraps: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True)
+class Group:
+    """Fields that repeat together, `size` bytes at a time, after a record's fixed part."""
+
+    count: Count
+    size: int
+    fields: tuple[Field, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A fixed part of `size` bytes, then each variable group in turn.
+
+    `fallback` is a second reading of the label, for files that only it fits.
+    """
+
+    size: int
+    fixed: tuple[Field, ...]
+    groups: tuple[Group, ...] = ()
+    spares: tuple[Field, ...] = ()
+    fallback: Layout | None = None
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """Every column by name, in label order."""
+        variable = (field for group in self.groups for field in group.fields)
+        return {field.name: field for field in (*self.fixed, *variable)}
+
+    @cached_property
+    def variable(self) -> frozenset[str]:
+        """The names of the columns whose length varies."""
+        return frozenset(field.name for group in self.groups for field in group.fields)
+
+    def map(self, change: Callable[[Field], Field]) -> Layout:
+        """The same layout with each field changed."""
+        groups = (replace(g, fields=tuple(map(change, g.fields))) for g in self.groups)
+        return replace(self, fixed=tuple(map(change, self.fixed)), groups=tuple(groups))
+
+
+def fixed_layout(size: int, fields: Iterable[Field]) -> Layout:
+    """A layout without variable groups. Spares are set aside; a repeated name gets a number."""
+    kept: dict[str, Field] = {}
+    spares = []
+    repeats: dict[str, int] = {}
+    for field in fields:
+        if field.name.upper() == "SPARE":
+            if field.is_packed:
+                encoding = Encoding("bytes", field.end - field.offset)
+                spares.append(Field(f"SPARE at offset {field.offset}", field.offset, encoding))
+            continue
+        name = field.name
+        while name in kept:
+            repeats[field.name] = repeats.get(field.name, 1) + 1
+            name = f"{field.name}_{repeats[field.name]}"
+        kept[name] = field if name == field.name else replace(field, name=name)
+    return Layout(size, tuple(kept.values()), spares=tuple(spares))

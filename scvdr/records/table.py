@@ -1,0 +1,179 @@
+"""Decoded records, by column (`Table`) and by row (`Record`)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scvdr.errors import bad_request, plural, unknown_name
+from scvdr.records import frames
+from scvdr.records.layout import Array, Field
+from scvdr.records.ragged import Ragged
+
+Column = Array | Ragged
+_ROWS_AT_ONCE = 256
+
+
+@dataclass(frozen=True)
+class Losses:
+    """What salvage left out: (start, stop) byte ranges, and a count of records if it is known."""
+
+    ranges: tuple[tuple[int, int], ...]
+    records: int | None
+
+    def __str__(self) -> str:
+        lost = "an unknown number of records"
+        if self.records is not None:
+            lost = plural(self.records, "record")
+        shown = ", ".join(f"{start:,}-{stop:,}" for start, stop in self.ranges[:8])
+        more = f" and {len(self.ranges) - 8} more ranges" if len(self.ranges) > 8 else ""
+        return f"lost {lost}" + (f" in bytes {shown}{more}" if shown else "")
+
+
+def find_field(fields: Mapping[str, Field], name: str) -> Field | None:
+    """The field with this name or alias, in any letter case."""
+    if name in fields:
+        return fields[name]
+    wanted = str(name).upper()
+    named = (field for field in fields.values() if field.name.upper() == wanted)
+    aliased = (field for field in fields.values() if wanted in map(str.upper, field.aliases))
+    return next(named, None) or next(aliased, None)
+
+
+def get_field(fields: Mapping[str, Field], name: str, path: object) -> Field:
+    """As `find_field`, but an unknown name is an error."""
+    field = find_field(fields, name)
+    if field is None:
+        raise unknown_name("column", name, fields, path)
+    return field
+
+
+class Record(dict[str, Any]):
+    """One record as plain Python values. Look-up also takes aliases, in any letter case."""
+
+    def __init__(self, values: Mapping[str, Any], fields: Mapping[str, Field], path: str) -> None:
+        super().__init__(values)
+        self.fields, self._path = fields, path
+
+    def __missing__(self, name: str) -> Any:
+        return dict(self)[get_field(self.fields, name, self._path).name]
+
+
+class Table:
+    """Columns of equal length: arrays whose first axis is the record, or `Ragged`.
+
+    `losses` is None unless salvage left something out.
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[str, Column | Callable[[], Column]],
+        fields: Mapping[str, Field],
+        length: int,
+        path: str = "",
+        losses: Losses | None = None,
+    ) -> None:
+        self._columns = dict(columns)
+        self.fields = {name: fields[name] for name in columns}
+        self._length = length
+        self.path = path
+        self.losses = losses
+
+    @property
+    def columns(self) -> list[str]:
+        """The label's names, in the label's order."""
+        return list(self._columns)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __contains__(self, name: str) -> bool:
+        return find_field(self.fields, name) is not None
+
+    def __getitem__(self, name: str) -> Any:
+        """A column, by name or alias, in any letter case."""
+        name = self.field(name).name
+        column = self._columns[name]
+        if callable(column):  # a mapped table converts a column when it is first used
+            column = self._columns[name] = column()
+        return column
+
+    def field(self, name: str) -> Field:
+        """What the label says of a column: its `unit`, `description`, `aliases` and more."""
+        return get_field(self.fields, name, self.path)
+
+    def items(self) -> Iterator[tuple[str, Column]]:
+        return ((name, self[name]) for name in self.columns)
+
+    def select(self, columns: Iterable[str]) -> Table:
+        """A table of these columns."""
+        names = [self.field(name).name for name in columns]
+        chosen = {name: self._columns[name] for name in names}
+        return Table(chosen, self.fields, len(self), self.path, self.losses)
+
+    def take(self, rows: slice | Array | Sequence[int]) -> Table:
+        """A table of the records that a slice, mask or index array picks."""
+        picked = range(len(self))[rows] if isinstance(rows, slice) else np.arange(len(self))[rows]
+        columns = {name: column[rows] for name, column in self.items()}
+        return Table(columns, self.fields, len(picked), self.path, self.losses)
+
+    def with_columns(self, added: Iterable[tuple[Field, Column]]) -> Table:
+        """A table with more columns, or with others under the same names."""
+        columns, fields = dict(self._columns), dict(self.fields)
+        for field, column in added:
+            columns[field.name], fields[field.name] = column, field
+        return Table(columns, fields, len(self), self.path, self.losses)
+
+    def rows(self) -> Iterator[Record]:
+        """Each record in turn."""
+        for start in range(0, len(self), _ROWS_AT_ONCE):
+            lists = [column[start : start + _ROWS_AT_ONCE].tolist() for _, column in self.items()]
+            for values in zip(*lists, strict=True):
+                yield Record(dict(zip(self._columns, values, strict=True)), self.fields, self.path)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with an array in each cell of an array column; units are in `attrs`."""
+        return frames.to_pandas(dict(self.items()), self.fields, len(self))
+
+    def to_arrow(self) -> Any:
+        """A pyarrow Table with list columns; units are in each field's metadata."""
+        return frames.to_arrow(dict(self.items()), self.fields)
+
+    def to_xarray(self) -> Any:
+        """An xarray Dataset along `record`; variable columns are CF contiguous ragged arrays."""
+        return frames.to_xarray(dict(self.items()), self.fields)
+
+    def __repr__(self) -> str:
+        names = ", ".join(self.columns[:4]) + (", ..." if len(self.columns) > 4 else "")
+        size = f"{plural(len(self), 'record')}, {plural(len(self.columns), 'column')}"
+        return f"<Table {self.path}: {size} ({names})>"
+
+
+def concatenate(tables: Sequence[Table]) -> Table:
+    """The records of several tables with the same columns, end to end."""
+    first = tables[0]
+    for table in tables:
+        if table.columns != first.columns:
+            raise bad_request(f"its columns differ from those of {first.path}", table.path)
+    columns: dict[str, Column] = {}
+    for name in first.columns:
+        pieces = [table[name] for table in tables]
+        if isinstance(pieces[0], Ragged):
+            counts = np.concatenate([piece.counts for piece in pieces])
+            columns[name] = Ragged.from_counts(_join([piece.values for piece in pieces]), counts)
+        else:
+            columns[name] = _join(pieces)
+    path = first.path if len(tables) == 1 else plural(len(tables), "product")
+    return Table(columns, first.fields, sum(map(len, tables)), path)
+
+
+def _join(arrays: list[Array]) -> Array:
+    is_masked = any(np.ma.isMaskedArray(array) for array in arrays)
+    joined: Array = (np.ma.concatenate if is_masked else np.concatenate)(arrays)
+    return joined

@@ -1,0 +1,1 @@
+"""Stored values as physical quantities."""

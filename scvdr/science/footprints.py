@@ -1,0 +1,82 @@
+"""Every kind's time and place, under one set of names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from scvdr.errors import Finding, error, plural, warn
+from scvdr.magellan.kinds import KINDS
+from scvdr.magellan.time import tdb_to_utc
+from scvdr.products.discovery import companion
+from scvdr.products.product import Product
+from scvdr.records.layout import Array, Encoding, Field
+from scvdr.records.table import Column, Table
+
+_REAL = Encoding("float", 4)
+ORBIT = Field("orbit", 0, Encoding("int", 4), description="Magellan orbit of the product.")
+TIME = Field("time_utc", 0, Encoding("int", 8), description="Time of the footprint, UTC.")
+LATITUDE = Field("latitude", 0, _REAL, unit="degrees_north", description="Latitude, VBF85.")
+LONGITUDE = Field("longitude", 0, _REAL, unit="degrees_east", description="Longitude, VBF85.")
+ADDED = {field.name: field for field in (ORBIT, TIME, LATITUDE, LONGITUDE)}
+
+_FOOTPRINT = "FOOTPRINT_NUMBER"
+
+
+def has_footprints(product: Product) -> bool:
+    return product.kind not in (None, "OHF")
+
+
+def read_footprints(
+    product: Product, columns: Iterable[str] | None = None, *, salvage: bool = False
+) -> Table:
+    """A product's measurements, without padding, plus `orbit`, `time_utc`, `latitude` and
+    `longitude` where its kind has them."""
+    wanted = None if columns is None else list(columns)
+    keys = [_FOOTPRINT] if product.kind == "NFF" else _place_columns(product)
+    reading = None if wanted is None else [*wanted, *keys]
+    table = product.read(columns=reading, salvage=salvage, trim=True, masked=True)
+    added: list[tuple[Field, Column]] = []
+    if product.orbit is not None:
+        added.append((ORBIT, np.full(len(table), product.orbit, np.int32)))
+    if keys:
+        if product.kind == "NFF":
+            place = _place_from_anf(product, table[_FOOTPRINT], salvage)
+        else:
+            place = [_unmasked(table[name]) for name in keys]
+        added += [(TIME, tdb_to_utc(place[0])), (LATITUDE, place[1]), (LONGITUDE, place[2])]
+    return (table if wanted is None else table.select(wanted)).with_columns(added)
+
+
+def _place_columns(product: Product) -> list[str]:
+    kind = KINDS.get(product.kind or "")
+    return [name for name in (kind.time, kind.latitude, kind.longitude) if name] if kind else []
+
+
+def _unmasked(values: Array) -> Array:
+    filled: Array = np.ma.filled(values, np.nan)
+    return filled
+
+
+def _place_from_anf(nff: Product, numbers: Array, salvage: bool) -> list[Array]:
+    place = [np.full(len(numbers), np.nan, dtype) for dtype in ("f8", "f4", "f4")]
+    anf = companion(nff, "ANF")
+    if anf is None:
+        warn(Finding("no-place", nff.path, "its ANF is not beside it, so it has no time or place"))
+        return place
+    names = _place_columns(anf)
+    table = anf.read(columns=[_FOOTPRINT, *names], salvage=salvage, masked=True)
+    known, first = np.unique(table[_FOOTPRINT], return_index=True)
+    if np.array_equal(numbers, table[_FOOTPRINT]):
+        return [_unmasked(table[name]) for name in names]
+    if len(known) < len(table):
+        message = f"its footprint numbers repeat, so {nff.name} cannot be joined to it"
+        raise error("footprint-mismatch", anf.path, message)
+    is_known = np.isin(numbers, known)
+    for values, name in zip(place, names, strict=True):
+        values[is_known] = _unmasked(table[name])[first[np.searchsorted(known, numbers[is_known])]]
+    if not is_known.all():
+        missing = plural(int((~is_known).sum()), "footprint")
+        warn(Finding("no-place", nff.path, f"{anf.name} gives no time or place for {missing}"))
+    return place

@@ -1,0 +1,175 @@
+"""What every back end provides (`Store`), and the handle that the rest of us use (`Node`)."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from scvdr.errors import Finding, ScvdrError, error
+from scvdr.storage.names import clean_name, is_litter, name_key
+from scvdr.storage.xar import SNIFF_BYTES, xar_length
+
+MAX_FOLDER_DEPTH = 64
+
+Parts = tuple[str, ...]
+Buffer = bytes | memoryview
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """Bytes of a file that the medium itself says are bad or missing."""
+
+    start: int
+    stop: int
+    finding: Finding
+
+
+class Store(ABC):
+    """A read-only tree of files. `parts` are names exactly as `entries` gave them."""
+
+    def __init__(self, location: str) -> None:
+        self.location = location
+        self._listings: dict[Parts, dict[str, list[tuple[str, bool]]]] = {}
+
+    @abstractmethod
+    def entries(self, parts: Parts) -> dict[str, bool]:
+        """The names in a folder, each with whether it is a folder itself."""
+
+    @abstractmethod
+    def size(self, parts: Parts) -> int:
+        """A file's length in bytes."""
+
+    @abstractmethod
+    def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
+        """Up to `size` bytes from `offset`; all the rest for None."""
+
+    def recover(self, parts: Parts) -> tuple[bytes, list[Flaw]]:
+        """All that is left of a file, where `read` would refuse it for its flaws."""
+        return self.read(parts, 0, None), []
+
+    def map(self, parts: Parts, offset: int, size: int) -> Buffer:
+        """As `read`, but without loading the bytes where the back end can avoid it."""
+        return self.read(parts, offset, size)
+
+    def describe(self, parts: Parts) -> str:
+        """The path to show in messages."""
+        return "/".join((self.location, *(clean_name(part) for part in parts)))
+
+    def children(self, parts: Parts) -> dict[str, list[tuple[str, bool]]]:
+        """A folder's entries, without litter, grouped by `name_key`."""
+        if parts not in self._listings:
+            if len(parts) > MAX_FOLDER_DEPTH:
+                message = f"folders are nested more than {MAX_FOLDER_DEPTH} deep"
+                raise error("limit", self.describe(parts), message)
+            grouped: dict[str, list[tuple[str, bool]]] = {}
+            for name, is_folder in sorted(self.entries(parts).items()):
+                if not is_litter(name):
+                    grouped.setdefault(name_key(name), []).append((name, is_folder))
+            self._listings[parts] = grouped
+        return self._listings[parts]
+
+    def find(self, parts: Parts, names: Sequence[str]) -> Node | None:
+        """Follow `names` down from a folder. Only listed names match, so none can lead out."""
+        is_folder = True
+        for name in names:
+            matches = self.children(parts).get(name_key(name), []) if is_folder else []
+            matches = [match for match in matches if match[0] == name] or matches
+            if not matches:
+                return None
+            if len(matches) > 1:
+                rivals = " and ".join(match[0] for match in matches)
+                message = f"{rivals} could both be {name}; remove one of them"
+                raise error("ambiguous-name", self.describe(parts), message)
+            stored, is_folder = matches[0]
+            parts = (*parts, stored)
+        return Node(self, parts, is_folder)
+
+
+@dataclass(frozen=True, repr=False)
+class Node:
+    """A file or folder. Letter case, `;1` and a stuck-on XAR are settled here, once."""
+
+    store: Store
+    parts: Parts
+    is_folder: bool
+
+    def __str__(self) -> str:
+        return self.store.describe(self.parts)
+
+    def __repr__(self) -> str:
+        return f"<Node {self}>"
+
+    @property
+    def name(self) -> str:
+        return clean_name(self.parts[-1]) if self.parts else ""
+
+    @property
+    def stem(self) -> str:
+        return self.name.rpartition(".")[0] or self.name
+
+    @property
+    def suffix(self) -> str:
+        """In upper case, with its dot."""
+        return self.name[len(self.stem) :].upper()
+
+    @property
+    def parent(self) -> Node:
+        """The folder above; a store's root is its own parent."""
+        return Node(self.store, self.parts[:-1], True)
+
+    def find(self, *names: str) -> Node | None:
+        """The file at a path below this folder, however its names are spelt."""
+        found = self.store.find(self.parts, names)
+        return None if found is None or found.is_folder else found
+
+    def children(self) -> list[Node]:
+        return [
+            Node(self.store, (*self.parts, name), is_folder)
+            for _, matches in sorted(self.store.children(self.parts).items())
+            for name, is_folder in matches
+        ]
+
+    def can_list(self) -> bool:
+        try:
+            self.store.children(self.parts)
+        except ScvdrError:
+            return False
+        return True
+
+    def files(self) -> Iterator[Node]:
+        """Every file below this folder."""
+        for child in self.children():
+            yield from child.files() if child.is_folder else [child]
+
+    @cached_property
+    def _xar(self) -> int:
+        return xar_length(self.store.read(self.parts, 0, SNIFF_BYTES), self.suffix)
+
+    @property
+    def size(self) -> int:
+        return self.store.size(self.parts) - self._xar
+
+    def read(self, offset: int = 0, size: int | None = None) -> bytes:
+        """The bytes that exist in a range; fewer than `size` where the file ends first."""
+        if offset:
+            return self.store.read(self.parts, self._xar + offset, size)
+        data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
+        return data[xar_length(data, self.suffix) :][:size]
+
+    def map(self, offset: int, size: int) -> Buffer:
+        """As `read`, but a large range of a local file is mapped, not loaded."""
+        return self.store.map(self.parts, self._xar + offset, size)
+
+    def recover(self) -> tuple[bytes, list[Flaw]]:
+        """All that is left of the file, and the flaws that its medium knows of."""
+        data, flaws = self.store.recover(self.parts)
+        skip = xar_length(data, self.suffix)
+        return data[skip:], [Flaw(f.start - skip, f.stop - skip, f.finding) for f in flaws]
+
+
+def os_error(path: object, cause: OSError) -> ScvdrError:
+    """The system's complaint about a path, as our error."""
+    code = "missing-file" if isinstance(cause, FileNotFoundError) else "io-error"
+    return error(code, path, (cause.strerror or str(cause)).lower())

@@ -1,0 +1,92 @@
+"""The local file system."""
+
+import mmap
+import os
+import stat
+from pathlib import Path
+
+from scvdr.errors import error
+from scvdr.storage.base import Buffer, Node, Parts, Store, os_error
+
+# A mapped page that fails to load kills the process, so only what is too big to load is mapped.
+MAP_FROM_BYTES = 32 * 2**20
+
+
+class FolderStore(Store):
+    """Rooted at the drive, so that a label opened alone can still reach its volume."""
+
+    def __init__(self, anchor: str, shown_from: Path | None) -> None:
+        super().__init__(anchor)
+        self._shown_from = shown_from
+
+    def path(self, parts: Parts) -> Path:
+        return Path(self.location, *parts)
+
+    def describe(self, parts: Parts) -> str:
+        if self._shown_from is None or not parts:
+            return str(self.path(parts))
+        return os.path.relpath(self.path(parts), self._shown_from)
+
+    def entries(self, parts: Parts) -> dict[str, bool]:
+        folder = self.path(parts)
+        try:
+            with os.scandir(folder) as found:
+                return {
+                    entry.name: entry.is_dir()
+                    for entry in found
+                    if not (entry.is_symlink() and _leads_up(Path(entry.path)))
+                }
+        except OSError as cause:
+            raise os_error(self.describe(parts), cause) from cause
+
+    def size(self, parts: Parts) -> int:
+        try:
+            status = self.path(parts).stat()
+        except OSError as cause:
+            raise os_error(self.describe(parts), cause) from cause
+        if not stat.S_ISREG(status.st_mode):
+            raise error("io-error", self.describe(parts), "is not a regular file")
+        return status.st_size
+
+    def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
+        rest = self.size(parts) - offset
+        if rest <= 0:
+            return b""
+        try:
+            with self.path(parts).open("rb") as file:
+                file.seek(offset)
+                return file.read(rest if size is None else min(size, rest))
+        except OSError as cause:
+            raise os_error(self.describe(parts), cause) from cause
+
+    def map(self, parts: Parts, offset: int, size: int) -> Buffer:
+        if min(size, self.size(parts) - offset) < MAP_FROM_BYTES:
+            return self.read(parts, offset, size)
+        try:
+            with self.path(parts).open("rb") as file:
+                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        except OSError as cause:
+            raise os_error(self.describe(parts), cause) from cause
+        return memoryview(mapped)[offset : offset + size]
+
+
+def _leads_up(link: Path) -> bool:
+    """Whether following a link would come back to it."""
+    target = Path(os.path.realpath(link))
+    return any(Path(os.path.realpath(above)).is_relative_to(target) for above in link.parents)
+
+
+def local_node(source: str | os.PathLike[str]) -> Node:
+    """The file or folder at a path; its names may be spelt as on the disc."""
+    given = Path(source).expanduser()
+    # A link keeps its own name and neighbours, but ".." must mean what it means to the system.
+    path = Path(os.path.realpath(given)) if ".." in given.parts else given.absolute()
+    is_near = not given.is_absolute() and path.anchor == Path.cwd().anchor
+    store = FolderStore(path.anchor, Path.cwd() if is_near else None)
+    try:
+        return Node(store, path.parts[1:], stat.S_ISDIR(path.stat().st_mode))
+    except OSError as cause:
+        found = store.find((), path.parts[1:]) if isinstance(cause, FileNotFoundError) else None
+        if found is None:
+            raise os_error(source, cause) from cause
+        return found

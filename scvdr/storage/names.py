@@ -1,0 +1,28 @@
+"""File names as discs, old systems and downloads spell them."""
+
+import re
+
+_DISC_SUFFIX = re.compile(r"\.?;\d+$")
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f/\\:*?"<>|\ud800-\udfff]')
+_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\.|$)", re.IGNORECASE)
+
+
+def clean_name(name: str) -> str:
+    """`README.;1` as `README`, and `ANF00376.1;1` as `ANF00376.1`."""
+    return _DISC_SUFFIX.sub("", name) if ";" in name else name
+
+
+def name_key(name: str) -> str:
+    """What all spellings of one name have in common."""
+    return clean_name(name).upper()
+
+
+def is_litter(name: str) -> bool:
+    """Whether a system left this behind: `._*`, `.DS_Store` and their like."""
+    return name.startswith(".") or name in ("", "__MACOSX")
+
+
+def safe_name(name: str) -> str:
+    """One path component that stays inside its folder on any system."""
+    safe = _UNSAFE.sub("_", name).rstrip(". ") or "_"
+    return f"_{safe}" if _DEVICE.match(safe) else safe

@@ -1,0 +1,50 @@
+"""The one way that anything is written: whole, or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from scvdr.storage.base import os_error
+
+# The leading dot hides a half-written file from pandas, DuckDB and our own walker.
+_PREFIX, _SUFFIX = ".scvdr-", ".part"
+
+
+@contextmanager
+def atomic(target: Path) -> Iterator[Path]:
+    """Yield a temporary path for a file or folder, and rename it to `target` on success."""
+    draft = target.parent / f"{_PREFIX}{os.urandom(8).hex()}{_SUFFIX}"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        draft.replace(target)
+    except OSError as cause:
+        raise os_error(target, cause) from cause
+    finally:
+        _discard(draft)
+
+
+def write_bytes(target: Path, *pieces: bytes | memoryview) -> None:
+    """Write a whole file."""
+    with atomic(target) as draft, draft.open("wb") as file:
+        file.writelines(pieces)
+
+
+def prepare_folder(folder: Path) -> None:
+    """Make an output folder, and clear it of the drafts that a killed run left."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as cause:
+        raise os_error(folder, cause) from cause
+    for draft in list(folder.rglob(f"{_PREFIX}*{_SUFFIX}")):
+        _discard(draft)
+
+
+def _discard(draft: Path) -> None:
+    with suppress(OSError):
+        if draft.is_dir():
+            shutil.rmtree(draft)
+        else:
+            draft.unlink()
