@@ -7,7 +7,6 @@ from scvdr.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from scvdr.errors import Finding, ScvdrError, ScvdrWarning
-    from scvdr.jobs.batch import Batch
     from scvdr.jobs.check.run import check
     from scvdr.jobs.compare.run import compare
     from scvdr.jobs.export.run import export
@@ -29,7 +28,6 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that the command's help needs no numpy.
 _HOMES = {
-    "Batch": "jobs.batch",
     "Finding": "errors",
     "GravityModel": "science.gravity",
     "Product": "products.product",
@@ -54,7 +52,7 @@ _HOMES = {
 }
 
 __all__ = [
-    "Batch", "Finding", "GravityModel", "Product", "Ragged", "Record", "ScvdrError",
+    "Finding", "GravityModel", "Product", "Ragged", "Record", "ScvdrError",
     "ScvdrWarning", "SteeringCoefficients", "Table", "Volume", "__version__", "bin_footprints",
     "check", "compare", "export", "extract", "load", "migrate", "open", "plot", "tdb_to_utc",
     "views", "write_sample",

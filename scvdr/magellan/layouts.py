@@ -49,7 +49,9 @@ def with_disc_names(migrated: Layout, format_name: str) -> Layout:
     original = builtin_layout(format_name)
     was = {new: original.fields[old] for old, new in pair_fields(original, migrated).items()}
     return migrated.map(
-        lambda field: replace(field, aliases=(was[field.name].name, *was[field.name].aliases))
-        if field.name in was
-        else field
+        lambda field: (
+            replace(field, aliases=(was[field.name].name, *was[field.name].aliases))
+            if field.name in was
+            else field
+        )
     )

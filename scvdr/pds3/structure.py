@@ -113,7 +113,9 @@ class _Reader:
             elif name == "CONTAINER":
                 part = self._container(child, within, depth + 1)
             else:
-                raise error("unsupported", within[-1], f"OBJECT = {name} in a table is not supported")
+                raise error(
+                    "unsupported", within[-1], f"OBJECT = {name} in a table is not supported"
+                )
             if isinstance(part, OpenPart):
                 open_parts.append(part)
             elif open_parts:
@@ -140,7 +142,9 @@ class _Reader:
             elif isinstance(value, Mapping) and name != "ALIAS":
                 yield name, value, paths
 
-    def _container(self, block: Label, paths: tuple[str, ...], depth: int) -> list[Field] | OpenPart:
+    def _container(
+        self, block: Label, paths: tuple[str, ...], depth: int
+    ) -> list[Field] | OpenPart:
         path, name = paths[-1], text_of(block, "NAME") or "CONTAINER"
         if depth > MAX_NESTING // 2:
             raise error("limit", path, f"containers are nested over {MAX_NESTING // 2} deep")

@@ -70,7 +70,9 @@ def binary_table(name: str, place: Placement, path: str) -> Element:
     spare = Field("SPARE", 0, Encoding("uint", 1), description="Not used.")
     spares = (spare.repeated(each.offset, each.encoding.size, 1) for each in layout.spares)
     members = _members(sorted((*layout.fixed, *spares), key=lambda field: field.offset), path)
-    record = tag("Record_Binary", *members[:2], in_bytes("record_length", layout.size), *members[2:])
+    record = tag(
+        "Record_Binary", *members[:2], in_bytes("record_length", layout.size), *members[2:]
+    )
     offset, records = in_bytes("offset", place.offset), tag("records", place.rows)
     return tag("Table_Binary", tag("name", name), offset, records, record)
 
@@ -98,7 +100,8 @@ def _members(fields: Iterable[Field], path: str) -> list[Element]:
 def _group(fields: list[Field], number: int, path: str) -> Element:
     start, times, stride = fields[0].offset, fields[0].shape[0], fields[0].strides[0]
     inner = (
-        replace(f, offset=f.offset - start, shape=f.shape[1:], strides=f.strides[1:]) for f in fields
+        replace(f, offset=f.offset - start, shape=f.shape[1:], strides=f.strides[1:])
+        for f in fields
     )
     members = _members(inner, path)
     return tag(

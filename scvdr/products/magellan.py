@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import struct
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from scvdr.errors import Finding, ScvdrError, collect_warnings, error, plural, warn
+from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.magellan.kinds import KINDS, Identity, Kind
 from scvdr.magellan.layouts import builtin_layout, record_layout
 from scvdr.pds3.label import integer_of, read_label, text_of
@@ -122,6 +123,8 @@ class MagellanProduct(Product):
         return len(self.locate()) if promised is None else promised
 
     def locate(self, table: str | None = None, *, salvage: bool = False) -> Rows:
+        if salvage and (usable := self.for_salvage()) is not self:
+            return usable.locate(table, salvage=True)
         if self.table_name(table) == HEADER_TABLE:
             return self._header_rows()
         try:
@@ -135,6 +138,30 @@ class MagellanProduct(Product):
         for oddity in found.oddities:
             warn(oddity)
         return found.rows
+
+    def for_salvage(self) -> MagellanProduct:
+        fault = self.description_fault()
+        if fault is None or fault.code in ("missing-file", "download-failed"):
+            return self
+        warn(fault.adding("The built-in layout is used instead."))
+        return self.bare()
+
+    def description_fault(self) -> Finding | None:
+        """What keeps its label or format files from being used, if anything does."""
+        try:
+            _ = self._framing, self._stated_rows, *map(self.layout, self.tables)
+        except ScvdrError as fault:
+            return fault.finding
+        return None
+
+    def bare(self) -> MagellanProduct:
+        """The same data file, read without its label and with the built-in layouts."""
+        bare = copy.copy(self)
+        bare._labelled = None
+        bare._data_layout = builtin_layout(self.about.data_format)
+        if self.about.header_format:
+            bare._header_layout = builtin_layout(self.about.header_format)
+        return bare
 
     def follow(self) -> chain.Chain:
         """The whole file's structure, or an error at its first fault."""
@@ -154,11 +181,7 @@ class MagellanProduct(Product):
         data, flaws = file.recover()
         if has_swapped_line_ends(data):
             raise ScvdrError(fault.adding("No record can be trusted."))
-        try:
-            framing, layout = self._framing, self._data_layout
-        except ScvdrError as bad_label:
-            warn(bad_label.finding.adding("The built-in layout is used instead."))
-            framing, layout = self._bare_framing, builtin_layout(self.about.data_format)
+        framing, layout = self._framing, self._data_layout
         try:
             framing = replace(framing, rows=self._promised_rows())
         except ScvdrError:
@@ -171,18 +194,13 @@ class MagellanProduct(Product):
     def _with_advice(self, fault: Finding) -> Finding:
         """A fault, with what salvage would keep."""
         try:
-            with collect_warnings():
-                rows = self.rescue(fault)
+            rows = self.rescue(fault)
         except ScvdrError:
             return fault
         lost = rows.losses.records if rows.losses else None
         if lost is not None:
             fault = fault.adding(f"It should have {plural(len(rows) + lost, 'record')}.")
         return fault.adding(f"Use --salvage (salvage=True) to read the {len(rows):,} whole ones.")
-
-    @property
-    def _bare_framing(self) -> Framing:
-        return Framing(self.about.data_type, self.about.header_type, self.about.has_markers)
 
     @cached_property
     def _framing(self) -> Framing:
@@ -194,15 +212,21 @@ class MagellanProduct(Product):
             if stated and own and stated != own.decode():
                 message = f"gives {name} the SFDU type {stated}, but {self.kind} has {own.decode()}"
                 raise error("sfdu-type", self.label_file, message)
-        return replace(
-            self._bare_framing,
+        return Framing(
+            self.about.data_type,
+            self.about.header_type,
+            self.about.has_markers,
             header_offset=offsets.get(HEADER_TABLE),
             data_offset=offsets.get(TABLE),
         )
 
-    def _promised_rows(self) -> int | None:
+    @property
+    def _stated_rows(self) -> int | None:
         table = self.label_objects.get(TABLE)
-        rows = table and integer_of(table.block, "ROWS", self.label_file)
+        return integer_of(table.block, "ROWS", self.label_file) if table else None
+
+    def _promised_rows(self) -> int | None:
+        rows = self._stated_rows
         if rows is None and self.about.record_count:
             rows = int(decode(self._header_rows())[self.about.record_count][0])
         return 1 if rows is None and not self.about.has_markers else rows

@@ -25,15 +25,14 @@ _NOT_THERE = ("missing-file", "missing-extra", "download-failed", "io-error", "b
 
 def open(source: Source) -> Opened:
     """A `Volume` for a folder, disc image, zip or URL; a `Product` for a label or data file."""
-    found = list(_contents(locate(source)))
-    opened = [each for each in found if not isinstance(each, Finding)]
-    discs = [each for each in opened if isinstance(each, Volume) and is_volume_root(each.root)]
-    if len(opened) > 1 and len(discs) != 1:
-        names = ", ".join(each.path for each in opened[:3]) + (", ..." if opened[3:] else "")
-        raise bad_request(f"holds {len(opened)} volumes ({names}); name one of them", source)
-    if not opened:
-        raise ScvdrError(found[0]) if isinstance(found[0], Finding) else _nothing_in(source)
-    return (discs or opened)[0]
+    first, *others = _contents(locate(source))
+    if others:
+        paths = [each.path for each in (first, *others)]
+        names = ", ".join(paths[:3]) + (", ..." if paths[3:] else "")
+        raise bad_request(f"holds {len(paths)} volumes ({names}); name one of them", source)
+    if isinstance(first, Finding):
+        raise ScvdrError(first)
+    return first
 
 
 def open_all(sources: Sources) -> Iterator[Opened | Finding]:
@@ -45,9 +44,13 @@ def open_all(sources: Sources) -> Iterator[Opened | Finding]:
         if isinstance(source, Opened):
             yield source
             continue
-        for each in _contents(locate(source)):
-            is_whole_source = isinstance(each, Finding) and each.path == str(locate(source))
-            if isinstance(each, Finding) and is_whole_source and each.code in _NOT_THERE:
+        node = locate(source)
+        for each in _contents(node):
+            if (
+                isinstance(each, Finding)
+                and each.code in _NOT_THERE
+                and each.path in (str(node), "")
+            ):
                 raise ScvdrError(each)
             yield each
 
@@ -60,7 +63,7 @@ def _contents(node: Node) -> list[Opened | Finding]:
     except ScvdrError as fault:
         found.append(fault.finding)
     if not found:
-        raise _nothing_in(node)
+        raise error("no-products", node, "holds no volume, label or Magellan data file")
     return found
 
 
@@ -112,7 +115,3 @@ def _image_on_shelf(file: Node) -> Node | None:
 def _image_file(root: Node) -> str:
     track = getattr(root.store, "track", None)
     return str(track.file if track else root)
-
-
-def _nothing_in(source: object) -> ScvdrError:
-    return error("no-products", source, "holds no volume, label or Magellan data file")

@@ -11,7 +11,14 @@ from xml.etree.ElementTree import Element
 from scvdr.errors import error
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.magellan.layouts import builtin_layout, with_disc_names
-from scvdr.pds4.label import TABLE_CLASSES, DataObject, data_objects, integer_of, read_label, text_of
+from scvdr.pds4.label import (
+    TABLE_CLASSES,
+    DataObject,
+    data_objects,
+    integer_of,
+    read_label,
+    text_of,
+)
 from scvdr.pds4.tables import placement_of
 from scvdr.products.placed import PlacedProduct
 from scvdr.records import padding, sfdu
@@ -97,7 +104,10 @@ class Pds4Product(PlacedProduct):
     def _place(self, name: str) -> Placement:
         place = placement_of(self._objects[name].element, self.path)
         kind = KINDS.get(self.kind or "")
-        formats = kind and {self.header_table: kind.header_format, self.main_table: kind.data_format}
+        formats = kind and {
+            self.header_table: kind.header_format,
+            self.main_table: kind.data_format,
+        }
         if formats and (format_name := formats.get(name)):
             return replace(place, layout=with_disc_names(place.layout, format_name))
         return place

@@ -56,7 +56,11 @@ class PlacedProduct(Product):
         try:
             return self._locate(name, place, file)
         except ScvdrError as fault:
-            if not salvage or fault.finding.code not in ("cut-off", "bad-sector", "truncated-image"):
+            if not salvage or fault.finding.code not in (
+                "cut-off",
+                "bad-sector",
+                "truncated-image",
+            ):
                 raise
             if self._is_text(name) and b"\r\n" not in file.read(place.offset, place.layout.size):
                 raise  # cut off and with other line ends, its records are not evenly spaced

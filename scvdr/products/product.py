@@ -30,7 +30,9 @@ class Product(ABC):
     def __init__(self, name: str, identity: Identity | None) -> None:
         self.name = name
         self.identity = identity
-        self.kind, self.orbit, self.version = identity or (None, None, None)
+        self.kind = identity.kind if identity else None
+        self.orbit = identity.orbit if identity else None
+        self.version = identity.version if identity else None
         self.volume_id: str | None = None
 
     @property
@@ -135,6 +137,10 @@ class Product(ABC):
         from scvdr.records.codec import parse_records
 
         return parse_records(self.locate(table, salvage=salvage))
+
+    def for_salvage(self) -> Product:
+        """Itself; or, where its label is damaged but not needed, the product without it."""
+        return self
 
     def sha256(self) -> str:
         """The checksum of the main table's file."""

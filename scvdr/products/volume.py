@@ -116,7 +116,7 @@ class Volume:
 
     def __getitem__(self, name: str) -> Product:
         """A product by its file's or label's name, in any case. The version may be left out."""
-        matches = _matching(self.products, name) or _matching(self.walk(), name)
+        matches = matching(self.products, name) or matching(self.walk(), name)
         if not matches:
             raise unknown_name("product", name, (product.name for product in self), self.path)
         if len(matches) > 1:
@@ -125,7 +125,7 @@ class Volume:
         return matches[0]
 
     def __contains__(self, name: str) -> bool:
-        return bool(_matching(self.products, name))
+        return bool(matching(self.products, name))
 
     def __iter__(self) -> Iterator[Product]:
         return iter(self.products)
@@ -160,10 +160,19 @@ def select(
 def volume_around(product: Product) -> Volume | None:
     """The volume that a product lies in, however it was opened."""
     root = next(filter(is_volume_root, folders_up(product.folder)), None)
-    return root and Volume(root)
+    return Volume(root) if root else None
 
 
-def _matching(products: list[Product], name: str) -> list[Product]:
+def volume_id_around(product: Product) -> str | None:
+    try:
+        volume = volume_around(product)
+    except ScvdrError:
+        return None  # its data file is missing, which reading it will report
+    return None if volume is None else volume.id
+
+
+def matching(products: list[Product], name: str) -> list[Product]:
+    """The products that a name, or a folder and a name, could mean."""
     folder, _, file = str(name).replace("\\", "/").rpartition("/")
     key, identity = name_key(file), identify(name_key(file))
     if folder:

@@ -37,7 +37,9 @@ def follow(data: bytes, framing: Framing, layout: Layout, path: str) -> Chain:
     for run in accidents.zeroed_sectors(data):
         if run[0] < chain.trailer[1] and accidents.has_sharp_edges(data, run):
             raise ScvdrError(accidents.describe_zeros(run, path))
-    if accidents.has_swapped_line_ends(data) and (cause := accidents.text_mode_transfer(data, path)):
+    if accidents.has_swapped_line_ends(data) and (
+        cause := accidents.text_mode_transfer(data, path)
+    ):
         raise ScvdrError(cause)
     return chain
 
@@ -139,7 +141,9 @@ def _trailer(data: bytes, framing: Framing, bounds: Array, path: str) -> acciden
     raise _broken_end(data, framing, position, records, path)
 
 
-def _broken_end(data: bytes, framing: Framing, position: int, records: int, path: str) -> ScvdrError:
+def _broken_end(
+    data: bytes, framing: Framing, position: int, records: int, path: str
+) -> ScvdrError:
     found = data[position : position + LABEL_BYTES]
     is_complete = records == framing.rows
     record = None if is_complete else records + 1

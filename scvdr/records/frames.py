@@ -86,9 +86,7 @@ def to_xarray(columns: Columns, fields: Mapping[str, Field]) -> Any:
         dimension = "record"
         if isinstance(column, Ragged):
             # Columns share a dimension by their rule, not by chance, so that all orbits agree.
-            dimension = sample_dimensions.setdefault(
-                field.counted_by or name, f"{variable}_sample"
-            )
+            dimension = sample_dimensions.setdefault(field.counted_by or name, f"{variable}_sample")
             counter = {"sample_dimension": dimension, "long_name": "values in each record"}
             counts = column.counts.astype(np.int32)
             variables[f"{dimension}_count"] = ("record", counts, counter)

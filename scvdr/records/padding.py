@@ -71,7 +71,7 @@ def trim(table: Table, original: Layout, names: Mapping[str, str]) -> Table:
             if group.count.wraps and field.items >= WRAPPED_COUNT:
                 is_full = spans_all_levels(group.count, column)
                 if field.special_constants:
-                    is_full = ~is_special(grid, field.special_constants).all(axis=1)
+                    is_full = np.any(~is_special(grid, field.special_constants), axis=1)
                 counts[(counts == 0) & is_full] = WRAPPED_COUNT
             fallback = original.fallback.groups[number] if original.fallback else group
             if not fallback.count.factors and field.items == 1 and counts.max(initial=0) > 1:

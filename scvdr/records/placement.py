@@ -104,6 +104,8 @@ def check_layout(layout: Layout, path: str) -> Layout:
         raise error("limit", path, message)
     for field in (*layout.fixed, *layout.spares):
         if field.end > layout.size:
-            message = f"{field.name} ends at byte {field.end:,}, past the {layout.size:,} of its row"
+            message = (
+                f"{field.name} ends at byte {field.end:,}, past the {layout.size:,} of its row"
+            )
             raise error("bad-label", path, message)
     return layout

@@ -29,7 +29,8 @@ def gather(data: Buffer, starts: Array, offset: int, dtype: np.dtype[np.generic]
     places = max(len(data) - dtype.itemsize + 1, 0)
     # Viewed as raw bytes, unaligned items are copied without a conversion.
     windows: Array = np.ndarray((places,), f"V{dtype.itemsize}", data, strides=(1,))
-    return windows[starts + offset].view(dtype)
+    items: Array = windows[starts + offset].view(dtype)
+    return items
 
 
 def repetitions(count: Count, column: Callable[[str], Array], records: int) -> Array:

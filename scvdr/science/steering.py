@@ -34,7 +34,9 @@ class SteeringCoefficients:
         is_inside = (latest >= 0) & (times <= self.stops[interval])
         if not is_inside.all():
             span = f"{self.starts[0]} to {reach[-1]} s"
-            message = f"t = {times[~is_inside].flat[0]} s is in no interval (they lie within {span})"
+            message = (
+                f"t = {times[~is_inside].flat[0]} s is in no interval (they lie within {span})"
+            )
             raise bad_request(message, self._path)
         f0, f1, f2, f3 = np.moveaxis(self.coefficients[interval], -1, 0)
         dt = times - self.starts[interval]

@@ -55,7 +55,9 @@ class PackedTriangle:
             if run.size:
                 first, count = int(run[0]), int(run[-1] - run[0]) + 1
                 data = self._file.read(self._place.offset + first * step, count * step)
-                stored: Array = np.ndarray(count, field.encoding.stored, data, field.offset, (step,))
+                stored: Array = np.ndarray(
+                    count, field.encoding.stored, data, field.offset, (step,)
+                )
                 values.append(to_native(stored[run - first], field.encoding))
         return np.concatenate(values)[inverse].reshape(positions.shape)
 

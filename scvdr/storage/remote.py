@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
 from scvdr.errors import ScvdrError, error
@@ -16,8 +16,6 @@ from scvdr.storage.names import is_litter
 TIMEOUT_SECONDS = 30.0
 RETRY_PAUSES = (0.2, 1.0, 3.0)
 _REFUSALS = (401, 403, 410)
-
-T = TypeVar("T")
 
 
 class RemoteStore(Store):
@@ -71,8 +69,9 @@ class RemoteStore(Store):
         if kept is not None and kept[0] == parts:
             return kept[1][offset:stop]
         url = self._url(parts)
+        body: bytes
         if (offset, size) == (0, None):
-            body: bytes = self._request(parts, lambda web: web.cat_file(url))
+            body = self._request(parts, lambda web: web.cat_file(url))
             self._whole = (parts, body)  # its checksum, header and records are asked for in turn
             return body
         total = self.size(parts)
@@ -112,7 +111,7 @@ class RemoteStore(Store):
         query = f"?{self._query}" if self._query and parts == self._base else ""
         return "/".join((self._origin, *(quote(part, safe=";") for part in parts))) + query
 
-    def _request(self, parts: Parts, call: Callable[[Any], T]) -> T:
+    def _request(self, parts: Parts, call: Callable[[Any], Any]) -> Any:
         aiohttp = require("aiohttp")
         timeout = aiohttp.ClientTimeout(sock_connect=TIMEOUT_SECONDS, sock_read=TIMEOUT_SECONDS)
         web = require("fsspec").filesystem(

@@ -1,0 +1,68 @@
+"""The `scvdr` command, and how its errors end."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from scvdr.cli import checking, reading, writing
+from scvdr.cli.output import note
+from scvdr.errors import ScvdrError, ScvdrWarning
+from scvdr.version import VERSION
+
+COULD_NOT_RUN = 2
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", ScvdrWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            try:
+                try:
+                    return super().invoke(ctx)
+                finally:
+                    sys.stdout.flush()
+            except ScvdrError as fault:
+                note(str(fault))
+                ctx.exit(COULD_NOT_RUN)
+            except BrokenPipeError:
+                # The reader has seen enough, as `head` does; Python must not flush again at exit.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                ctx.exit(0)
+            except OSError as fault:
+                note(f"{fault.filename or 'output'}: {fault.strerror or fault}")
+                ctx.exit(COULD_NOT_RUN)
+            except KeyboardInterrupt:
+                note("interrupted")
+                ctx.exit(_INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[*reading.COMMANDS, *checking.COMMANDS, *writing.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(VERSION, prog_name="scvdr", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Read, check, export and migrate Magellan SCVDR volumes.
+
+    A SOURCE is a folder, a disc image, a zip, a URL, a label or a data file. The exit code is 0
+    for success, 1 if faults or differences were found, and 2 if the command could not run.
+
+    \b
+    Example:
+      scvdr info sample_volumes/MG_2101
+    """
+
+
+def main() -> None:
+    # No BLAS is used here, and its threads would only spin beside the worker processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(prog_name="scvdr")

@@ -1,0 +1,110 @@
+"""The arguments and options that several commands share, so that they agree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from scvdr.cli.output import progress_bar
+
+if TYPE_CHECKING:
+    from scvdr.products.product import Product
+    from scvdr.products.volume import Volume
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _names(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
+    return [name.strip() for value in values for name in value.split(",") if name.strip()] or None
+
+
+def _orbits(_: click.Context, __: click.Parameter, text: str | None) -> frozenset[int] | None:
+    if text is None:
+        return None
+    orbits: set[int] = set()
+    for part in text.split(","):
+        span = re.fullmatch(r"\s*(\d{1,5})(?:\s*-\s*(\d{1,5}))?\s*", part)
+        if not span or int(span[2] or span[1]) < int(span[1]):
+            raise click.BadParameter(f"{part!r} is not an orbit or a range such as 376-399")
+        orbits.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return frozenset(orbits)
+
+
+def _box(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(edge) for edge in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not four numbers, such as 350,-10,10,20") from None
+
+
+def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+source_and_product = _together(click.argument("source"), click.argument("product", required=False))
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+salvage = click.option("--salvage", is_flag=True, help="Keep the whole records of damaged files.")
+kind = click.option(
+    "--kind", metavar="K,...", multiple=True, callback=_names, help="Only these kinds, as ANF,EDF."
+)
+orbits = click.option(
+    "--orbits", metavar="LIST", callback=_orbits, help="Only these orbits, as 376-399,412."
+)
+columns = click.option(
+    "--columns", metavar="NAME,...", multiple=True, callback=_names, help="Only these columns."
+)
+footprints = _together(
+    click.option("--start", metavar="TIME", help="Only footprints from this UTC time on."),
+    click.option("--stop", metavar="TIME", help="Only footprints up to this UTC time."),
+    click.option(
+        "--box",
+        metavar="WEST,SOUTH,EAST,NORTH",
+        callback=_box,
+        help="Only footprints here, in degrees; longitudes in 0 to 360 or -180 to 180.",
+    ),
+)
+workers = _together(
+    click.option(
+        "-j", "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Use N processes."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
+
+
+def output(metavar: str, text: str) -> Callable[[Command], Command]:
+    return click.option("-o", "--output", metavar=metavar, required=True, help=text)
+
+
+@contextmanager
+def batch(jobs: int, scheduler: str | None, unit: str = "products") -> Iterator[dict[str, Any]]:
+    """The `executor` and `progress` arguments of a job."""
+    from scvdr.jobs.batch import open_executor
+
+    with open_executor(jobs, scheduler) as executor, progress_bar(unit) as progress:
+        yield {"executor": executor, "progress": progress}
+
+
+def open_subject(source: str, product: str | None) -> Volume | Product:
+    """What SOURCE [PRODUCT] names."""
+    from scvdr.errors import unknown_name
+    from scvdr.products.opening import open
+    from scvdr.products.volume import Volume, matching
+
+    opened = open(source)
+    if product is None:
+        return opened
+    if isinstance(opened, Volume):
+        return opened[product]
+    if not matching([opened], product):
+        raise unknown_name("product", product, [opened.name], opened.path)
+    return opened

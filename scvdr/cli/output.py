@@ -1,0 +1,91 @@
+"""Text out: results to stdout, notes and progress to stderr."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, TextIO
+
+from scvdr.errors import Finding
+from scvdr.records.jsonable import jsonable
+
+if TYPE_CHECKING:
+    from scvdr.jobs.batch import Progress
+
+_ROWS_MEASURED = 200
+
+
+def printable(text: str) -> str:
+    """Text from a file, with its control characters spelt out so that no terminal obeys them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _write(text: str, stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
+    stream.write(printable(text).encode(encoding, "backslashreplace").decode(encoding) + "\n")
+
+
+def say(text: str = "") -> None:
+    _write(text, sys.stdout)
+
+
+def note(text: str) -> None:
+    _write(f"scvdr: {text}", sys.stderr)
+
+
+def say_json(value: Any) -> None:
+    say(json.dumps(jsonable(value), allow_nan=False))
+
+
+def say_table(rows: Iterable[Sequence[Any]], indent: str = "") -> None:
+    """Aligned columns, with numbers to the right. Rows stream, so the first ones set the widths."""
+    rest = iter(rows)
+    first = list(islice(rest, _ROWS_MEASURED))
+    columns = list(zip(*first, strict=True))
+    widths = [max(len(_cell(value)) for value in column) for column in columns]
+    is_number = [any(isinstance(value, int | float) for value in column[1:]) for column in columns]
+    for row in chain(first, rest):
+        cells = zip(map(_cell, row), widths, is_number, strict=True)
+        line = "  ".join(c.rjust(width) if right else c.ljust(width) for c, width, right in cells)
+        say(indent + line.rstrip())
+
+
+def say_pairs(pairs: Iterable[tuple[str, Any]], indent: str = "") -> None:
+    say_table(((name, _cell(value)) for name, value in pairs), indent)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return str(value)
+    return "-" if value is None else printable(str(jsonable(value)))
+
+
+def note_failures(failures: Sequence[Finding]) -> None:
+    """List what failed, and exit with 1 if anything did."""
+    for failure in failures:
+        note(f"failed: {failure}")
+    if failures:
+        raise SystemExit(1)
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Progress | None]:
+    """A bar on a terminal, and nothing elsewhere."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(unit=f" {unit}", leave=False, dynamic_ncols=True) as bar:
+
+        def advance(done: int, total: int) -> None:
+            if done == 0:
+                bar.reset(total)
+            bar.update(done - bar.n)
+
+        yield advance

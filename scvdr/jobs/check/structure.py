@@ -1,0 +1,85 @@
+"""Checks of one SFDU file's framing, and of its label against it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from scvdr.errors import Finding, ScvdrError, plural
+from scvdr.pds3.label import integer_of
+from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
+from scvdr.records import accidents, sfdu
+from scvdr.records.chain import Chain, diagnose
+
+
+def check_chain(product: MagellanProduct, chain: Chain) -> Iterator[Finding]:
+    """What reading lets pass in a file whose records are all there."""
+    data, end = bytes(chain.rows.data), chain.trailer[1]
+    yield from chain.oddities
+    stray = data[end:].lstrip(sfdu.PADDING)
+    if stray:
+        message = f"only carets should follow the data, but {stray[:20].decode('latin-1')!r} does"
+        yield diagnose(Finding("padding", product.path, message, byte=len(data) - len(stray)), data)
+    doubtful = [run for run in accidents.zeroed_sectors(data) if run[1] <= end]
+    if doubtful:
+        zeros = accidents.describe_zeros(doubtful[0], product.path)
+        advice = f"They may be a sparse array's own zeros ({plural(len(doubtful), 'run')} in all)."
+        yield replace(zeros.adding(advice), code="zero-run", severity="warning")
+    if product.label is not None:
+        yield from _size(product, len(data), end)
+        yield from _pointers(product, chain)
+
+
+def check_damage(product: MagellanProduct, first: Finding) -> Iterator[Finding]:
+    """The first fault of a file that cannot be read, and then each further damaged stretch."""
+    try:
+        rows = product.rescue(first)
+    except ScvdrError:
+        yield first
+        return
+    ranges, data = rows.losses.ranges if rows.losses else (), bytes(rows.data)
+    yield first.adding(f"Salvage reads {plural(len(rows), 'record')}, and has {rows.losses}.")
+    if first.code in ("text-mode", "bad-sector", "truncated-image"):
+        return  # one cause for every stretch, or the image's own check lists them
+    zeros = accidents.zeroed_sectors(data)
+    for start, stop in ranges:
+        if first.byte is not None and start <= first.byte <= stop:
+            continue
+        run = next((run for run in zeros if run[0] < stop and run[1] > start), None)
+        if run:
+            yield accidents.describe_zeros(run, product.path)
+        else:
+            code = (
+                "cut-off" if stop == len(data) and len(data) % sfdu.BLOCK_BYTES else "broken-chain"
+            )
+            yield Finding(code, product.path, f"no whole record up to byte {stop:,}", byte=start)
+
+
+def _size(product: MagellanProduct, size: int, data_end: int) -> Iterator[Finding]:
+    blocks, block_bytes = (
+        integer_of(product.label, keyword, product.label_file)
+        for keyword in ("FILE_RECORDS", "RECORD_BYTES")
+    )
+    if blocks is None or block_bytes is None or blocks * block_bytes == size:
+        return
+    message = f"has {size:,} bytes, but its label says {blocks * block_bytes:,}"
+    if size < blocks * block_bytes < data_end + block_bytes:
+        message += "; only padding is missing"
+        yield Finding("padding-missing", product.path, message, "warning", byte=size)
+    else:
+        yield Finding("file-size", product.path, message)
+
+
+def _pointers(product: MagellanProduct, chain: Chain) -> Iterator[Finding]:
+    """The table's own pointer has been checked by reading."""
+    units = chain.preamble.units
+    places = {"HEADER": (units[0].start, 0)}  # ARCDR's HEADER includes the primary label
+    if product.about.header_type:
+        places[HEADER_TABLE] = (units[1].start, units[1].start)
+    for name, offsets in places.items():
+        described = product.label_objects.get(name)
+        if described and described.pointer.position - 1 not in offsets:
+            message = (
+                f"^{name} says {described.pointer.position:,}, but should say {offsets[0] + 1:,}"
+            )
+            yield Finding("label-pointer", str(product.label_file), message)

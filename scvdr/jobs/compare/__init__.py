@@ -1,0 +1,1 @@
+"""Prove one copy of the data faithful to another."""

@@ -1,0 +1,234 @@
+"""Compare one field of two tables whose records are already paired."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
+from scvdr.records import sfdu
+from scvdr.records.layout import Array, Constant, Field
+from scvdr.records.padding import FILL
+from scvdr.records.ragged import Ragged, leading
+from scvdr.records.table import Column
+from scvdr.records.values import to_native
+
+
+@dataclass(frozen=True)
+class Side:
+    """A field's values: decoded, or as stored where that is stricter.
+
+    `padded_length` is the length of a table's records, where only the other side's vary.
+    """
+
+    field: Field
+    column: Column
+    padded_length: int | None
+
+    @property
+    def is_ragged(self) -> bool:
+        return isinstance(self.column, Ragged)
+
+    @property
+    def counts(self) -> Array:
+        if isinstance(self.column, Ragged):
+            return self.column.counts
+        return np.broadcast_to(self.field.items, len(self.column))
+
+    @property
+    def grid(self) -> Array:
+        if isinstance(self.column, Ragged):
+            return self.column.padded()
+        return self.column.reshape(len(self.column), self.field.items)
+
+    def first(self, counts: Array) -> Array:
+        """The first `counts[i]` values of each record, end to end."""
+        if not np.array_equal(counts, self.counts):
+            return Ragged.from_padded(self.grid, counts).values
+        return self.column.values if isinstance(self.column, Ragged) else self.column.reshape(-1)
+
+    def shown(self, value: Any) -> Any:
+        """One value, for the report."""
+        if not isinstance(value, np.void):
+            return value.item() if isinstance(value, np.generic) else value
+        if self.field.encoding.form == "vax":
+            return to_native(np.array([value]), self.field.encoding).item()
+        stored = value.tobytes()
+        return stored.hex() if self.field.encoding.form == "bytes" else stored.decode("latin-1")
+
+    def as_fill(self, constant: Constant) -> Array | None:
+        """A constant as one of this side's values; None if its type cannot hold it."""
+        dtype = self.column.dtype
+        if isinstance(constant, str) != (dtype.kind in "UV"):
+            return None
+        if isinstance(constant, str) and dtype.kind == "V":
+            stored = constant.encode("latin-1", "replace").ljust(dtype.itemsize)
+            return np.frombuffer(stored, dtype, 1)
+        try:
+            with np.errstate(over="raise"):
+                return np.array([constant], dtype)
+        except (OverflowError, ValueError, FloatingPointError):
+            return None
+
+
+class FieldComparer:
+    """`place` has the product, table and field; `records` gives each pair's number in the old."""
+
+    def __init__(
+        self, old: Side, new: Side, place: Difference, records: Sequence[int], tally: Comparison
+    ) -> None:
+        self._old, self._new = old, new
+        self._place, self._records, self._tally = place, records, tally
+
+    def compare(self) -> None:
+        old, new = self._old, self._new
+        fixed = not (old.is_ragged or new.is_ragged) and old.field.items == new.field.items
+        common = old.counts if fixed else np.minimum(old.counts, new.counts)
+        self._compare_values(old.first(common), new.first(common), common)
+        if fixed:
+            return
+        is_uneven = old.counts != new.counts
+        for padded, ragged in ((new, old), (old, new)):
+            if ragged.is_ragged and not padded.is_ragged:
+                self._check_padding(padded, common)
+                is_uneven = ragged.counts > common
+        uneven = np.flatnonzero(is_uneven)
+        message = "holds another number of values"
+        shown = (
+            self._at("length", message, i, None, old.counts[i].item(), new.counts[i].item())
+            for i in uneven[:SHOWN_OF_A_KIND]
+        )
+        self._tally.add(*shown, total=len(uneven))
+
+    def _at(
+        self, code: str, message: str, index: int, element: int | None, old: Any, new: Any
+    ) -> Difference:
+        record = int(self._records[index]) + 1
+        return replace(
+            self._place,
+            code=code,
+            message=message,
+            record=record,
+            element=element,
+            old=old,
+            new=new,
+        )
+
+    def _compare_values(self, old: Array, new: Array, counts: Array) -> None:
+        self._tally.values_compared += len(old)
+        unequal = np.flatnonzero(self._unequal(old, new))
+        if not unequal.size:
+            return
+        is_fill = _is_any(new[unequal], self._fills(self._new)) & self._old.is_ragged
+        offsets = Ragged.from_counts(old, counts).offsets
+        is_array = self._old.is_ragged or self._new.is_ragged or bool(self._old.field.shape)
+        kinds = (
+            ("value", "the values differ", unequal[~is_fill]),
+            ("padding-for-data", "padding stands where data should", unequal[is_fill]),
+        )
+        for code, message, places in kinds:
+            shown = []
+            for flat in places[:SHOWN_OF_A_KIND]:
+                index = int(np.searchsorted(offsets, flat, "right")) - 1
+                element = int(flat - offsets[index]) + 1 if is_array else None
+                values = self._old.shown(old[flat]), self._new.shown(new[flat])
+                shown.append(self._at(code, message, index, element, *values))
+            self._tally.add(*shown, total=len(places))
+
+    def _unequal(self, old: Array, new: Array) -> Array:
+        unequal = _differ(old, new)
+        forms = {side.field.encoding.form for side in (self._old, self._new)}
+        if not unequal.any():
+            return unequal
+        if forms == {"vax", "float"} and old.dtype == new.dtype:
+            with np.errstate(invalid="ignore", over="ignore"):
+                is_near = (np.nextafter(old, new) == new) | (np.isnan(old) & np.isnan(new))
+            self._tally.explain(
+                "VAX to IEEE, within one unit in the last place", (unequal & is_near).sum()
+            )
+            unequal &= ~is_near
+        elif (
+            forms == {"bytes"}
+            and self._old.field.name.startswith("SPARE")
+            and not any(new.tobytes())
+        ):
+            self._tally.explain("dropped spares")
+            unequal[:] = False
+        elif self._old.field.offset == 0 and old.dtype == new.dtype == f"V{sfdu.LABEL_BYTES}":
+            unequal = self._unequal_labels(old, new, unequal)
+        return unequal
+
+    def _unequal_labels(self, old: Array, new: Array, unequal: Array) -> Array:
+        """A migration gives every record its padded length, or leaves all lengths alone."""
+        for padded, labels, others in ((self._new, new, old), (self._old, old, new)):
+            if padded.padded_length is None:
+                continue
+            expected = others.copy().view(np.uint8).reshape(-1, sfdu.LABEL_BYTES)
+            length = sfdu.build_label(
+                bytes(sfdu.TYPE_BYTES), padded.padded_length - sfdu.LABEL_BYTES
+            )
+            expected[:, sfdu.TYPE_BYTES :] = np.frombuffer(length, np.uint8, offset=sfdu.TYPE_BYTES)
+            wrong = _differ(expected.view(labels.dtype)[:, 0], labels)
+            if wrong.sum() <= unequal.sum():
+                self._tally.explain("rewritten SFDU lengths", (unequal & ~wrong).sum())
+                return wrong
+        return unequal
+
+    def _fills(self, side: Side) -> list[Array]:
+        fills = map(side.as_fill, side.field.special_constants or (FILL,))
+        return [fill for fill in fills if fill is not None]
+
+    def _check_padding(self, padded: Side, counts: Array) -> None:
+        grid = padded.grid
+        is_padding = ~leading(counts, grid.shape[1])
+        padding = grid[is_padding]
+        fills = self._fills(padded)
+        if not padded.field.special_constants and padding.size:
+            # Where the label declares none, the fill is the usual one that is found most often.
+            blanks = padded.as_fill(""), padded.as_fill(math.nan)
+            usual = [*fills, *(blank for blank in blanks if blank is not None)]
+            usual.append(np.zeros(1, grid.dtype))
+            fills = [max(usual, key=lambda fill: int(_is_any(padding, [fill]).sum()))]
+        is_fill = _is_any(padding, fills)
+        self._tally.explain("padding past a record's count", int(np.count_nonzero(is_fill)))
+        if is_fill.all():
+            return
+        stray = np.flatnonzero(is_padding)[~is_fill]
+        shown = []
+        for flat in stray[:SHOWN_OF_A_KIND].tolist():
+            index, element = divmod(flat, grid.shape[1])
+            value = padded.shown(grid[index, element])
+            values = (None, value) if padded is self._new else (value, None)
+            message = "data stands where padding should"
+            shown.append(self._at("data-in-padding", message, index, element + 1, *values))
+        self._tally.add(*shown, total=len(stray))
+
+
+def _is_any(values: Array, fills: list[Array]) -> Array:
+    found = np.zeros(len(values), bool)
+    for fill in fills:
+        found |= ~_differ(values, fill)
+    return found
+
+
+def _differ(old: Array, new: Array) -> Array:
+    """Bit for bit between reals, NaN and signed zero too; by value between other numbers."""
+    kinds = {old.dtype.kind, new.dtype.kind}
+    unequal: Array
+    if kinds in ({"f"}, {"c"}):
+        wider = np.result_type(old, new)
+        bits = f"u{wider.itemsize}" if wider.itemsize <= 8 else f"V{wider.itemsize}"
+        unequal = old.astype(wider, copy=False).view(bits) != new.astype(wider, copy=False).view(
+            bits
+        )
+    elif kinds <= set("iub") or kinds == {"U"} or old.dtype == new.dtype:
+        unequal = old != new
+    elif kinds <= set("iubfcO"):
+        unequal = old.astype(object) != new.astype(object)  # Python compares these exactly
+    else:
+        unequal = np.ones(len(old), bool)
+    return unequal

@@ -1,0 +1,64 @@
+"""`scvdr.compare`."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+
+from scvdr.errors import Finding
+from scvdr.jobs.batch import Progress, results_of, run_tasks
+from scvdr.jobs.compare.products import compare_products
+from scvdr.jobs.compare.report import Comparison, Difference
+from scvdr.jobs.selection import all_products, without_copies
+from scvdr.products.opening import Sources, open_all
+from scvdr.products.product import Product
+
+
+def compare(
+    old: Sources,
+    new: Sources,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Compare every value of two products, or of two sets paired by kind, orbit and version.
+
+    One product against a set is compared with its twin there, and the rest is ignored.
+    """
+    result = Comparison()
+    failures: list[Finding] = []
+    before, is_one_before = _products(old, failures)
+    after, is_one_after = _products(new, failures)
+    if is_one_before and is_one_after:
+        pairs = [(before[0], after[0])]
+    else:
+        left, right = _by_identity(before, failures), _by_identity(after, failures)
+        pairs = [(product, right[key]) for key, product in left.items() if key in right]
+        sides = (("old", left, right, is_one_after), ("new", right, left, is_one_before))
+        for which, own, other, is_ignored in sides:
+            for key, product in own.items():
+                if key not in other and not is_ignored:
+                    message = f"only the {which} side has this product"
+                    result.add(Difference("product", product.name, message))
+    for part in results_of(run_tasks(compare_products, pairs, executor, progress), failures):
+        result.merge(part)
+    for failure in failures:
+        result.add(Difference("unreadable", "", str(failure)))
+    return result
+
+
+def _products(sources: Sources, failures: list[Finding]) -> tuple[list[Product], bool]:
+    """The products, and whether one product alone was named."""
+    opened = list(open_all(sources))
+    failures += (each for each in opened if isinstance(each, Finding))
+    products = all_products([each for each in opened if not isinstance(each, Finding)], failures)
+    return without_copies(products, failures), len(opened) == 1 and isinstance(opened[0], Product)
+
+
+def _by_identity(products: list[Product], failures: list[Finding]) -> dict[str, Product]:
+    found: dict[str, Product] = {}
+    for product in products:
+        key = product.identity.disc_name if product.identity else product.name.upper()
+        if found.setdefault(key, product) is not product:
+            message = f"is the same product as {found[key].path}; it was left out"
+            failures.append(Finding("name-conflict", product.path, message))
+    return found

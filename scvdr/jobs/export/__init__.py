@@ -1,0 +1,1 @@
+"""Write products as Parquet, CSV or netCDF."""

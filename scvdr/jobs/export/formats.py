@@ -1,0 +1,128 @@
+"""The output formats: how each writes a table with its metadata, and reads the metadata back."""
+
+from __future__ import annotations
+
+import csv
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scvdr.errors import Finding, error, warn
+from scvdr.extras import require
+from scvdr.records.jsonable import jsonable
+from scvdr.records.table import Table
+from scvdr.storage.output import atomic, write_bytes
+
+Metadata = dict[str, Any]
+
+METADATA_KEY = "scvdr"
+_SPREADSHEET_CELL = 32767
+_FORMULA = re.compile(r"\s*[=+\-@']|[\t\r\n]")
+_NUMBER = re.compile(r"[+-]\d+\.?\d*([eE][+-]?\d+)?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Format:
+    suffix: str
+    libraries: tuple[str, ...]
+    write: Callable[[Table, Metadata, Path], None]
+    read_metadata: Callable[[Path], Any]
+
+
+def _write_parquet(table: Table, metadata: Metadata, target: Path) -> None:
+    arrow = table.to_arrow().replace_schema_metadata({METADATA_KEY: json.dumps(metadata)})
+    # Reals hardly repeat, so a dictionary for them only costs time.
+    coded = [name for name, column in table.items() if column.dtype.kind == "U"]
+    with atomic(target) as draft, draft.open("wb") as file:
+        require("pyarrow.parquet").write_table(arrow, file, use_dictionary=coded)
+
+
+def _parquet_metadata(path: Path) -> Any:
+    with path.open("rb") as file:
+        schema = require("pyarrow.parquet").read_schema(file)
+    return json.loads((schema.metadata or {})[METADATA_KEY.encode()])
+
+
+def _write_netcdf(table: Table, metadata: Metadata, target: Path) -> None:
+    dataset = table.to_xarray()
+    # Without a fill value, no stored number can be mistaken for a gap.
+    encoding: dict[str, Metadata] = {name: {"_FillValue": None} for name in dataset.variables}
+    dataset.attrs = {
+        "Conventions": "CF-1.11",
+        "title": f"Magellan {metadata['product']}",
+        "history": f"Exported by scvdr {metadata['scvdr_version']}",
+        METADATA_KEY: json.dumps(metadata),
+    }
+    if "time_utc" in dataset:
+        coordinates = {"time_utc": "time", "latitude": "latitude", "longitude": "longitude"}
+        dataset = dataset.set_coords(list(coordinates))
+        for name, standard_name in coordinates.items():
+            dataset[name].attrs["standard_name"] = standard_name
+        encoding["time_utc"] = {"units": "microseconds since 1990-01-01", "dtype": "int64"}
+        if np.isnat(table["time_utc"]).any():
+            encoding["time_utc"]["_FillValue"] = np.iinfo(np.int64).min
+    with atomic(target) as draft:
+        try:
+            dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding)
+        except RuntimeError as cause:  # how the netCDF library reports a full disk
+            raise error("io-error", target, f"cannot be written: {cause}") from cause
+
+
+def _netcdf_metadata(path: Path) -> Any:
+    with require("xarray").open_dataset(path, engine="netcdf4", decode_cf=False) as dataset:
+        return json.loads(dataset.attrs[METADATA_KEY])
+
+
+def _write_csv(table: Table, metadata: Metadata, target: Path) -> None:
+    longest = 0
+    with atomic(target) as draft:
+        with draft.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerow(map(_cell, table.columns))
+            for record in table.rows():
+                cells = [_cell(value) for value in record.values()]
+                longest = max(longest, *map(len, cells))
+                writer.writerow(cells)
+        described = {**metadata, "csv_sha256": _digest(draft)}
+        write_bytes(sidecar(target), json.dumps(described, indent=1).encode())
+    if longest > _SPREADSHEET_CELL:
+        message = f"has cells of {longest:,} characters; Excel cuts a cell at {_SPREADSHEET_CELL:,}"
+        warn(Finding("long-cell", str(target), message))
+
+
+def _cell(value: Any) -> str:
+    """An array is one JSON list. An apostrophe keeps text from being run as a formula."""
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+    if isinstance(value, list):
+        return json.dumps(value, separators=(",", ":"), default=jsonable)
+    if isinstance(value, int | float):
+        return repr(value)
+    return "" if value is None else str(jsonable(value))
+
+
+def _csv_metadata(path: Path) -> Any:
+    metadata = json.loads(sidecar(path).read_bytes())
+    return metadata if metadata["csv_sha256"] == _digest(path) else None
+
+
+def sidecar(path: Path) -> Path:
+    return path.with_name(f"{path.name}.json")
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+FORMATS = {
+    "parquet": Format(".parquet", ("pyarrow.parquet",), _write_parquet, _parquet_metadata),
+    "csv": Format(".csv", (), _write_csv, _csv_metadata),
+    "netcdf": Format(".nc", ("xarray", "netCDF4"), _write_netcdf, _netcdf_metadata),
+}

@@ -1,0 +1,45 @@
+"""One kind of record from many products, as one table in memory."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from functools import partial
+from typing import Unpack
+
+from scvdr.errors import Finding, ScvdrError, bad_request, warn
+from scvdr.jobs.batch import Progress, results_of, run_tasks
+from scvdr.jobs.selection import Criteria, Selection
+from scvdr.products.opening import Sources
+from scvdr.records.table import Table, concatenate
+
+
+def load(
+    sources: Sources,
+    *,
+    salvage: bool = False,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **criteria: Unpack[Criteria],
+) -> Table:
+    """The selected records, with `orbit`, `time_utc`, `latitude` and `longitude` added.
+
+    A damaged product is an error; with `salvage`, what is lost is a warning.
+    """
+    selection = Selection(criteria)
+    failures: list[Finding] = []
+    products = selection.products(sources, failures)
+    kinds = sorted({product.kind or product.name for product in products})
+    if len(kinds) > 1:
+        raise bad_request(f"one table holds one kind; choose from {', '.join(kinds)}")
+    outcomes = run_tasks(partial(selection.read, salvage=salvage), products, executor, progress)
+    tables = list(results_of(outcomes, failures))
+    if failures and not (salvage and tables):
+        raise ScvdrError(failures[0])
+    for failure in failures:
+        warn(failure)
+    if not tables:
+        raise bad_request("the selection is empty: no product matches")
+    table = concatenate(tables)
+    if not len(table):
+        warn(Finding("empty-selection", "", "the selection is empty: no footprint matches"))
+    return table

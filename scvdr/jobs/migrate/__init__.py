@@ -1,0 +1,1 @@
+"""Write SCVDR products as a PDS4 bundle."""

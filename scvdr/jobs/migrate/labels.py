@@ -1,0 +1,148 @@
+"""The PDS4 labels of a migration: products, collections and the bundle."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from xml.etree.ElementTree import Element
+
+from scvdr.magellan.kinds import KINDS
+from scvdr.pds4.writer import MODEL_VERSION, document, in_bytes, optional, tag
+from scvdr.products.magellan import MagellanProduct
+from scvdr.records.jsonable import jsonable
+from scvdr.version import VERSION
+
+_CONTEXT = "urn:nasa:pds:context"
+_ORIGIN = f"Migrated from PDS3 by scvdr {VERSION}; not an official PDS release."
+
+
+def collection_id(kind: str) -> str:
+    return f"data_{kind.lower()}"
+
+
+def product_label(
+    product: MagellanProduct, lid: str, file: Element, objects: Iterable[Element]
+) -> bytes:
+    """Without a Mission_Area: only the mission's own dictionary could validate one."""
+    title = f"Magellan SCVDR {product.about.title} product {product.name}"
+    if product.keywords.get("DATA_ORIGIN") == "SYNTHETIC":
+        title += " (synthetic data)"
+    times = (
+        _time(f"{end}_date_time", product.facts.get(f"{end.upper()}_TIME"), product.kind == "GMF")
+        for end in ("start", "stop")
+    )
+    return document(
+        "Product_Observational",
+        _identification("Product_Observational", lid, f"{product.version or 1}.0", title),
+        tag("Observation_Area", tag("Time_Coordinates", *times), *_context("data")),
+        tag("File_Area_Observational", file, *objects),
+    )
+
+
+def file_element(name: str, pieces: Iterable[bytes | memoryview], comment: str = "") -> Element:
+    digest, size = hashlib.md5(usedforsecurity=False), 0
+    for piece in pieces:
+        digest.update(piece)
+        size += len(piece)
+    return tag(
+        "File",
+        tag("file_name", name),
+        in_bytes("file_size", size),
+        tag("md5_checksum", digest.hexdigest()),
+        optional("comment", comment and f"{comment} {_ORIGIN}"),
+    )
+
+
+def collection_label(prefix: str, kind: str, file: Element, members: int) -> bytes:
+    columns = (("Member Status", "ASCII_String", 1), ("LIDVID_LID", "ASCII_LIDVID_LID", 255))
+    fields = (
+        tag(
+            "Field_Delimited",
+            tag("name", name),
+            tag("field_number", number),
+            tag("data_type", data_type),
+            in_bytes("maximum_field_length", length),
+        )
+        for number, (name, data_type, length) in enumerate(columns, 1)
+    )
+    inventory = tag(
+        "Inventory",
+        in_bytes("offset", 0),
+        tag("parsing_standard_id", "PDS DSV 1"),
+        tag("records", members),
+        tag("record_delimiter", "Carriage-Return Line-Feed"),
+        tag("field_delimiter", "Comma"),
+        tag("Record_Delimited", tag("fields", len(columns)), tag("groups", 0), *fields),
+        tag("reference_type", "inventory_has_member_product"),
+    )
+    lid, title = f"{prefix}:{collection_id(kind)}", f"Magellan SCVDR {KINDS[kind].title} products"
+    return document(
+        "Product_Collection",
+        _identification("Product_Collection", lid, "1.0", title, is_cited=True),
+        tag("Context_Area", *_context("collection")),
+        tag("Collection", tag("collection_type", "Data")),
+        tag("File_Area_Inventory", file, inventory),
+    )
+
+
+def bundle_label(prefix: str, kinds: Iterable[str]) -> bytes:
+    members = (
+        tag(
+            "Bundle_Member_Entry",
+            tag("lidvid_reference", f"{prefix}:{collection_id(kind)}::1.0"),
+            tag("member_status", "Primary"),
+            tag("reference_type", "bundle_has_data_collection"),
+        )
+        for kind in kinds
+    )
+    return document(
+        "Product_Bundle",
+        _identification("Product_Bundle", prefix, "1.0", "Magellan SCVDR products", is_cited=True),
+        tag("Context_Area", *_context("bundle")),
+        tag("Bundle", tag("bundle_type", "Archive")),
+        *members,
+    )
+
+
+def _identification(
+    product_class: str, lid: str, version: str, title: str, is_cited: bool = False
+) -> Element:
+    year = datetime.now(UTC).year
+    citation = tag(
+        "Citation_Information", tag("publication_year", year), tag("description", _ORIGIN)
+    )
+    return tag(
+        "Identification_Area",
+        tag("logical_identifier", lid),
+        tag("version_id", version),
+        tag("title", title),
+        tag("information_model_version", MODEL_VERSION),
+        tag("product_class", product_class),
+        citation if is_cited else None,
+    )
+
+
+def _time(name: str, moment: object, is_timeless: bool) -> Element:
+    if isinstance(moment, datetime):
+        return tag(name, jsonable(moment))
+    return tag(
+        name, **{"nilReason": "inapplicable" if is_timeless else "unknown", "xsi:nil": "true"}
+    )
+
+
+def _context(owner: str) -> list[Element]:
+    def entry(element: str, name: str, kind: str, lid: str, relation: str) -> Element:
+        link = tag("lid_reference", f"{_CONTEXT}:{lid}"), tag("reference_type", relation)
+        return tag(element, tag("name", name), tag("type", kind), tag("Internal_Reference", *link))
+
+    mission = ("Magellan", "Mission", "investigation:mission.magellan")
+    host = ("Magellan", "Host", "instrument_host:spacecraft.mgn", "is_instrument_host")
+    radar = ("Magellan Radar System", "Instrument", "instrument:mgn.rdrs", "is_instrument")
+    return [
+        entry("Investigation_Area", *mission, f"{owner}_to_investigation"),
+        tag("Observing_System", *(entry("Observing_System_Component", *c) for c in (host, radar))),
+        entry(
+            "Target_Identification", "Venus", "Planet", "target:planet.venus", f"{owner}_to_target"
+        ),
+    ]

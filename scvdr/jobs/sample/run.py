@@ -1,0 +1,160 @@
+"""`scvdr.write_sample`."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from scvdr.errors import Finding, ScvdrError, bad_request
+from scvdr.jobs.batch import Progress, results_of, run_tasks
+from scvdr.jobs.sample import contents, files, model
+from scvdr.jobs.sample.contents import Columns, Scale
+from scvdr.magellan.kinds import KINDS, Identity
+from scvdr.magellan.layouts import FORMATS, INDEX_FORMAT
+from scvdr.magellan.rules import HEADER_MAXIMA
+from scvdr.magellan.time import tdb_to_utc
+from scvdr.storage.output import atomic, write_bytes
+
+VOLUME_ID = "MG_2101"
+MAX_ORBITS = 9000
+_GMF = Identity("GMF", model.FIRST_ORBIT, 1)
+_HEADER_CONSTANTS = {
+    "ORBIT_VERSION": 1,
+    "VERSION_NUMBER": 1,
+    "COVARIANCE_MATRIX_FLAG": 1,
+    "NUMBER_OF_SYNTHETIC_SCATTERING_LAWS": 5,
+    "NUMBER_OF_IMAGE_LINES_PER_RECORD": 9,
+    "VENUS_TEMPERATURE": 635.0,
+    "COSMIC_BACKGROUND_TEMPERATURE": 3.0,
+    "BEAM_EFFICIENCY": 0.8,
+    "ANTENNA_RADIATION_EFFICIENCY": 0.977,
+}
+
+
+def write_sample(
+    folder: str | os.PathLike[str],
+    *,
+    orbits: int = 3,
+    full_size: bool = False,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Path:
+    """Write a synthetic volume into a new or empty folder. The same seed gives the same bytes."""
+    target = Path(os.path.realpath(folder))
+    if not (1 <= orbits <= MAX_ORBITS and 0 <= seed < 2**32):
+        raise bad_request(f"orbits must be 1 to {MAX_ORBITS:,}, and the seed 0 to {2**32 - 1:,}")
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise bad_request("exists already, and is not an empty folder", folder)
+    scale, numbers = contents.FULL if full_size else contents.SMALL, range(orbits)
+    failures: list[Finding] = []
+    with atomic(target) as root:
+        outcomes = run_tasks(partial(_write_orbit, root, scale, seed), numbers, executor, progress)
+        written = [identity for orbit in results_of(outcomes, failures) for identity in orbit]
+        if failures:
+            raise ScvdrError(failures[0])
+        _write_index(root, sorted(written, key=lambda identity: (identity.orbit, identity.kind)))
+        _write_descriptions(root)
+    return Path(folder)
+
+
+def _write_orbit(root: Path, scale: Scale, seed: int, number: int) -> list[Identity]:
+    orbit = model.FIRST_ORBIT + number
+    surface, random = model.Surface(seed), np.random.RandomState([seed, orbit])
+    altimetry = model.track(orbit, scale.anf)
+    tracks = {
+        "ANF": altimetry,
+        "NFF": altimetry,
+        "EDF": model.track(orbit, scale.edf),
+        "SIF": model.track(orbit, scale.sif, first=0.025),
+        "OIF": model.track(orbit, scale.oif, last=0.11),
+        "OHF": model.track(orbit, 2),
+        "GMF": model.track(orbit, scale.gmf),
+    }
+    columns = {
+        "ANF": contents.anf(altimetry, surface, random, scale),
+        "NFF": contents.nff(altimetry, surface, random),
+        "EDF": contents.edf(tracks["EDF"], surface, random),
+        "SIF": contents.image(tracks["SIF"], surface, random, bins=40),
+        "OIF": contents.image(tracks["OIF"], surface, random, bins=32),
+        "OHF": contents.ohf(orbit, tracks),
+    }
+    if orbit == _GMF.orbit:
+        columns["GMF"] = contents.gmf(tracks["GMF"], scale)
+    identities = [Identity(kind, orbit, 1) for kind in columns]
+    for identity in identities:
+        _write_product(root, identity, columns[identity.kind], tracks[identity.kind])
+    return identities
+
+
+def _write_product(root: Path, identity: Identity, columns: Columns, track: model.Track) -> None:
+    kind = KINDS[identity.kind]
+    count = 1 if kind.name == "OHF" else len(track.time)
+    lists = [
+        column.tolist() if isinstance(column, np.ndarray)
+        else column if isinstance(column, list)
+        else [column] * count
+        for column in columns.values()
+    ]  # fmt: skip
+    records = [dict(zip(columns, values, strict=True)) for values in zip(*lists, strict=True)]
+    maxima = {
+        name: max(map(len, columns[of])) for name, of in HEADER_MAXIMA.items() if of in columns
+    }
+    header = {
+        **_HEADER_CONSTANTS,
+        **maxima,
+        "ORBIT_NUMBER": identity.orbit,
+        kind.record_count or "": count,
+    }
+    file = files.build_file(identity, header, records)
+    times = np.datetime_as_string(tdb_to_utc(track.time[[0, -1]]), "ms").tolist()
+    about = f"Synthetic records{f', inverted with {_GMF.disc_name}' if kind.name == 'ANF' else ''}."
+    path = root / _folder(identity) / identity.disc_name
+    write_bytes(path, file.data)
+    write_bytes(
+        path.with_suffix(".LBL"),
+        files.product_label(file, [] if kind.name == "GMF" else times, about),
+    )
+
+
+def _folder(identity: Identity) -> str:
+    return "GEOMETRY" if identity.kind == "GMF" else f"S{identity.orbit:04d}_01"
+
+
+def _write_index(root: Path, identities: list[Identity]) -> None:
+    rows = [
+        f'{each.orbit:04d},01,"{each.disc_name}","{_folder(each)}","{"SYNTHETIC":19}",'
+        f'"{_GMF.disc_name if each.kind == "ANF" else "":10}","{VOLUME_ID}"\r\n'
+        for each in identities
+    ]
+    columns = (FORMATS / INDEX_FORMAT).read_text("ascii").splitlines()[1:-1]
+    sizes = [f"ROW_BYTES = {len(rows[0])}", f"ROWS = {len(rows)}", "COLUMNS = 7"]
+    for stem in ("INDEX", "CUMINDEX"):
+        label = [
+            "RECORD_TYPE = FIXED_LENGTH",
+            f"RECORD_BYTES = {len(rows[0])}",
+            f"FILE_RECORDS = {len(rows)}",
+            f'^TABLE = "{stem}.TAB"',
+            f'DESCRIPTION = "{files.SYNTHETIC}"',
+            *files.block("TABLE", "INTERCHANGE_FORMAT = ASCII", *sizes, *columns),
+        ]
+        write_bytes(root / "INDEX" / f"{stem}.LBL", files.label_text(label))
+        write_bytes(root / "INDEX" / f"{stem}.TAB", "".join(rows).encode("ascii"))
+
+
+def _write_descriptions(root: Path) -> None:
+    volume = files.block(
+        "VOLUME",
+        f'VOLUME_ID = "{VOLUME_ID}"',
+        'VOLUME_NAME = "SYNTHETIC SCVDR SAMPLE"',
+        f'DATA_SET_ID = "{files.DATA_SET}"',
+        f'DESCRIPTION = "{files.SYNTHETIC}"',
+    )
+    write_bytes(root / "VOLDESC.CAT", files.label_text(volume))
+    for format_file in FORMATS.glob("SCVDR*.FMT"):
+        lines = format_file.read_text("ascii").splitlines()
+        write_bytes(root / "LABEL" / format_file.name, "\r\n".join([*lines, ""]).encode("ascii"))
