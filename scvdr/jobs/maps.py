@@ -160,8 +160,9 @@ def bin_footprints(
     mean[count == 0] = squares[count == 0] = np.nan
     title = figures.title_for(f"{kind.upper()} footprints in {resolution:g}° cells", products[0])
     std = np.sqrt(squares / np.maximum(count, 1))
-    mean, std, count = (band.reshape(grid.shape) for band in (mean, std, count.astype(np.int64)))
-    return Map(grid, title, quantity, mean, std, count, failures)
+    bands: Array = np.stack([mean, std]).reshape(2, *grid.shape)
+    counts = count.astype(np.int64).reshape(grid.shape)
+    return Map(grid, title, quantity, bands[0], bands[1], counts, failures)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """The layouts of Magellan records, from a volume's own format files or from ours."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
 
 from scvdr.magellan import rules
 from scvdr.pds3.label import parse_label
@@ -13,6 +14,23 @@ from scvdr.records.pairing import pair_fields
 
 FORMATS = Path(__file__).with_name("formats")
 INDEX_FORMAT = "INDEX.FMT"
+_SHAPELESS = ("ROWS", "DESCRIPTION")
+
+
+@dataclass(frozen=True)
+class _Made:
+    """A layout, with all that it was made from."""
+
+    statements: list[tuple[str, Any]]
+    formats: dict[str, Label]
+    layout: Layout
+
+    def has_same_formats(self, load: FormatLoader) -> bool:
+        """`parse_format` gives the same object only for the same bytes."""
+        return all(load(name)[0] is label for name, label in self.formats.items())
+
+
+_last_made: dict[str, _Made] = {}
 
 
 @lru_cache(maxsize=64)
@@ -37,7 +55,26 @@ def builtin_layout(name: str) -> Layout:
 
 
 def record_layout(format_name: str, table: Label, load: FormatLoader, path: str) -> Layout:
-    """The layout of a table object that describes the records of one of our formats."""
+    """The layout of a table object that describes the records of one of our formats.
+
+    A volume's labels differ only in statements that shape no record, so one layout serves all.
+    """
+    statements = [(key, value) for key, value in table.items() if key not in _SHAPELESS]
+    last = _last_made.get(format_name)
+    if last and last.statements == statements and last.has_same_formats(load):
+        return last.layout
+    formats: dict[str, Label] = {}
+
+    def noting(name: str) -> tuple[Label, str]:
+        formats[name], shown = load(name)
+        return formats[name], shown
+
+    layout = _make_layout(format_name, table, noting, path)
+    _last_made[format_name] = _Made(statements, formats, layout)
+    return layout
+
+
+def _make_layout(format_name: str, table: Label, load: FormatLoader, path: str) -> Layout:
     structure = read_structure(table, load, path, is_text=format_name == INDEX_FORMAT)
     if format_name in rules.COUNTS:
         return rules.variable_layout(format_name, structure)

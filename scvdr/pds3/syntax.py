@@ -117,7 +117,9 @@ class _Decoder(ODLDecoder):  # type: ignore[misc]
             if _TIME.fullmatch(value):
                 return datetime.fromisoformat(value).replace(tzinfo=UTC)
             if _MAYBE_PVL.fullmatch(value):
-                return super().decode_simple_value(str(value))
+                found = super().decode_simple_value(str(value))
+                is_bare_time = isinstance(found, datetime) and not found.tzinfo
+                return found.replace(tzinfo=UTC) if is_bare_time else found
         except (ValueError, TypeError, OverflowError):
             pass
         return str(value)

@@ -167,10 +167,10 @@ class MagellanProduct(Product):
         """The whole file's structure, or an error at its first fault."""
         file, layout = self.data_file, self._data_layout
         framing = replace(self._framing, rows=self._promised_rows())
-        data = file.read()
+        data = file.load()
         found = chain.follow(data, framing, layout, str(file))
         has_surplus = any(oddity.code == "surplus-bytes" for oddity in found.oddities)
-        if has_surplus and layout.groups and struct.pack(">f", FILL) in data:
+        if has_surplus and layout.groups and struct.pack(">f", FILL) in bytes(data):
             message = "its arrays are padded with 999999.0, as in PDS4; open it by its XML label"
             raise error("unsupported", file, message)
         return found

@@ -6,6 +6,7 @@ import numpy as np
 
 from scvdr.errors import Finding, plural
 from scvdr.records import sfdu
+from scvdr.records.layout import Buffer
 
 SECTOR = 2048
 _WORD = 4
@@ -26,13 +27,13 @@ def wrong_content(data: bytes, path: str) -> Finding | None:
     return None
 
 
-def _line_end(data: bytes) -> bytes | None:
+def _line_end(data: Buffer) -> bytes | None:
     """How the first keyword line of an SFDU file ends."""
-    ending = _FIRST_KEYWORD.match(data, sfdu.LABEL_BYTES, _SNIFF_BYTES)
+    ending = _FIRST_KEYWORD.match(bytes(data[:_SNIFF_BYTES]), sfdu.LABEL_BYTES)
     return ending[1] if ending else None
 
 
-def has_swapped_line_ends(data: bytes) -> bool:
+def has_swapped_line_ends(data: Buffer) -> bool:
     """Whether CR became LF or LF became CR, which changes values without moving a byte."""
     return _line_end(data) in (b"\n\n", b"\r\r", b"\n\r")
 
@@ -49,7 +50,7 @@ def text_mode_transfer(data: bytes, path: str) -> Finding | None:
     return None
 
 
-def zeroed_sectors(data: bytes) -> list[Span]:
+def zeroed_sectors(data: Buffer) -> list[Span]:
     """The runs of whole sectors that hold only zeros."""
     sectors = np.frombuffer(data, np.uint64, len(data) // SECTOR * SECTOR // 8)
     sectors = sectors.reshape(-1, SECTOR // 8)
@@ -61,7 +62,7 @@ def zeroed_sectors(data: bytes) -> list[Span]:
     return runs
 
 
-def has_sharp_edges(data: bytes, run: Span) -> bool:
+def has_sharp_edges(data: Buffer, run: Span) -> bool:
     """Whether the zeros end where the sectors do, which a sparse matrix's own zeros rarely do."""
     start, stop = run
     return any(data[max(start - _WORD, 0) : start]) and any(data[stop : stop + _WORD])

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from scvdr.errors import error
+from scvdr.records.gathering import gather, gather_spans
 from scvdr.records.layout import Array, Buffer, Field, Group, Layout
 from scvdr.records.ragged import Ragged
-from scvdr.records.sizing import gather
 from scvdr.records.table import Column, Losses, Table, get_field
 from scvdr.records.values import BadValueError, to_native
 
@@ -21,7 +21,8 @@ class Rows:
     """Whole records, found in `data` and ready to decode.
 
     `starts` is a range where they are evenly spaced, and `counts` has one array for each of the
-    layout's groups. `origin` is where `data` starts in the file at `path`.
+    layout's groups. `origin` is where `data` starts in the file at `path`. Of a table that
+    `is_mapped`, a column is converted only when it is used.
     """
 
     path: str
@@ -31,6 +32,7 @@ class Rows:
     counts: tuple[Array, ...] = ()
     losses: Losses | None = None
     origin: int = 0
+    is_mapped: bool = False
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -59,10 +61,7 @@ class Rows:
 
     def group_bytes(self, group: Group, first: Array, counts: Array) -> Array:
         """One group of every record end to end, as a 2-D array with a row a repetition."""
-        view = memoryview(self.data)
-        spans = map(slice, first.tolist(), (first + counts * group.size).tolist())
-        joined = b"".join(map(view.__getitem__, spans))
-        return np.frombuffer(joined, np.uint8).reshape(-1, group.size)
+        return gather_spans(self.data, first, counts * group.size).reshape(-1, group.size)
 
 
 def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
@@ -84,7 +83,7 @@ def _fixed_columns(
         return {}
     start = min(field.offset for field in fields)
     block = rows.fixed_bytes(start, max(field.end for field in fields))
-    if isinstance(rows.data, bytes):
+    if not rows.is_mapped:
         return {field.name: _convert(rows, field, _view(block, field, start)) for field in fields}
     return {f.name: partial(_convert_mapped, rows, f, _view(block, f, start)) for f in fields}
 

@@ -9,10 +9,11 @@ import numpy as np
 from scvdr.errors import Finding, ScvdrError, error, plural
 from scvdr.records import accidents, sfdu
 from scvdr.records.bulk import Rows
-from scvdr.records.layout import Array, Layout
-from scvdr.records.preamble import Framing, Preamble, read_preamble
-from scvdr.records.sfdu import LABEL_BYTES, TYPE_BYTES
+from scvdr.records.layout import Array, Buffer, Layout
+from scvdr.records.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
+from scvdr.records.sfdu import LABEL_BYTES
 from scvdr.records.sizing import Sizing, best_sizing
+from scvdr.records.walking import walk
 
 # Zeros that start this far after a record's first byte can still wipe out its label or counts.
 _REACH = 256
@@ -28,17 +29,17 @@ class Chain:
     oddities: tuple[Finding, ...]
 
 
-def follow(data: bytes, framing: Framing, layout: Layout, path: str) -> Chain:
+def follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
     """Every record of a file, or an error that names the first damage and its likely cause."""
     try:
         chain = _follow(data, framing, layout, path)
     except ScvdrError as fault:
-        raise ScvdrError(diagnose(fault.finding, data)) from None
+        raise ScvdrError(diagnose(fault.finding, bytes(data))) from None
     for run in accidents.zeroed_sectors(data):
         if run[0] < chain.trailer[1] and accidents.has_sharp_edges(data, run):
             raise ScvdrError(accidents.describe_zeros(run, path))
     if accidents.has_swapped_line_ends(data) and (
-        cause := accidents.text_mode_transfer(data, path)
+        cause := accidents.text_mode_transfer(bytes(data), path)
     ):
         raise ScvdrError(cause)
     return chain
@@ -56,12 +57,12 @@ def diagnose(symptom: Finding, data: bytes) -> Finding:
     return symptom
 
 
-def _follow(data: bytes, framing: Framing, layout: Layout, path: str) -> Chain:
-    preamble = read_preamble(data, framing, path)
+def _follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
+    preamble = read_preamble(bytes(data[:MAX_PREAMBLE_BYTES]), framing, path)
     if framing.data_offset not in (None, preamble.stop):
         message = f"its records start here, but its label says byte {framing.data_offset:,}"
         raise error("label-pointer", path, message, byte=preamble.stop)
-    bounds = _walk(data, preamble.stop, framing.data_type)
+    bounds = walk(data, preamble.stop, framing.data_type)
     whole = bounds if bounds[-1] <= len(data) else bounds[:-1]
     starts, lengths = whole[:-1], np.diff(whole)
     sizing = _size(data, layout, starts, lengths, path)
@@ -82,24 +83,7 @@ def _follow(data: bytes, framing: Framing, layout: Layout, path: str) -> Chain:
     return Chain(preamble, rows, trailer, tuple(oddities))
 
 
-def _walk(data: bytes, position: int, data_type: bytes) -> Array:
-    """Where each record starts, and where the last one claims to end."""
-    bounds = [position]
-    sizes: dict[bytes, int] = {}  # a file has few distinct labels, so each is parsed once
-    while True:
-        label = data[position : position + LABEL_BYTES]
-        try:
-            position += sizes[label]
-        except KeyError:
-            digits = label[TYPE_BYTES:]
-            if not (label.startswith(data_type) and len(digits) == 8 and digits.isdigit()):
-                return np.array(bounds, np.int64)
-            sizes[label] = LABEL_BYTES + int(digits)
-            position += sizes[label]
-        bounds.append(position)
-
-
-def _size(data: bytes, layout: Layout, starts: Array, lengths: Array, path: str) -> Sizing:
+def _size(data: Buffer, layout: Layout, starts: Array, lengths: Array, path: str) -> Sizing:
     stunted = np.flatnonzero(lengths < layout.size)
     if stunted.size:
         needed = np.full(len(starts), layout.size)
@@ -121,13 +105,14 @@ def _misfit(starts: Array, lengths: Array, needed: Array, index: int, path: str)
     return error(code, path, message, record=index + 1, byte=int(starts[index]))
 
 
-def _trailer(data: bytes, framing: Framing, bounds: Array, path: str) -> accidents.Span:
+def _trailer(data: Buffer, framing: Framing, bounds: Array, path: str) -> accidents.Span:
     """The end marker after the last record; an empty span in a file that has no markers."""
     position, records = int(bounds[-1]), len(bounds) - 1
     if position > len(data):
         start = int(bounds[-2])
         message = f"needs {position - start:,} bytes, but the file ends after {len(data) - start:,}"
-        if sfdu.MARKER in data[start:] and b"EMARKER" in data[start:]:
+        rest = bytes(data[start:])
+        if sfdu.MARKER in rest and b"EMARKER" in rest:
             message += "; its SFDU length is wrong"
             raise error("broken-chain", path, message, record=records, byte=start)
         raise error("cut-off", path, f"{message}: it is cut off", record=records, byte=start)
@@ -142,9 +127,9 @@ def _trailer(data: bytes, framing: Framing, bounds: Array, path: str) -> acciden
 
 
 def _broken_end(
-    data: bytes, framing: Framing, position: int, records: int, path: str
+    data: Buffer, framing: Framing, position: int, records: int, path: str
 ) -> ScvdrError:
-    found = data[position : position + LABEL_BYTES]
+    found = bytes(data[position : position + LABEL_BYTES])
     is_complete = records == framing.rows
     record = None if is_complete else records + 1
     what = "the end marker" if is_complete else f"a record ({framing.data_type.decode()})"
@@ -159,7 +144,7 @@ def _broken_end(
 
 
 def _primary_length(
-    data: bytes, preamble: Preamble, trailer: accidents.Span, path: str
+    data: Buffer, preamble: Preamble, trailer: accidents.Span, path: str
 ) -> list[Finding]:
     """What the primary label covers is not specified, so any SFDU boundary will do."""
     primary = sfdu.unit_at(data, 0)

@@ -40,7 +40,8 @@ def even_rows(data: Buffer, place: Placement, path: str) -> Rows:
             f"The label promises {plural(place.rows, 'record')}"
         )
         raise error("cut-off", path, message, record=whole + 1, byte=place.offset + whole * size)
-    return Rows(path, data, place.layout, range(0, place.size, size), origin=place.offset)
+    starts, is_mapped = range(0, place.size, size), isinstance(data, memoryview)
+    return Rows(path, data, place.layout, starts, origin=place.offset, is_mapped=is_mapped)
 
 
 def salvage_even_rows(data: bytes, place: Placement, path: str, flaws: Sequence[Span]) -> Rows:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from scvdr.records.layout import Buffer
+
 TYPE_BYTES = 12
 LABEL_BYTES = 20
 PRIMARY = b"CCSD1Z000001"
@@ -24,8 +26,8 @@ class Unit:
     start: int
     stop: int
 
-    def body(self, data: bytes) -> bytes:
-        return data[self.start + LABEL_BYTES : self.stop]
+    def body(self, data: Buffer) -> bytes:
+        return bytes(data[self.start + LABEL_BYTES : self.stop])
 
 
 @cache
@@ -40,7 +42,7 @@ def _label() -> Any:
     return construct.Sequence(construct.Bytes(TYPE_BYTES), length)
 
 
-def unit_at(data: bytes, start: int) -> Unit | None:
+def unit_at(data: Buffer, start: int) -> Unit | None:
     """The SFDU that starts here, whether or not its body is all there; None if none does."""
     from construct import ConstructError
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scvdr.records.gathering import gather
 from scvdr.records.layout import Array, Buffer, Count, Field, Layout
 
 WRAPPED_COUNT = 256
@@ -22,15 +23,6 @@ class Sizing:
 
     def take(self, rows: Array) -> "Sizing":
         return Sizing(self.layout, tuple(each[rows] for each in self.counts), self.needed[rows])
-
-
-def gather(data: Buffer, starts: Array, offset: int, dtype: np.dtype[np.generic]) -> Array:
-    """One item of `dtype` from `offset` bytes into each record."""
-    places = max(len(data) - dtype.itemsize + 1, 0)
-    # Viewed as raw bytes, unaligned items are copied without a conversion.
-    windows: Array = np.ndarray((places,), f"V{dtype.itemsize}", data, strides=(1,))
-    items: Array = windows[starts + offset].view(dtype)
-    return items
 
 
 def repetitions(count: Count, column: Callable[[str], Array], records: int) -> Array:

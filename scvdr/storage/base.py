@@ -49,6 +49,10 @@ class Store(ABC):
         """All that is left of a file, where `read` would refuse it for its flaws."""
         return self.read(parts, 0, None), []
 
+    def load(self, parts: Parts) -> Buffer:
+        """A whole file, in whatever kind of buffer is quickest to fill."""
+        return self.read(parts, 0, None)
+
     def map(self, parts: Parts, offset: int, size: int) -> Buffer:
         """As `read`, but without loading the bytes where the back end can avoid it."""
         return self.read(parts, offset, size)
@@ -157,6 +161,11 @@ class Node:
             return self.store.read(self.parts, self._xar + offset, size)
         data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
         return data[xar_length(data, self.suffix) :][:size]
+
+    def load(self) -> Buffer:
+        """As `read` of the whole file, but quicker where that is large."""
+        data = self.store.load(self.parts)
+        return data[xar_length(bytes(data[:SNIFF_BYTES]), self.suffix) :]
 
     def map(self, offset: int, size: int) -> Buffer:
         """As `read`, but a large range of a local file is mapped, not loaded."""

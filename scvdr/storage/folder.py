@@ -3,7 +3,13 @@
 import mmap
 import os
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from io import BufferedReader
 from pathlib import Path
+
+import numpy as np
 
 from scvdr.errors import error
 from scvdr.storage.base import Buffer, Node, Parts, Store, os_error
@@ -20,7 +26,7 @@ class FolderStore(Store):
         self._shown_from = shown_from
 
     def path(self, parts: Parts) -> Path:
-        return Path(self.location, *parts)
+        return _joined(self.location, parts)
 
     def describe(self, parts: Parts) -> str:
         if self._shown_from is None or not parts:
@@ -52,22 +58,36 @@ class FolderStore(Store):
         rest = self.size(parts) - offset
         if rest <= 0:
             return b""
-        try:
-            with self.path(parts).open("rb") as file:
-                file.seek(offset)
-                return file.read(rest if size is None else min(size, rest))
-        except OSError as cause:
-            raise os_error(self.describe(parts), cause) from cause
+        with self._opened(parts) as file:
+            file.seek(offset)
+            return file.read(rest if size is None else min(size, rest))
+
+    def load(self, parts: Parts) -> Buffer:
+        # numpy asks for huge pages; faulting in small ones takes longer than the reading does.
+        buffer = np.empty(self.size(parts), np.uint8).data
+        with self._opened(parts) as file:
+            return buffer[: file.readinto(buffer)]
 
     def map(self, parts: Parts, offset: int, size: int) -> Buffer:
         if min(size, self.size(parts) - offset) < MAP_FROM_BYTES:
             return self.read(parts, offset, size)
+        with self._opened(parts) as file:
+            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return memoryview(mapped)[offset : offset + size]
+
+    @contextmanager
+    def _opened(self, parts: Parts) -> Iterator[BufferedReader]:
         try:
             with self.path(parts).open("rb") as file:
-                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                yield file
         except OSError as cause:
             raise os_error(self.describe(parts), cause) from cause
-        return memoryview(mapped)[offset : offset + size]
+
+
+@lru_cache(maxsize=64)
+def _joined(anchor: str, parts: Parts) -> Path:
+    """Reading one product asks for each of a few paths several times."""
+    return Path(anchor, *parts)
 
 
 def _leads_up(link: Path) -> bool:

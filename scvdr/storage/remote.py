@@ -69,16 +69,15 @@ class RemoteStore(Store):
         if kept is not None and kept[0] == parts:
             return kept[1][offset:stop]
         url = self._url(parts)
-        body: bytes
         if (offset, size) == (0, None):
-            body = self._request(parts, lambda web: web.cat_file(url))
+            body = bytes(self._request(parts, lambda web: web.cat_file(url)))
             self._whole = (parts, body)  # its checksum, header and records are asked for in turn
             return body
         total = self.size(parts)
         stop = total if stop is None else min(stop, total)
         if offset >= stop:
             return b""
-        body = self._request(parts, lambda web: web.cat_file(url, start=offset, end=stop))
+        body = bytes(self._request(parts, lambda web: web.cat_file(url, start=offset, end=stop)))
         if len(body) == total:  # all of it, perhaps because the server ignores ranges
             self._whole = (parts, body)
             return body[offset:stop]

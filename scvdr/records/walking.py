@@ -1,0 +1,51 @@
+"""Follow a run of SFDUs of one type from length to length."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scvdr.records.gathering import gather
+from scvdr.records.layout import Array, Buffer
+from scvdr.records.sfdu import LABEL_BYTES, TYPE_BYTES
+
+_WORD = 4
+_CACHED_WORDS = 2**17
+_LABEL = np.dtype([("type", "<u8"), ("type_end", "<u4"), ("digits", "<u8")])
+_PLACE_VALUES = 10.0 ** np.arange(LABEL_BYTES - TYPE_BYTES)[::-1]
+
+
+def walk(data: Buffer, position: int, sfdu_type: bytes) -> Array:
+    """Where each SFDU starts, and where the last one claims to end."""
+    known = _confirmed_guesses(data, position, sfdu_type)
+    position = int(known[-1])
+    rest: list[int] = []
+    while True:
+        label = bytes(data[position : position + LABEL_BYTES])
+        digits = label[TYPE_BYTES:]
+        if not (label.startswith(sfdu_type) and len(label) == LABEL_BYTES and digits.isdigit()):
+            return np.append(known, np.array(rest, np.int64))
+        position += LABEL_BYTES + int(digits)
+        rest.append(position)
+
+
+def _confirmed_guesses(data: Buffer, position: int, sfdu_type: bytes) -> Array:
+    """The start of the walk, in bulk; as a rule it is all of it.
+
+    Data can look like a label, so what a search finds is only a guess. A guess counts for as
+    long as each length leads exactly to the next one.
+    """
+    places = (len(data) - position - LABEL_BYTES) // _WORD + 1
+    if places <= 0:
+        return np.array([position], np.int64)
+    wanted = np.frombuffer(sfdu_type.ljust(LABEL_BYTES), _LABEL)[0]
+    words = np.frombuffer(data, "<u4", places, position + TYPE_BYTES - _WORD)
+    chunks = ((at, words[at : at + _CACHED_WORDS]) for at in range(0, places, _CACHED_WORDS))
+    found = [at + np.flatnonzero(chunk == wanted["type_end"]) for at, chunk in chunks]
+    starts = position + _WORD * np.concatenate(found)
+    labels = gather(data, starts, 0, _LABEL)
+    digits = labels["digits"].copy().view(np.uint8).reshape(-1, len(_PLACE_VALUES)) - ord("0")
+    is_label = (labels["type"] == wanted["type"]) & ((digits > 9).view(np.uint64)[:, 0] == 0)
+    starts, lengths = starts[is_label], (digits @ _PLACE_VALUES)[is_label].astype(np.int64)
+    bounds = np.append(position, starts + LABEL_BYTES + lengths)
+    confirmed = np.argmin(np.append(bounds[:-1] == starts, False))
+    return bounds[: confirmed + 1]
