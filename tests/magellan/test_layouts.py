@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import pytest
+
+import scvdr
+from scvdr.magellan.layouts import FORMATS, builtin_layout, parse_format, record_layout
+from tests.support.data import bits, cut, each_shared, edit, file_in, refused
+
+
+@each_shared("sis/examples/*.FMT", "real/arcdr/label/*.fmt")
+def test_built_in_formats_match_the_specifications(path):
+    name = path.name.upper()
+    theirs = record_layout(
+        name, {"^STRUCTURE": name}, lambda _: (parse_format(path.read_bytes(), name), name), ""
+    )
+    ours = builtin_layout(name)
+
+    assert list(ours.fields) == list(theirs.fields)
+    assert (ours.size, [g.size for g in ours.groups]) == (
+        theirs.size,
+        [g.size for g in theirs.groups],
+    )
+    for mine, other in zip(ours.fields.values(), theirs.fields.values(), strict=True):
+        assert set(other.aliases) <= set(mine.aliases)
+        assert (other.unit or mine.unit) == mine.unit
+        assert mine == replace(
+            other, description=mine.description, unit=mine.unit, aliases=mine.aliases
+        )
+        assert mine.description != other.description
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in FORMATS.glob("[ARS]*.FMT")))
+def test_every_byte_belongs_to_one_described_column(name):
+    layout = builtin_layout(name)
+    fields = sorted((*layout.fixed, *layout.spares), key=lambda field: field.offset)
+
+    assert [0, *(f.end for f in fields)] == [*(f.offset for f in fields), layout.size]
+    assert all(field.description for field in layout.fields.values())
+
+
+def test_the_volumes_own_format_wins(copy, volume):
+    edit(copy / "LABEL/SCVDREDF.FMT", b"NAME = EMISSIVITY\r", b"NAME = OWN_NAME\r")
+
+    table = scvdr.open(copy)["EDF00376.1"].read()
+
+    assert bits(table)["OWN_NAME"] == bits(volume["EDF00376.1"].read())["EMISSIVITY"]
+
+
+@pytest.mark.parametrize("kind", ["ANF", "EDF", "OHF"])
+def test_a_format_cut_between_two_columns_loses_none_silently(copy, kind):
+    path = file_in(copy, f"SCVDR{kind}.FMT")
+    data = path.read_bytes()
+    cut(path, data.index(b"\nOBJECT = COLUMN", len(data) // 2))
+
+    with refused("bad-label", "cut off"):
+        scvdr.open(copy)[f"{kind}00376.1"].read()

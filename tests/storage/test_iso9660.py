@@ -1,0 +1,195 @@
+import io
+
+import pycdlib
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import scvdr
+from scvdr.errors import collect_warnings
+from scvdr.storage.locate import locate, unpack
+from tests.support.damage import damaged
+from tests.support.data import (
+    SAMPLE,
+    codes,
+    contents,
+    cut,
+    files_of,
+    patch,
+    record_starts,
+    refused,
+    shared,
+)
+from tests.support.images import (
+    RAW_SECTOR,
+    SECTOR,
+    directory_record,
+    packed_image,
+    pycdlib_image,
+    raw_rip,
+    write,
+)
+
+EDF = "S0377_01/EDF00377.1"
+
+
+def root_of(path):
+    return unpack(locate(path))
+
+
+def held(path):
+    return {"/".join(file.parts): file.read() for file in root_of(path).files()}
+
+
+def test_the_image_with_xars_that_others_wrote(conformance):
+    assert contents(shared("conformance/MG_2101_xar.iso")) == contents(conformance)
+
+
+@pytest.mark.parametrize("name", ["copying.iso", "isofs-m1.bin", "isofs-m1.cue"])
+def test_real_images_give_what_pycdlib_finds(name):
+    path = shared("real/iso") / name
+    data = path.with_suffix(".bin").read_bytes() if "m1" in name else path.read_bytes()
+    if "m1" in name:
+        data = b"".join(data[at + 16 : at + 16 + SECTOR] for at in range(0, len(data), RAW_SECTOR))
+    iso = pycdlib.PyCdlib()
+    iso.open_fp(io.BytesIO(data))
+    theirs = {}
+    for folder, _, files in iso.walk(iso_path="/"):
+        for file in files:
+            inner = f"{folder.rstrip('/')}/{file}"
+            iso.get_file_from_iso_fp(found := io.BytesIO(), iso_path=inner)
+            theirs[inner[1:]] = found.getvalue()
+
+    assert theirs
+    assert held(path) == theirs
+    assert root_of(path).store.verify() == []
+
+
+def test_the_edc_of_a_real_rip_catches_one_bit(tmp_path):
+    data = bytearray(shared("real/iso/isofs-m1.bin").read_bytes())
+    data[30 * RAW_SECTOR + 100] ^= 1
+
+    (finding,) = root_of(write(tmp_path / "rip", data)).store.verify()
+
+    assert (finding.code, "sector 30 " in finding.message) == ("bad-sector", True)
+
+
+def test_only_what_is_asked_for_is_read(tmp_path, server):
+    write(tmp_path / "disc.iso", image := pycdlib_image(files_of(SAMPLE)))
+
+    assert len(scvdr.open(f"{server.url}/disc.iso")["OHF00377.1"].read()) == 1
+    assert sum(size for _, size in server.sent) < len(image) / 8
+
+
+def test_names_without_an_extension_lose_their_dot(tmp_path):
+    root = root_of(write(tmp_path / "disc", packed_image({("README.;1",): b"text"})))
+
+    assert [file.name for file in root.files()] == ["README"]
+    assert root.find("readme").read() == b"text"
+
+
+def test_a_directory_may_span_sectors(tmp_path):
+    files = {f"FILE{number:04d}.DAT": b"%d" % number for number in range(150)}
+
+    found = held(write(tmp_path / "disc", pycdlib_image(files)))
+
+    assert found == {f"{name};1": data for name, data in files.items()}
+
+
+def with_root_record(tmp_path, **changes):
+    """An image whose one folder has been redirected."""
+    image = packed_image({"DIR/A.1": b"a"})
+    root_block = int.from_bytes(image[16 * SECTOR + 158 :][:4], "little")
+    path = write(tmp_path / "disc", image)
+    record = directory_record(**{"name": "DIR", "block": root_block, "size": 104, **changes})
+    patch(path, root_block * SECTOR + 68, record)
+    return path
+
+
+def test_a_folder_that_holds_itself(tmp_path):
+    with refused("bad-image", "loops back"):
+        held(with_root_record(tmp_path, flags=2))
+
+
+def test_a_directory_of_four_gigabytes(tmp_path):
+    with refused("limit", "4,294,967,295"):
+        held(with_root_record(tmp_path, flags=2, size=2**32 - 1))
+
+
+def test_a_file_longer_than_its_image(tmp_path):
+    with refused("truncated-image"):
+        held(with_root_record(tmp_path, size=2**32 - 1))
+
+
+def test_folders_nested_too_deep(tmp_path):
+    with refused("limit", "64 deep"):
+        held(write(tmp_path / "disc", packed_image({"D/" * 70 + "A.1": b"a"})))
+
+
+def test_a_truncated_image_keeps_its_earlier_files(tmp_path):
+    files = files_of(SAMPLE)
+    image = pycdlib_image(files)
+    path = write(tmp_path / "disc.iso", image[: image.index(files[EDF]) + 10_000])
+    volume = scvdr.open(path)
+
+    assert len(volume["EDF00376.1"].read()) == 260
+    with refused("truncated-image"):
+        volume["EDF00377.1"].read()
+    with pytest.warns(scvdr.ScvdrWarning):
+        assert (
+            len(volume["EDF00377.1"].read(salvage=True))
+            == (10_000 - record_starts(SAMPLE / EDF)[0]) // 240
+        )
+    assert "truncated-image" in codes(path)
+
+
+def test_a_bad_sector_names_its_file_and_costs_only_its_records(tmp_path):
+    files = files_of(SAMPLE)
+    image = pycdlib_image(files)
+    sector = image.index(files[EDF]) // SECTOR + 10
+    path = write(tmp_path / "disc.bin", raw_rip(image))
+    patch(path, sector * RAW_SECTOR + 500, b"\xde\xad")
+    edf = scvdr.open(path)["EDF00377.1"]
+
+    (finding,) = scvdr.check(path).findings
+    assert (finding.code, finding.path, finding.byte) == ("bad-sector", f"{path}/{EDF}", 20480)
+    with refused("bad-sector", "--salvage"):
+        edf.read()
+    with pytest.warns(scvdr.ScvdrWarning, match="lost 10 records"):
+        assert len(edf.read(salvage=True)) == 250
+
+
+@pytest.mark.parametrize(
+    ("sheet", "code"),
+    [
+        (b'FILE "gone.bin" BINARY\nTRACK 01 MODE1/2352\n', "missing-file"),
+        (b'FILE "../outside.bin" BINARY\nTRACK 01 MODE1/2352\n', "missing-file"),
+        (b'FILE "a.bin" BINARY\nTRACK 01 AUDIO\n', "unsupported"),
+    ],
+)
+def test_cue_sheets_that_lead_nowhere(tmp_path, sheet, code):
+    write(tmp_path / "outside.bin", raw_rip(packed_image({"A.1": b"a"})))
+    with refused(code):
+        scvdr.open(write(tmp_path / "rips" / "disc.cue", sheet))
+
+
+def test_an_image_cut_before_its_descriptor_ends(tmp_path):
+    cut(path := write(tmp_path / "disc.iso", packed_image({"A.1": b"a"})), 16 * SECTOR + 100)
+    with refused("truncated-image"):
+        scvdr.open(path)
+
+
+ONE_PRODUCT = {path: data for path, data in files_of(SAMPLE).items() if "OHF00376" in path}
+IMAGE = pycdlib_image(ONE_PRODUCT)
+
+
+@given(st.data())
+def test_a_damaged_image_gives_data_or_our_error(tmp_path, data):
+    broken = data.draw(damaged(IMAGE, within=(16 * SECTOR, 26 * SECTOR)))
+    path = write(tmp_path / "disc.iso", broken)
+    with collect_warnings():
+        try:
+            tables = [product.read() for product in scvdr.open(path)]
+        except scvdr.ScvdrError:
+            return
+    assert [len(table) for table in tables] == [1]

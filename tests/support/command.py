@@ -1,0 +1,34 @@
+"""Run the command, in this process or as installed."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from scvdr.cli.main import cli
+
+INSTALLED = Path(sys.executable).with_name("scvdr")
+
+
+def run(*words, code=0):
+    result = CliRunner().invoke(cli, list(map(str, words)), catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+def json_lines(*words, code=0):
+    """Strict JSON: NaN and Infinity are refused."""
+
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    lines = run(*words, "--json", code=code).stdout.splitlines()
+    return [json.loads(line, parse_constant=refuse) for line in lines]
+
+
+def python(code, *arguments):
+    """The output of a fresh interpreter."""
+    words = [sys.executable, "-c", code, *map(str, arguments)]
+    return subprocess.run(words, check=True, capture_output=True, text=True).stdout
