@@ -76,7 +76,7 @@ def records(inputs: Inputs) -> Iterator[Result]:
         "all columns of each SIF, over three scalar ones",
         lambda: deque((each.read() for each in sifs), maxlen=1),
         lambda: deque((each.read(columns=three) for each in sifs), maxlen=1),
-        rounds=11,
+        rounds=15,
         at_least=3,
     )
 

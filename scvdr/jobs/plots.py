@@ -68,11 +68,16 @@ def _coverage(volume: Volume, salvage: bool) -> Figure:
         warn(failure.adding("It is left out of the plot."))
     subject = f"{volume.id or volume.path}: coverage of {plural(len(volume.orbits), 'orbit')}"
     figure, (axes,) = new_figure(figures.title_for(subject, tracks[0][0]), height=5.6)
+    # The map is cut at the meridian that has fewer footprints near it.
+    from_zero = abs((np.concatenate([track[1] for track in tracks]) + 180) % 360 - 180)
+    west = -180 if (from_zero < 20).sum() > (from_zero > 160).sum() else 0
     for kind in sorted({product.kind or "" for product, _, _ in tracks}):
         east, north = (np.concatenate([t[n] for t in tracks if t[0].kind == kind]) for n in (1, 2))
-        axes.plot(east % 360, north, ".", markersize=1.5, label=kind)
-    axes.set(xlim=(0, 360), ylim=(-90, 90), xlabel=LONGITUDE, ylabel=LATITUDE, aspect="equal")
-    axes.set(xticks=range(0, 361, 60), yticks=range(-90, 91, 30))
+        axes.plot((east - west) % 360 + west, north, ".", markersize=1.5, label=kind)
+    axes.set(
+        xlim=(west, west + 360), ylim=(-90, 90), xlabel=LONGITUDE, ylabel=LATITUDE, aspect="equal"
+    )
+    axes.set(xticks=range(west, west + 361, 60), yticks=range(-90, 91, 30))
     axes.legend(markerscale=6, loc="lower center", ncols=6)
     axes.grid(alpha=0.3)
     return figure

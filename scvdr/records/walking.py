@@ -9,7 +9,7 @@ from scvdr.records.layout import Array, Buffer
 from scvdr.records.sfdu import LABEL_BYTES, TYPE_BYTES
 
 _WORD = 4
-_CACHED_WORDS = 2**17
+_CACHED_WORDS = 2**18
 _LABEL = np.dtype([("type", "<u8"), ("type_end", "<u4"), ("digits", "<u8")])
 _PLACE_VALUES = 10.0 ** np.arange(LABEL_BYTES - TYPE_BYTES)[::-1]
 
@@ -38,13 +38,16 @@ def _confirmed_guesses(data: Buffer, position: int, sfdu_type: bytes) -> Array:
     if places <= 0:
         return np.array([position], np.int64)
     wanted = np.frombuffer(sfdu_type.ljust(LABEL_BYTES), _LABEL)[0]
-    words = np.frombuffer(data, "<u4", places, position + TYPE_BYTES - _WORD)
+    skip = -position % _WORD  # aligned words compare three times as fast
+    words = np.frombuffer(data, np.uint32, places, position + skip)
+    word = np.frombuffer(sfdu_type, np.uint32, 1, skip)[0]
     chunks = ((at, words[at : at + _CACHED_WORDS]) for at in range(0, places, _CACHED_WORDS))
-    found = [at + np.flatnonzero(chunk == wanted["type_end"]) for at, chunk in chunks]
+    found = [at + np.flatnonzero(chunk == word) for at, chunk in chunks]
     starts = position + _WORD * np.concatenate(found)
     labels = gather(data, starts, 0, _LABEL)
     digits = labels["digits"].copy().view(np.uint8).reshape(-1, len(_PLACE_VALUES)) - ord("0")
-    is_label = (labels["type"] == wanted["type"]) & ((digits > 9).view(np.uint64)[:, 0] == 0)
+    is_label = (labels["type"] == wanted["type"]) & (labels["type_end"] == wanted["type_end"])
+    is_label &= (digits > 9).view(np.uint64)[:, 0] == 0
     starts, lengths = starts[is_label], (digits @ _PLACE_VALUES)[is_label].astype(np.int64)
     bounds = np.append(position, starts + LABEL_BYTES + lengths)
     confirmed = np.argmin(np.append(bounds[:-1] == starts, False))

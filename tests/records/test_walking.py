@@ -7,12 +7,22 @@ from scvdr.records.walking import walk
 from tests.support.packed import unit
 
 TYPE = b"NJPL1I000006"
-DECOYS = [unit(TYPE, b""), unit(TYPE, b"four"), TYPE + b"0000000x", b"NJPL1X00000600000000"]
+DECOYS = [
+    unit(TYPE, b""),
+    unit(TYPE, b"four"),
+    TYPE + b"0000000x",
+    b"NJPL1X00000600000000",
+    b"NJPL1I00000700000000",
+]
 PIECES = st.sampled_from([b"word", b"odd", *DECOYS])
 BODIES = st.lists(st.lists(PIECES, max_size=3).map(b"".join), max_size=8)
 
 
-@given(st.sampled_from([b"", b"?", DECOYS[0]]), BODIES, st.sampled_from([b"", b"^^", *DECOYS[2:]]))
+@given(
+    st.sampled_from([b"", b"?", b"??", DECOYS[0]]),
+    BODIES,
+    st.sampled_from([b"", b"^^", *DECOYS[2:]]),
+)
 def test_the_walk_goes_by_lengths_whatever_the_bodies_hold(head, bodies, tail):
     units = [unit(TYPE, body) for body in bodies]
 

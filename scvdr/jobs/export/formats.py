@@ -6,6 +6,7 @@ import csv
 import hashlib
 import json
 import re
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,8 @@ Metadata = dict[str, Any]
 
 METADATA_KEY = "scvdr"
 _SPREADSHEET_CELL = 32767
+# The netCDF library crashes when two threads enter it, as those of a Dask worker would.
+_ONE_NETCDF_CALL = threading.Lock()
 _FORMULA = re.compile(r"\s*[=+\-@']|[\t\r\n]")
 _NUMBER = re.compile(r"[+-]\d+\.?\d*([eE][+-]?\d+)?", re.ASCII)
 
@@ -67,7 +70,7 @@ def _write_netcdf(table: Table, metadata: Metadata, target: Path) -> None:
         encoding["time_utc"] = {"units": "microseconds since 1990-01-01", "dtype": "int64"}
         if np.isnat(table["time_utc"]).any():
             encoding["time_utc"]["_FillValue"] = np.iinfo(np.int64).min
-    with atomic(target) as draft:
+    with _ONE_NETCDF_CALL, atomic(target) as draft:
         try:
             dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding)
         except RuntimeError as cause:  # how the netCDF library reports a full disk
@@ -75,8 +78,8 @@ def _write_netcdf(table: Table, metadata: Metadata, target: Path) -> None:
 
 
 def _netcdf_metadata(path: Path) -> Any:
-    with require("xarray").open_dataset(path, engine="netcdf4", decode_cf=False) as dataset:
-        return json.loads(dataset.attrs[METADATA_KEY])
+    with _ONE_NETCDF_CALL, require("netCDF4").Dataset(path) as dataset:
+        return json.loads(vars(dataset)[METADATA_KEY])
 
 
 def _write_csv(table: Table, metadata: Metadata, target: Path) -> None:
