@@ -8,7 +8,10 @@ from __future__ import annotations
 
 import re
 import warnings
+from bisect import bisect_left
 from datetime import UTC, datetime
+from functools import cached_property
+from itertools import islice
 from typing import Any, NoReturn
 
 from scvdr.errors import error
@@ -22,6 +25,7 @@ with warnings.catch_warnings():
 Label = Any  # a pvl collection; pvl ships no types
 
 MAX_NESTING = 32
+MAX_TOKENS = 100_000
 
 _TOKEN = re.compile(
     r"""\s*+(?:
@@ -36,7 +40,7 @@ _NAME = re.compile(r"\^?[A-Za-z][\w:.\-]*")
 _INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
 _REAL = re.compile(r"[+-]?(\d++\.?+\d*+|\.\d++)([eE][+-]?\d+)?", re.ASCII)
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\d(\.\d{1,6})?Z?", re.ASCII)
-_MAYBE_PVL = re.compile(r"[+-]?\d{1,4}[-:#].{1,80}", re.ASCII)
+_MAYBE_PVL = re.compile(r"[+-]?\d\d?#[+-]?\w{1,80}#|(\d{4}-|\d\d?:)[\d:.TZ+-]{2,40}", re.ASCII)
 _PUNCTUATION = frozenset("=(){},;\"'<>")
 _OPENERS = {"OBJECT": PVLObject, "GROUP": PVLGroup}
 _CLOSERS = ("END_OBJECT", "END_GROUP", "END")
@@ -55,9 +59,16 @@ class _Tokens:
 
     def __init__(self, text: str, path: str) -> None:
         self._text, self._path = text, path
-        self._matches = [match for match in _TOKEN.finditer(text) if match.lastindex]
+        found = (match for match in _TOKEN.finditer(text) if match.lastindex)
+        self._matches = list(islice(found, MAX_TOKENS + 1))
         self._words = [match[1] or match[2] for match in self._matches] + ["", "", ""]
         self.index = 0
+        if len(self._matches) > MAX_TOKENS:
+            self.fail(f"the label has over {MAX_TOKENS:,} words and signs", MAX_TOKENS, "limit")
+
+    @cached_property
+    def _line_ends(self) -> list[int]:
+        return [match.start() for match in re.finditer("\n", self._text)]
 
     def __iter__(self) -> _Tokens:
         return self
@@ -86,7 +97,7 @@ class _Tokens:
         return match.start(match.lastindex or 0)
 
     def line(self, index: int) -> int:
-        return self._text.count("\n", 0, self.start(index)) + 1
+        return bisect_left(self._line_ends, self.start(index)) + 1
 
     def opens_line(self) -> bool:
         return "\n" in self._text[self.start(self.index - 1) : self.start(self.index)]

@@ -89,9 +89,10 @@ def test_nesting_has_a_limit(text):
         parsed(text)
 
 
-def test_size_has_a_limit(tmp_path):
-    with refused("limit", "1,048,576"):
-        scvdr.open(write(tmp_path / "A.LBL", b"A = 1\n" * 200_000))
+@pytest.mark.parametrize(("lines", "words"), [(300_000, "1,048,576"), (60_000, "100,000 words")])
+def test_size_has_a_limit(tmp_path, lines, words):
+    with refused("limit", words):
+        scvdr.open(write(tmp_path / "A.LBL", b"A =\n" * lines))
 
 
 def test_zeros_between_two_quotes_swallow_no_statement():
