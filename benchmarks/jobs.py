@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterator
 
+import numpy
 import pds4_tools
 import pyarrow.parquet
 
@@ -11,7 +12,7 @@ import scvdr
 from benchmarks.harness import COMMAND, FULL_ORBITS, Inputs, Result, peak_megabytes, ratio, run
 from benchmarks.reading import DECODE
 from scvdr.science.footprints import read_footprints
-from tests.support.sisters import write_large_gravity_model
+from tests.support.sisters import parameter_names, write_gravity_model
 
 _GRAVITY = """
 import sys, scvdr
@@ -72,7 +73,7 @@ def pds4(inputs: Inputs) -> Iterator[Result]:
         rounds=3,
         at_most=3,
     )
-    peak = peak_megabytes(
-        sys.executable, "-c", _GRAVITY, write_large_gravity_model(inputs.scratch())
-    )
+    rows = (numpy.ones(length) for length in range(len(parameter_names(120)), 0, -1))
+    model = write_gravity_model(inputs.scratch() / "model.xml", 120, rows)
+    peak = peak_megabytes(sys.executable, "-c", _GRAVITY, model)
     yield Result("look-ups in an 857 MB gravity model: memory", peak, "MB", "", at_most=150)

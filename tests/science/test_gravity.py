@@ -6,7 +6,6 @@ import pytest
 import scvdr
 from tests.support import sisters
 from tests.support.data import cut, refused, shared
-from tests.support.images import write
 
 NAMES = sisters.parameter_names(10)
 VALUES = np.arange(len(NAMES)) + 0.5
@@ -37,12 +36,8 @@ LABELS = {
 
 
 def product(folder, order="row", label="pds4.xml", matrix=MATRIX):
-    head, offsets = sisters.gravity_bytes(10, NAMES, VALUES)
-    size = len(NAMES)
-    rows = (matrix[n, n:] if order == "row" else matrix[: n + 1, n] for n in range(size))
-    write(folder / "model.b01", head + np.concatenate(list(rows)).astype("<f8").tobytes())
-    text = LABELS[label]("model.b01", sisters.gravity_tables(size, offsets))
-    return scvdr.open(write(folder / label, text.encode()))
+    rows = (matrix[n, n:] if order == "row" else matrix[: n + 1, n] for n in range(len(NAMES)))
+    return scvdr.open(sisters.write_gravity_model(folder / label, 10, rows, LABELS[label]))
 
 
 @pytest.mark.parametrize("label", LABELS)
@@ -81,7 +76,7 @@ def test_an_unknown_parameter_lists_the_nearest(tmp_path):
 
 def test_cut_off_covariances(tmp_path):
     opened = product(tmp_path)
-    cut(tmp_path / "model.b01", 10_000)
+    cut(tmp_path / "pds4.b01", 10_000)
 
     with refused("cut-off"):
         scvdr.GravityModel(opened).covariance("GM", "GM")

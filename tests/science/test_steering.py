@@ -4,6 +4,7 @@ import pytest
 import scvdr
 from tests.support.data import refused, shared
 from tests.support.images import write
+from tests.support.sisters import steering_bytes
 
 COLUMNS = ["F0", "F1", "F2", "F3", "T1", "T2"]
 # 205 intervals of 10 s from 1000 s, with a gap before the last.
@@ -24,9 +25,7 @@ def pds3_label():
 
 @pytest.fixture(params=["lbl", "xml"])
 def steering(request, tmp_path):
-    lines = ["".join(f"{value:23.15E}" for value in row).replace("E", "D") for row in ROWS]
-    text = "".join(f"{line:138}\r\n" for line in ["SYNTHETIC"] * 11 + lines)
-    write(tmp_path / "41561302.sc2", text.encode())
+    write(tmp_path / "41561302.sc2", steering_bytes(ROWS))
     is_pds3 = request.param == "lbl"
     label = pds3_label() if is_pds3 else shared("pds4_labels/41561302.xml").read_bytes()
     return scvdr.SteeringCoefficients(scvdr.open(write(tmp_path / f"a.{request.param}", label)))

@@ -89,13 +89,18 @@ def pds3_label(file, tables, record_bytes):
     return text + "END\n"
 
 
-def write_large_gravity_model(folder):
-    """Degree 120, as large as SHGJ120U; every variance and covariance is 1."""
-    names = parameter_names(120)
-    head, offsets = gravity_bytes(120, names, np.arange(len(names)))
-    with (folder / "large.b01").open("wb") as file:
+def write_gravity_model(path, degree, covariances, make_label=pds4_label):
+    """Parameter n has the value n + 0.5. `covariances` are the packed triangle, in pieces."""
+    names = parameter_names(degree)
+    head, offsets = gravity_bytes(degree, names, np.arange(len(names)) + 0.5)
+    with path.with_suffix(".b01").open("wb") as file:
         file.write(head)
-        for length in range(len(names), 0, -1):
-            file.write(np.ones(length, "<f8").tobytes())
-    (folder / "large.xml").write_text(pds4_label("large.b01", gravity_tables(len(names), offsets)))
-    return folder / "large.xml"
+        file.writelines(np.asarray(piece, "<f8").tobytes() for piece in covariances)
+    path.write_text(make_label(f"{path.stem}.b01", gravity_tables(len(names), offsets)))
+    return path
+
+
+def steering_bytes(rows):
+    """Eleven header lines, and then F0 to F3, T1 and T2 with Fortran exponents."""
+    lines = ["".join(f"{value:23.15E}" for value in row).replace("E", "D") for row in rows]
+    return "".join(f"{line:138}\r\n" for line in ["SYNTHETIC"] * 11 + lines).encode()

@@ -1,0 +1,122 @@
+"""The docs say what the product does: their examples run, and their lists are complete."""
+
+import configparser
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import textwrap
+
+import docutils.core
+import numpy as np
+import pytest
+
+import scvdr
+from scvdr.cli.main import cli
+from tests.support import sisters
+from tests.support.command import INSTALLED, run
+from tests.support.data import ROOT, SAMPLE, files_of
+from tests.support.images import pycdlib_image, write
+
+PAGES = [ROOT / "README.rst", *sorted((ROOT / "docs").glob("*.rst"))]
+_BLOCK = re.compile(r"^\.\. code-block:: (\w+)\n\n((?:   .*\n)+)", re.M)
+
+
+def blocks(page):
+    return [(kind, textwrap.dedent(text)) for kind, text in _BLOCK.findall(page.read_text("utf-8"))]
+
+
+def page_text(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """The sample volume, and synthetic stand-ins for the archive's files that the docs name."""
+    shutil.copytree(SAMPLE, tmp_path / "sample_volumes" / SAMPLE.name)
+    size = len(sisters.parameter_names(10))
+    sisters.write_gravity_model(
+        tmp_path / "shgj120u.xml", 10, (np.eye(1, size - n)[0] for n in range(size))
+    )
+    write(tmp_path / "a.sc2", sisters.steering_bytes([(1, 0, 0, 0, t, t + 1) for t in range(3)]))
+    columns = [(name, "23s") for name in ("F0", "F1", "F2", "F3", "T1", "T2")] + [("SPARE", "2s")]
+    label = sisters.pds4_label("a.sc2", [("COEFFICIENTS_TABLE", 1540, 3, columns)])
+    write(tmp_path / "41561302.xml", label.encode())
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{INSTALLED.parent}{os.pathsep}{os.environ['PATH']}")
+    return tmp_path
+
+
+def run_console(text):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.M):
+        output = subprocess.check_output(command, shell=True, stderr=subprocess.STDOUT, text=True)
+        assert not shown or doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS), (
+            output
+        )
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
+def test_examples_run_as_printed(clone, page):
+    names = {}
+    for kind, text in blocks(page):
+        if kind == "console":
+            run_console(text)
+        elif kind == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
+            names = example.globs
+
+
+@pytest.mark.parametrize("command", ["", *cli.commands])
+def test_help_examples_run(clone, command):
+    write(clone / "MG_2101.iso", pycdlib_image(files_of(SAMPLE)))
+    examples = re.findall(r"^ +scvdr (.*)", run(*command.split(), "--help").stdout, re.M)
+
+    assert examples
+    for example in examples:
+        assert run(*shlex.split(example)).stdout
+
+
+def test_the_readmes_two_commands(clone):
+    show, test = (text.strip() for kind, text in blocks(PAGES[0]) if kind == "sh")
+
+    assert "EMISSIVITY" in run(*shlex.split(show.rpartition("/scvdr ")[2])).stdout
+    assert test in (ROOT / ".ci/run").read_text().splitlines()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages_are_valid_and_their_links_lead_somewhere(page):
+    text = page.read_text("utf-8")
+    docutils.core.publish_doctree(text, settings_overrides={"halt_level": 2})
+
+    for target, anchor in re.findall(r"<([\w/]+\.rst)#?(.*?)>`_", text):
+        lines = (page.parent / target).read_text("utf-8").lower().replace(" ", "-").splitlines()
+        assert not anchor or anchor in lines
+
+
+def test_every_code_is_explained():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "scvdr").rglob("*.py"))
+    codes = set(re.findall(r'(?:\berror\(|Finding\(|flag\(|code ?= ?\(?)\s*"([a-z-]+)"', source))
+    listed = set(re.findall(r"``([a-z-]+)``", page_text("findings.rst") + page_text("pds4.rst")))
+
+    assert len(codes) > 50
+    assert codes - listed == set()
+
+
+def test_every_option_and_public_name_is_listed():
+    for name, command in cli.commands.items():
+        usage = re.search(f"^``scvdr {name} .*", page_text("commands.rst"), re.M)[0]
+        options = {each.opts[-1] for each in command.params if each.opts[-1].startswith("--")}
+        assert set(re.findall(r"--[a-z-]+", usage.replace(" -o ", " --output "))) == options
+    assert {n for n in scvdr.__all__ if f"scvdr.{n}" not in page_text("api.rst")} == {"__version__"}
+
+
+def test_the_lowest_environment_pins_what_setup_cfg_allows():
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    wanted = [setup["options"]["install_requires"], *setup["options.extras_require"].values()]
+    floors = {line.replace(">=", "==") for line in "\n".join(wanted).split() if ">=" in line}
+
+    assert floors == set(re.findall(r"^\S+==\S+", (ROOT / "tests/lowest.txt").read_text(), re.M))
