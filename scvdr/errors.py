@@ -32,7 +32,8 @@ class Finding:
 
     def adding(self, advice: str) -> Finding:
         """The same finding with one more sentence."""
-        return replace(self, message=f"{self.message.rstrip('.')}. {advice}")
+        stop = "" if self.message.endswith((".", "?")) else "."
+        return replace(self, message=f"{self.message}{stop} {advice}")
 
 
 class ScvdrError(Exception):

@@ -1,5 +1,7 @@
 """check and compare."""
 
+from typing import Any
+
 import click
 
 from scvdr.cli import options
@@ -38,9 +40,13 @@ def check(sources: tuple[str, ...], jobs: int, scheduler: str | None, as_json: b
 @click.command()
 @click.argument("old")
 @click.argument("new")
+@options.kind
+@options.orbits
 @options.workers
 @options.as_json
-def compare(old: str, new: str, jobs: int, scheduler: str | None, as_json: bool) -> None:
+def compare(
+    old: str, new: str, jobs: int, scheduler: str | None, as_json: bool, **rest: Any
+) -> None:
     """Prove NEW faithful to OLD, value by value. Exits with 1 if it is not.
 
     Either may be a product, a volume, or a folder of PDS4 labels.
@@ -53,7 +59,7 @@ def compare(old: str, new: str, jobs: int, scheduler: str | None, as_json: bool)
     from scvdr.jobs.compare.run import compare
 
     with options.batch(jobs, scheduler) as batch:
-        report = compare(old, new, **batch)
+        report = compare(old, new, **batch, **rest)
     if as_json:
         say_json({"faithful": report.faithful, **vars(report)})
     else:

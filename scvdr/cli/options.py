@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -20,18 +19,6 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 def _names(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
     return [name.strip() for value in values for name in value.split(",") if name.strip()] or None
-
-
-def _orbits(_: click.Context, __: click.Parameter, text: str | None) -> frozenset[int] | None:
-    if text is None:
-        return None
-    orbits: set[int] = set()
-    for part in text.split(","):
-        span = re.fullmatch(r"\s*(\d{1,5})(?:\s*-\s*(\d{1,5}))?\s*", part)
-        if not span or int(span[2] or span[1]) < int(span[1]):
-            raise click.BadParameter(f"{part!r} is not an orbit or a range such as 376-399")
-        orbits.update(range(int(span[1]), int(span[2] or span[1]) + 1))
-    return frozenset(orbits)
 
 
 def _box(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
@@ -57,9 +44,7 @@ salvage = click.option("--salvage", is_flag=True, help="Keep the whole records o
 kind = click.option(
     "--kind", metavar="K,...", multiple=True, callback=_names, help="Only these kinds, as ANF,EDF."
 )
-orbits = click.option(
-    "--orbits", metavar="LIST", callback=_orbits, help="Only these orbits, as 376-399,412."
-)
+orbits = click.option("--orbits", metavar="LIST", help="Only these orbits, as 376-399,412.")
 columns = click.option(
     "--columns", metavar="NAME,...", multiple=True, callback=_names, help="Only these columns."
 )

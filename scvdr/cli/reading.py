@@ -48,6 +48,8 @@ def _show_volume(volume: dict[str, Any]) -> None:
     say()
     rows = ((kind, *each.values()) for kind, each in volume["kinds"].items())
     say_table([("kind", "products", "records", "holds"), *rows])
+    say()
+    say("Counted from the index and the labels; scvdr check holds them against the files.")
 
 
 def _spans(numbers: list[int]) -> str:
@@ -78,20 +80,18 @@ def _show_product(product: dict[str, Any]) -> None:
 @options.kind
 @options.orbits
 @options.as_json
-def ls(
-    sources: tuple[str, ...], kind: list[str] | None, orbits: frozenset[int] | None, as_json: bool
-) -> None:
+def ls(sources: tuple[str, ...], kind: list[str] | None, orbits: str | None, as_json: bool) -> None:
     """List products, without opening their data files.
 
     \b
     Example:
       scvdr ls sample_volumes/MG_2101 --kind ANF --orbits 376-377
     """
-    from scvdr.jobs.selection import all_products
+    from scvdr.products.opening import listed_products, open_all
     from scvdr.products.volume import select
 
     failures: list[Finding] = []
-    products = select(all_products(sources, failures), kind, orbits)
+    products = select(listed_products(open_all(sources), failures), kind, orbits)
     heading = ("name", "kind", "orbit", "version", "path")
     rows = [[getattr(product, key) for key in heading] for product in products]
     if as_json:

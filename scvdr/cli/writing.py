@@ -115,7 +115,7 @@ def map_command(
     binned.save(output)
     footprints, cells = int(binned.count.sum()), int((binned.count > 0).sum())
     say(f"Wrote {output}: {plural(footprints, 'footprint')} in {plural(cells, 'cell')}.")
-    note_failures(binned.failures)
+    raise SystemExit(1 if binned.failures else 0)  # each has been warned of
 
 
 @click.command()

@@ -45,6 +45,9 @@ class OutputReport:
     def ok(self) -> bool:
         return not self.failures
 
+    def __bool__(self) -> bool:
+        return self.ok
+
 
 def attempt(task: Callable[[Item], Result], item: Item) -> Outcome[Result]:
     with collect_warnings() as warnings:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from scvdr.errors import Finding, ScvdrError, bad_request
+from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.extras import require
 from scvdr.jobs import figures
 from scvdr.jobs.batch import Progress, results_of, run_tasks
 from scvdr.jobs.selection import Box, Criteria, Moment, Selection
+from scvdr.magellan.kinds import Orbits
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.records.layout import Array
@@ -127,7 +128,7 @@ def bin_footprints(
     item: int | None = None,
     law: str | None = None,
     box: Sequence[float] | None = None,
-    orbits: int | Iterable[int] | Container[int] | None = None,
+    orbits: Orbits | None = None,
     start: Moment | None = None,
     stop: Moment | None = None,
     salvage: bool = False,
@@ -157,6 +158,8 @@ def bin_footprints(
         count[cells] = total
     if not count.any():
         raise ScvdrError(failures[0]) if failures else bad_request("the selection is empty")
+    for failure in failures:
+        warn(failure.adding("It is left out of the map."))
     mean[count == 0] = squares[count == 0] = np.nan
     title = figures.title_for(f"{kind.upper()} footprints in {resolution:g}° cells", products[0])
     std = np.sqrt(squares / np.maximum(count, 1))

@@ -12,12 +12,15 @@ from scvdr.jobs import figures
 from scvdr.jobs.batch import results_of, run_tasks
 from scvdr.jobs.figures import LATITUDE, LONGITUDE, Axes, Figure, new_figure, plain
 from scvdr.magellan.kinds import KINDS
+from scvdr.products import opening
+from scvdr.products.opening import Opened
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume
 from scvdr.records.layout import Array
 from scvdr.records.table import Record, Table
 from scvdr.science import views
 from scvdr.science.footprints import has_footprints, read_footprints
+from scvdr.storage.locate import Source
 
 _ALONG_TRACK = {"EDF": "EMISSIVITY", "RDF": "SURFACE_EMISSIVITY", "ADF": "DERIVED_PLANETARY_RADIUS"}
 _FUNCTIONS_SHOWN = 5
@@ -25,9 +28,10 @@ _TRACK_POINTS = 200
 
 
 def plot(
-    subject: Volume | Product, path: str | os.PathLike[str] | None = None, *, salvage: bool = False
+    subject: Source | Opened, path: str | os.PathLike[str] | None = None, *, salvage: bool = False
 ) -> Figure:
     """A matplotlib figure of a volume's coverage or of a product; `path` also saves it as PNG."""
+    subject = subject if isinstance(subject, Opened) else opening.open(subject)
     if isinstance(subject, Volume):
         figure = _coverage(subject, salvage)
     else:

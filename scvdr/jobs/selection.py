@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any, TypedDict
 
 import numpy as np
 
-from scvdr.errors import Finding, ScvdrError, bad_request, error, unknown_name
-from scvdr.magellan.kinds import kind_named
-from scvdr.products.opening import Sources, open_all
+from scvdr.errors import Finding, ScvdrError, bad_request, error, unknown_name, warn
+from scvdr.jobs.check.values import check_orbit
+from scvdr.magellan.kinds import Orbits, kind_named
+from scvdr.products.opening import Opened, Sources, listed_products, open_all
 from scvdr.products.product import Product
-from scvdr.products.volume import Volume, select, volume_id_around
+from scvdr.products.volume import Volume, select
 from scvdr.records.layout import Array
 from scvdr.records.table import Table, find_field
 from scvdr.science.footprints import ADDED, has_footprints, read_footprints
@@ -25,7 +27,7 @@ class Criteria(TypedDict, total=False):
     """The keyword arguments that select. Limits are inclusive, and times are UTC."""
 
     kind: str | Iterable[str] | None
-    orbits: int | Iterable[int] | Container[int] | None
+    orbits: Orbits | None
     columns: Iterable[str] | None
     start: Moment | None
     stop: Moment | None
@@ -77,8 +79,7 @@ class Selection:
             criteria.get("box"),
         )
         self.kinds = kinds and [kind_named(name).name for name in kinds]
-        is_one_shot = isinstance(orbits, Iterable) and not isinstance(orbits, Container)
-        self.orbits = set(orbits) if isinstance(orbits, Iterable) and is_one_shot else orbits
+        self.orbits = set(orbits) if isinstance(orbits, Iterator) else orbits
         self.columns = _names(criteria.get("columns"))
         self.start, self.stop = _moment(criteria.get("start")), _moment(criteria.get("stop"))
         self.box = None if box is None else Box.from_edges(box)
@@ -97,12 +98,20 @@ class Selection:
 
     def products(self, sources: Sources, failures: list[Finding]) -> list[Product]:
         """The chosen products, each once. What cannot be opened is added to `failures`."""
-        chosen = select(all_products(sources, failures), self.kinds, self.orbits)
+        return _without_twins(self.candidates(sources, failures))
+
+    def candidates(self, sources: Sources, failures: list[Finding]) -> list[Product]:
+        """As `products`, but a product may be there both from a disc and migrated."""
+        opened = list(open_all(sources))
+        chosen = select(listed_products(opened, failures), self.kinds, self.orbits)
+        for product in select(_unindexed(opened, failures), self.kinds, self.orbits):
+            warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
+            chosen.append(product)
         if self.picks_footprints:
             chosen = [product for product in chosen if has_footprints(product)]
         if self.columns is not None:
             chosen = self._with_columns(chosen, self.columns)
-        return without_copies(chosen, failures)
+        return _without_copies(chosen, failures)
 
     def read(self, product: Product, *, salvage: bool = False) -> Table:
         """The chosen columns and footprints of one product."""
@@ -111,6 +120,9 @@ class Selection:
             fields = product.layout().fields
             columns = [name for name in columns if find_field(fields, name)]
         table = read_footprints(product, columns, salvage=salvage)
+        with suppress(ScvdrError):  # salvage may have done without the header
+            for finding in check_orbit(product, table):
+                warn(finding)
         if not self.picks_footprints:
             return table
         times, keep = table["time_utc"], np.ones(len(table), bool)
@@ -142,20 +154,7 @@ class Selection:
         return [product for product in products if not stored or _sort_of(product) not in lacking]
 
 
-def all_products(sources: Sources, failures: list[Finding]) -> list[Product]:
-    products: list[Product] = []
-    for opened in open_all(sources):
-        if isinstance(opened, Finding):
-            failures.append(opened)
-        elif isinstance(opened, Volume):
-            products += opened.products
-        else:
-            opened.volume_id = opened.volume_id or volume_id_around(opened)
-            products.append(opened)
-    return products
-
-
-def without_copies(products: list[Product], failures: list[Finding]) -> list[Product]:
+def _without_copies(products: list[Product], failures: list[Finding]) -> list[Product]:
     """One product for each name. Discs share G-matrix files, which must not count twice."""
     first: dict[str, Product] = {}
     for product in products:
@@ -174,6 +173,27 @@ def without_copies(products: list[Product], failures: list[Finding]) -> list[Pro
         except ScvdrError as fault:
             failures.append(fault.finding)
     return list(first.values())
+
+
+def _unindexed(found: list[Opened | Finding], failures: list[Finding]) -> Iterator[Product]:
+    for volume in found:
+        try:
+            yield from volume.unindexed_products() if isinstance(volume, Volume) else ()
+        except ScvdrError as fault:
+            failures.append(fault.finding)
+
+
+def _without_twins(products: list[Product]) -> list[Product]:
+    """A disc's product and its migration are one observation; the disc's is kept."""
+    originals = {p.identity: p for p in products if p.identity and p.standard == "PDS3"}
+    kept = []
+    for product in products:
+        if product.standard == "PDS4" and product.identity in originals:
+            message = f"is left out, as the migration of {originals[product.identity].path}"
+            warn(Finding("name-conflict", product.path, message))
+        else:
+            kept.append(product)
+    return kept
 
 
 def _sort_of(product: Product) -> tuple[str, str]:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scvdr.errors import unknown_name
+from scvdr.errors import bad_request, unknown_name
+
+Orbits = int | str | Iterable[int] | Container[int]
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,17 @@ def kind_named(name: str) -> Kind:
     if name.upper() not in KINDS:
         raise unknown_name("kind", name, KINDS, "")
     return KINDS[name.upper()]
+
+
+def parse_orbits(text: str) -> frozenset[int]:
+    """From a list such as 376-399,412."""
+    orbits: set[int] = set()
+    for part in text.split(","):
+        span = re.fullmatch(r"\s*(\d{1,5})(?:\s*-\s*(\d{1,5}))?\s*", part)
+        if not span or int(span[2] or span[1]) < int(span[1]):
+            raise bad_request(f"{part!r} is not an orbit or a range such as 376-399")
+        orbits.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return frozenset(orbits)
 
 
 def kinds_with_type(sfdu_type: bytes) -> list[Kind]:

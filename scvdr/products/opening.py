@@ -10,7 +10,7 @@ from scvdr.magellan.kinds import identify
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products.discovery import LABEL_SUFFIXES, product_at
 from scvdr.products.product import Product
-from scvdr.products.volume import Volume
+from scvdr.products.volume import Volume, volume_id_around
 from scvdr.storage.base import Node
 from scvdr.storage.folder import FolderStore
 from scvdr.storage.locate import Source, locate, unpack
@@ -53,6 +53,20 @@ def open_all(sources: Sources) -> Iterator[Opened | Finding]:
             ):
                 raise ScvdrError(each)
             yield each
+
+
+def listed_products(found: Iterable[Opened | Finding], failures: list[Finding]) -> list[Product]:
+    """The products of what `open_all` found; its findings are added to `failures`."""
+    products: list[Product] = []
+    for opened in found:
+        if isinstance(opened, Finding):
+            failures.append(opened)
+        elif isinstance(opened, Volume):
+            products += opened.products
+        else:
+            opened.volume_id = opened.volume_id or volume_id_around(opened)
+            products.append(opened)
+    return products
 
 
 def _contents(node: Node) -> list[Opened | Finding]:

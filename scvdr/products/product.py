@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -15,8 +14,6 @@ from scvdr.records.layout import Layout
 from scvdr.records.special import interpret
 from scvdr.records.table import Record, Table
 from scvdr.storage.base import Node
-
-_HASH_BYTES = 32 * 2**20
 
 
 class Product(ABC):
@@ -144,15 +141,14 @@ class Product(ABC):
 
     def sha256(self) -> str:
         """The checksum of the main table's file."""
-        file, digest = self.file_of(), hashlib.sha256()
-        for offset in range(0, file.size, _HASH_BYTES):
-            digest.update(file.read(offset, _HASH_BYTES))
-        return digest.hexdigest()
+        return self.file_of().digest("sha256")
 
     def table_name(self, table: str | None) -> str:
         """A table's name as the label spells it."""
         if table is None:
             return self.main_table
+        if not isinstance(table, str):
+            raise TypeError("the first argument names a table; pass columns as columns=[...]")
         for name in sorted(self.objects, key=lambda name: name != table):
             if name.upper() == table.upper():
                 if name not in self.tables:

@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 
 from scvdr.errors import ScvdrError, error, plural, unknown_name, warn
-from scvdr.magellan.kinds import identify, kind_named
+from scvdr.magellan.kinds import Orbits, identify, kind_named, parse_orbits
 from scvdr.pds3.label import objects, read_label, text_of
 from scvdr.pds3.pointers import find_volume_description, folders_up, is_volume_root
 from scvdr.pds3.syntax import Label
@@ -94,6 +94,12 @@ class Volume:
             products[folder, name] = MagellanProduct(self.root, (str(folder), name), identity)
         return list(products.values()) or None
 
+    def unindexed_products(self) -> list[Product]:
+        """The Magellan data files that the folders hold, but that `products` lacks."""
+        listed = {product.path.upper() for product in self}
+        found = (product for product in self.walk() if isinstance(product, MagellanProduct))
+        return [product for product in found if product.path.upper() not in listed]
+
     def walk(self) -> list[Product]:
         """What the folders hold, whatever the index says."""
         found = products_in(self.root) if self._is_shallow else products_below(self.root)
@@ -109,7 +115,7 @@ class Volume:
         return sorted({product.orbit for product in self if product.orbit is not None})
 
     def select(
-        self, kind: str | Iterable[str] | None = None, orbits: int | Iterable[int] | None = None
+        self, kind: str | Iterable[str] | None = None, orbits: Orbits | None = None
     ) -> list[Product]:
         """The products of these kinds and orbits."""
         return select(self.products, kind, orbits)
@@ -142,12 +148,14 @@ class Volume:
 def select(
     products: Iterable[Product],
     kind: str | Iterable[str] | None = None,
-    orbits: int | Iterable[int] | Container[int] | None = None,
+    orbits: Orbits | None = None,
 ) -> list[Product]:
     """The products of these kinds and orbits; None means all."""
     names = [kind] if isinstance(kind, str) else kind
     kinds = None if names is None else {kind_named(name).name for name in names}
-    if orbits is not None and not isinstance(orbits, Container):
+    if isinstance(orbits, str):
+        orbits = parse_orbits(orbits)
+    elif orbits is not None and not isinstance(orbits, Container):
         orbits = set(orbits) if isinstance(orbits, Iterable) else {orbits}
     return [
         product

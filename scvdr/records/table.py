@@ -25,6 +25,8 @@ class Losses:
     records: int | None
 
     def __str__(self) -> str:
+        if self.records is None and not self.ranges:
+            return "found no damaged bytes"
         lost = "an unknown number of records"
         if self.records is not None:
             lost = plural(self.records, "record")
@@ -98,6 +100,8 @@ class Table:
 
     def __getitem__(self, name: str) -> Any:
         """A column, by name or alias, in any letter case."""
+        if not isinstance(name, str):
+            raise TypeError("a table is indexed by a column's name; see its take() and select()")
         name = self.field(name).name
         column = self._columns[name]
         if callable(column):  # a mapped table converts a column when it is first used
@@ -170,7 +174,16 @@ def concatenate(tables: Sequence[Table]) -> Table:
         else:
             columns[name] = _join(pieces)
     path = first.path if len(tables) == 1 else plural(len(tables), "product")
-    return Table(columns, first.fields, sum(map(len, tables)), path)
+    return Table(columns, first.fields, sum(map(len, tables)), path, _total_losses(tables))
+
+
+def _total_losses(tables: Sequence[Table]) -> Losses | None:
+    """Ranges are those of one file, so of several only the count is kept."""
+    losses = [table.losses for table in tables if table.losses]
+    if len(tables) == 1 or not losses:
+        return tables[0].losses
+    counts = [each.records for each in losses if each.records is not None]
+    return Losses((), sum(counts) if len(counts) == len(losses) else None)
 
 
 def _join(arrays: list[Array]) -> Array:

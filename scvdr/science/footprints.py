@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from scvdr.errors import Finding, error, plural, warn
+from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.products.discovery import companion
@@ -66,7 +66,11 @@ def _place_from_anf(nff: Product, numbers: Array, salvage: bool) -> list[Array]:
         warn(Finding("no-place", nff.path, "its ANF is not beside it, so it has no time or place"))
         return place
     names = _place_columns(anf)
-    table = anf.read(columns=[_FOOTPRINT, *names], salvage=salvage, masked=True)
+    try:
+        table = anf.read(columns=[_FOOTPRINT, *names], salvage=salvage, masked=True)
+    except ScvdrError as fault:
+        message = f"needs its ANF for time and place, but {fault}"
+        raise error("no-place", nff.path, message) from fault
     known, first = np.unique(table[_FOOTPRINT], return_index=True)
     if np.array_equal(numbers, table[_FOOTPRINT]):
         return [_unmasked(table[name]) for name in names]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from scvdr.storage.names import clean_name, is_litter, name_key
 from scvdr.storage.xar import SNIFF_BYTES, xar_length
 
 MAX_FOLDER_DEPTH = 64
+_HASH_BYTES = 32 * 2**20
 
 Parts = tuple[str, ...]
 Buffer = bytes | memoryview
@@ -170,6 +172,13 @@ class Node:
     def map(self, offset: int, size: int) -> Buffer:
         """As `read`, but a large range of a local file is mapped, not loaded."""
         return self.store.map(self.parts, self._xar + offset, size)
+
+    def digest(self, algorithm: str) -> str:
+        """A checksum in hex, without holding the whole file."""
+        digest = hashlib.new(algorithm, usedforsecurity=False)
+        for offset in range(0, self.size, _HASH_BYTES):
+            digest.update(self.read(offset, _HASH_BYTES))
+        return digest.hexdigest()
 
     def recover(self) -> tuple[bytes, list[Flaw]]:
         """All that is left of the file, and the flaws that its medium knows of."""

@@ -158,6 +158,7 @@ def test_a_short_data_file(bundle, tmp_path):
     ("old", "new", "code", "field"),
     [
         (b"<start_date_time>1990", b"<start_date_time>1991", "label", "START_TIME"),
+        (b"<name>Venus", b"<name>Mars", "label", "TARGET_NAME"),
         (b"data_anf:anf00376", b"data_anf:anf00377", "label", "ORBIT_NUMBER"),
         (rb"<Field_Binary>\s*<name>BURST_NUMBER<.*?</Field_Binary>", b"", "field", "BURST_NUMBER"),
     ],
@@ -223,6 +224,7 @@ def test_comparing_nothing_is_no_pass(bundle, tmp_path):
     report = scvdr.compare(ANF, tmp_path)
 
     assert (report.values_compared, report.faithful) == (0, False)
+    assert not scvdr.compare(SAMPLE, bundle, orbits=1)
 
 
 def test_two_rips_of_one_disc(copy, tmp_path):

@@ -116,8 +116,8 @@ def test_real_tracks(name, column):
     assert line.get_ydata().tolist() == product.read()[column].tolist()
 
 
-def test_coverage_keeps_a_track_across_longitude_zero_in_one_piece(volume, tmp_path):
-    figure = scvdr.plot(volume, tmp_path / "coverage.png")
+def test_coverage_keeps_a_track_across_longitude_zero_in_one_piece(tmp_path):
+    figure = scvdr.plot(SAMPLE, tmp_path / "coverage.png")
 
     assert [line.get_label() for line in figure.axes[0].lines] == ["ANF", "EDF", "OIF", "SIF"]
     assert all(np.ptp(line.get_xdata()) < 90 for line in figure.axes[0].lines)

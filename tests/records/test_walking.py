@@ -21,7 +21,7 @@ BODIES = st.lists(st.lists(PIECES, max_size=3).map(b"".join), max_size=8)
 @given(
     st.sampled_from([b"", b"?", b"??", DECOYS[0]]),
     BODIES,
-    st.sampled_from([b"", b"^^", *DECOYS[2:]]),
+    st.sampled_from([b"", b"^^", b"junk" + DECOYS[0], *DECOYS[2:]]),
 )
 def test_the_walk_goes_by_lengths_whatever_the_bodies_hold(head, bodies, tail):
     units = [unit(TYPE, body) for body in bodies]

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scvdr.errors import Finding, ScvdrError
-from scvdr.jobs.check.structure import check_chain, check_damage
+from scvdr.jobs.check.structure import check_chain, check_damage, check_stated_files
 from scvdr.jobs.check.values import check_header, check_orbit, check_values
 from scvdr.magellan.kinds import KINDS, Kind
 from scvdr.products.magellan import MagellanProduct
+from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
 from scvdr.records.bulk import decode
 from scvdr.records.layout import Array
@@ -73,6 +74,8 @@ def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> tuple[Produc
 
 def _read_placed(product: Product, inspection: Inspection) -> Table | None:
     main = None
+    if isinstance(product, Pds4Product):
+        inspection.findings += check_stated_files(product)
     for name in product.tables or [product.main_table]:
         try:
             table = product.read(name, trim=True)

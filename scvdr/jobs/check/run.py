@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -32,6 +33,9 @@ class CheckReport:
     @property
     def ok(self) -> bool:
         return not self.errors
+
+    def __bool__(self) -> bool:
+        return self.ok
 
 
 @dataclass
@@ -125,6 +129,6 @@ def _without_repeats(findings: list[Finding]) -> list[Finding]:
     """A format file's fault is met by each product, and a bad sector by its image and its file."""
     first: dict[tuple[object, ...], Finding] = {}
     for each in findings:
-        gist = each.message.partition(". ")[0].rstrip(".")
+        gist = re.split(r"[.?]( |$)", each.message)[0]
         first.setdefault((each.code, each.path.upper(), each.byte, each.record, gist), each)
     return list(first.values())

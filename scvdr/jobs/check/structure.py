@@ -1,4 +1,4 @@
-"""Checks of one SFDU file's framing, and of its label against it."""
+"""Checks of one file's framing, and of its label against it."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from dataclasses import replace
 
 from scvdr.errors import Finding, ScvdrError, plural
 from scvdr.pds3.label import integer_of
+from scvdr.pds4.label import text_of as pds4_text
 from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
+from scvdr.products.pds4 import Pds4Product
 from scvdr.records import accidents, sfdu
 from scvdr.records.chain import Chain, diagnose
 
@@ -53,6 +55,18 @@ def check_damage(product: MagellanProduct, first: Finding) -> Iterator[Finding]:
                 "cut-off" if stop == len(data) and len(data) % sfdu.BLOCK_BYTES else "broken-chain"
             )
             yield Finding(code, product.path, f"no whole record up to byte {stop:,}", byte=start)
+
+
+def check_stated_files(product: Pds4Product) -> Iterator[Finding]:
+    """The sizes and checksums that a PDS4 label gives. Reading names a missing table's file."""
+    for stated in product.label.iterfind("*/{*}File"):
+        file = product.folder.find(pds4_text(stated, "file_name") or "")
+        size, md5 = pds4_text(stated, "file_size"), pds4_text(stated, "md5_checksum")
+        if file and size and size.lstrip("0") != str(file.size).lstrip("0"):
+            message = f"has {file.size:,} bytes, but its label says {size}"
+            yield Finding("file-size", str(file), message)
+        elif file and md5 and md5.lower() != file.digest("md5"):
+            yield Finding("checksum", str(file), "its MD5 is not the one in its label")
 
 
 def _size(product: MagellanProduct, size: int, data_end: int) -> Iterator[Finding]:

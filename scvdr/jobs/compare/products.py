@@ -43,6 +43,9 @@ def _compare_labels(old: Product, new: Product, result: Comparison) -> None:
     was_renamed = old.kind == "GMF" and orbits[1] == old.orbit  # as GMF00827.1 was
     if None not in orbits and orbits[0] != orbits[1] and not was_renamed:
         differ("ORBIT_NUMBER", *orbits)
+    targets = [str(facts["TARGET_NAME"]) for facts in (before, after) if "TARGET_NAME" in facts]
+    if len({target.upper() for target in targets}) > 1:
+        differ("TARGET_NAME", *targets)
     for keyword in ("START_TIME", "STOP_TIME"):
         if keyword in before and keyword in after:
             times = str(jsonable(before[keyword])), str(jsonable(after[keyword]))

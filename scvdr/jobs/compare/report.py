@@ -50,6 +50,9 @@ class Comparison:
         """Comparing nothing is no pass."""
         return self.values_compared > 0 and not self.counts
 
+    def __bool__(self) -> bool:
+        return self.faithful
+
     def add(self, *shown: Difference, total: int | None = None) -> None:
         """Differences of one code, which stand for `total` of them."""
         if shown:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from concurrent.futures import Executor
 
 from scvdr.errors import Finding
 from scvdr.jobs.batch import Progress, results_of, run_tasks
 from scvdr.jobs.compare.products import compare_products
 from scvdr.jobs.compare.report import Comparison, Difference
-from scvdr.jobs.selection import all_products, without_copies
+from scvdr.jobs.selection import Selection
+from scvdr.magellan.kinds import Orbits
 from scvdr.products.opening import Sources, open_all
 from scvdr.products.product import Product
 
@@ -17,6 +19,8 @@ def compare(
     old: Sources,
     new: Sources,
     *,
+    kind: str | Iterable[str] | None = None,
+    orbits: Orbits | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
@@ -24,10 +28,10 @@ def compare(
 
     One product against a set is compared with its twin there, and the rest is ignored.
     """
-    result = Comparison()
+    result, selection = Comparison(), Selection({"kind": kind, "orbits": orbits})
     failures: list[Finding] = []
-    before, is_one_before = _products(old, failures)
-    after, is_one_after = _products(new, failures)
+    before, is_one_before = _products(old, selection, failures)
+    after, is_one_after = _products(new, selection, failures)
     if is_one_before and is_one_after:
         pairs = [(before[0], after[0])]
     else:
@@ -46,12 +50,14 @@ def compare(
     return result
 
 
-def _products(sources: Sources, failures: list[Finding]) -> tuple[list[Product], bool]:
+def _products(
+    sources: Sources, selection: Selection, failures: list[Finding]
+) -> tuple[list[Product], bool]:
     """The products, and whether one product alone was named."""
     opened = list(open_all(sources))
     failures += (each for each in opened if isinstance(each, Finding))
-    products = all_products([each for each in opened if not isinstance(each, Finding)], failures)
-    return without_copies(products, failures), len(opened) == 1 and isinstance(opened[0], Product)
+    products = selection.candidates([o for o in opened if not isinstance(o, Finding)], failures)
+    return products, len(opened) == len(products) == 1 and isinstance(opened[0], Product)
 
 
 def _by_identity(products: list[Product], failures: list[Finding]) -> dict[str, Product]:

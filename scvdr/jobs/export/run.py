@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Unpack
 
-from scvdr.errors import ScvdrError, unknown_name, warn
+from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
 from scvdr.extras import require
 from scvdr.jobs.batch import OutputReport, Progress, results_of, run_tasks
 from scvdr.jobs.export.formats import FORMATS, Metadata, sidecar
@@ -44,6 +44,8 @@ def export(
     """
     if format not in FORMATS:
         raise unknown_name("format", format, FORMATS, "")
+    if Path(out).suffix in (each.suffix for each in FORMATS.values()) and not Path(out).is_dir():
+        raise bad_request("is named like a file, but the output is a folder of files", out)
     for library in FORMATS[format].libraries:
         require(library)
     task, report = _Task(Path(out).absolute(), format, Selection(criteria), salvage), OutputReport()
@@ -73,8 +75,13 @@ class _Task:
         path = Path((product.kind or "other").lower(), safe_name(product.name) + writer.suffix)
         target = self.out / path
         product = product.for_salvage() if self.salvage else product
+        if others := set(product.tables) - {product.main_table, product.header_table}:
+            message = f"only {product.main_table} is exported, not {', '.join(sorted(others))}"
+            warn(Finding("unsupported", product.path, message))
         provenance, earlier = self._provenance(product), self._earlier(target)
         if all(earlier.get(key) == value for key, value in provenance.items()):
+            if earlier.get("losses"):
+                warn(Finding("salvaged", str(target), "is finished, but from a damaged file"))
             return "skipped", product.name, path
         table = self.selection.read(product, salvage=self.salvage)
         if len(table):

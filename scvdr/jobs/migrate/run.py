@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ from scvdr.errors import ScvdrError, bad_request, error, warn
 from scvdr.jobs.batch import OutputReport, Progress, results_of, run_tasks
 from scvdr.jobs.migrate import labels
 from scvdr.jobs.selection import Selection
-from scvdr.magellan.kinds import identify
+from scvdr.magellan.kinds import Orbits, identify
 from scvdr.pds4.label import read_label, text_of
 from scvdr.pds4.writer import binary_table, text_header
 from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
@@ -41,7 +41,7 @@ def migrate(
     *,
     lid_prefix: str | None = None,
     kind: str | Iterable[str] | None = None,
-    orbits: int | Iterable[int] | Container[int] | None = None,
+    orbits: Orbits | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> OutputReport:
