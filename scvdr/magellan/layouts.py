@@ -69,7 +69,7 @@ def record_layout(format_name: str, table: Label, load: FormatLoader, path: str)
         formats[name], shown = load(name)
         return formats[name], shown
 
-    layout = _make_layout(format_name, table, noting, path)
+    layout = rules.check_numbers(_make_layout(format_name, table, noting, path), path)
     _last_made[format_name] = _Made(statements, formats, layout)
     return layout
 

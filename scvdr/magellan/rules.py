@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from scvdr.errors import error
+from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.structure import OpenPart, Structure
 from scvdr.records.layout import Count, Field, Group, Layout, fixed_layout
 from scvdr.records.placement import check_layout
@@ -63,6 +64,39 @@ ORBIT_SUMMARY = {
     "OIF": ("NUMBER_OBL_IMAGE_DATA_RECS", "OBL_IMAGE"),
     "EDF": ("NUMBER_EMISSIVITY_DATA_RECS", "EMISSIVITY"),
 }
+
+
+# Checks and selections compute with these.
+_SINGLE_NUMBERS = {
+    *(name for k in KINDS.values() for name in (k.time, k.latitude, k.longitude, k.record_count)),
+    *HEADER_MAXIMA,
+    *(count for count, _ in ORBIT_SUMMARY.values()),
+    *(
+        f"{end}_{word}_FOOTPRINT_TIME"
+        for _, word in ORBIT_SUMMARY.values()
+        for end in ("FIRST", "LAST")
+    ),
+    "FOOTPRINT_NUMBER",
+    "G_MATRIX_ID_NUMBER",
+    "JPL_SYNC_CODE",
+    "NUMBER_OF_SYNTHETIC_SCATTERING_LAWS",
+}
+
+
+def check_numbers(layout: Layout, path: str) -> Layout:
+    """Refuse a label that makes text or an array of a time, a place or a count."""
+    for field in layout.fixed:
+        is_number = field.encoding.form in (
+            "int",
+            "uint",
+            "float",
+            "vax",
+            "ascii_int",
+            "ascii_real",
+        )
+        if _SINGLE_NUMBERS & {field.name, *field.aliases} and (field.shape or not is_number):
+            raise error("bad-label", path, f"{field.name} must be one number")
+    return layout
 
 
 def mend_index_field(field: Field) -> Field:

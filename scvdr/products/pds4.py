@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 from scvdr.errors import error
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.magellan.layouts import builtin_layout, with_disc_names
+from scvdr.magellan.rules import check_numbers
 from scvdr.pds4.label import (
     TABLE_CLASSES,
     DataObject,
@@ -109,7 +110,8 @@ class Pds4Product(PlacedProduct):
             self.main_table: kind.data_format,
         }
         if formats and (format_name := formats.get(name)):
-            return replace(place, layout=with_disc_names(place.layout, format_name))
+            layout = check_numbers(with_disc_names(place.layout, format_name), self.path)
+            return replace(place, layout=layout)
         return place
 
     def _locate(self, name: str, place: Placement, file: Node) -> Rows:

@@ -203,10 +203,12 @@ def orbit_elements(ohf: Product) -> OrbitElements:
 
 def _array(record: Values, name: str, *shape: int) -> Array:
     """The values that the counts cover, which leaves any PDS4 padding behind."""
-    values = np.asarray(record[name], np.float64).reshape(-1)
+    values = np.asarray(record[name]).reshape(-1)
+    if values.dtype.kind not in "iuf":
+        raise error("bad-label", name, "is not declared as numbers")
     if min(shape) < 0 or len(values) < math.prod(shape):
         raise error("short-record", name, f"has {len(values)} values, too few for {shape}")
-    return values[: math.prod(shape)].reshape(shape)
+    return values[: math.prod(shape)].reshape(shape).astype(np.float64)
 
 
 def _require(product: Product, kind: str) -> None:

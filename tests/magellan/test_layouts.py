@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -54,3 +55,14 @@ def test_a_format_cut_between_two_columns_loses_none_silently(copy, kind):
 
     with refused("bad-label", "cut off"):
         scvdr.open(copy)[f"{kind}00376.1"].read()
+
+
+def test_a_place_or_count_that_a_label_makes_text(copy, bundle, tmp_path):
+    edit(copy / "LABEL/SCVDROHF.FMT", rb"(FIT_RECS\s+DATA_TYPE = )\w+", rb"\1CHARACTER")
+    label = shutil.copy(file_in(bundle, "anf00376_1.xml"), tmp_path / "anf00376_1.xml")
+    edit(label, rb"(<name>LATITUDE_OF_NADIR<.*?)IEEE754MSBSingle", rb"\1ASCII_String")
+
+    with refused("bad-label", "NUMBER_INVERSION_FIT_RECS must be one number"):
+        scvdr.open(copy)["OHF00376.1"].read()
+    with refused("bad-label", "LATITUDE_OF_NADIR must be one number"):
+        scvdr.load(label)

@@ -122,3 +122,8 @@ def test_orbit_elements_are_numbers(copy):
 def test_a_view_of_the_wrong_kind(volume):
     with refused("bad-request", "for kind NFF"):
         views.fits(volume["ANF00376.1"])
+
+
+def test_an_array_that_a_label_makes_text():
+    with refused("bad-label", "COVARIANCE_MATRIX"):
+        views.covariance(anf_record(["a", "b", "c"]))
