@@ -63,6 +63,6 @@ def cli() -> None:
 
 
 def main() -> None:
-    # No BLAS is used here, and its threads would only spin beside the worker processes.
+    # BLAS has next to nothing to do here, and its threads would only spin beside the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     cli(prog_name="scvdr")

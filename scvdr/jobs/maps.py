@@ -141,7 +141,7 @@ def bin_footprints(
     selection = Selection(
         Criteria(kind=kind, orbits=orbits, columns=columns, start=start, stop=stop, box=edges)
     )
-    grid = Grid(selection.box or Box(), resolution)
+    grid = Grid(Box.from_edges(edges), resolution)
     if not 1e-6 <= resolution <= 180 or math.prod(grid.shape) > MAX_CELLS:
         raise bad_request(f"the resolution must be positive and give at most {MAX_CELLS:,} cells")
     failures: list[Finding] = []
@@ -163,9 +163,10 @@ def bin_footprints(
     mean[count == 0] = squares[count == 0] = np.nan
     title = figures.title_for(f"{kind.upper()} footprints in {resolution:g}° cells", products[0])
     std = np.sqrt(squares / np.maximum(count, 1))
-    bands: Array = np.stack([mean, std]).reshape(2, *grid.shape)
     counts = count.astype(np.int64).reshape(grid.shape)
-    return Map(grid, title, quantity, bands[0], bands[1], counts, failures)
+    return Map(
+        grid, title, quantity, mean.reshape(grid.shape), std.reshape(grid.shape), counts, failures
+    )
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from scvdr.errors import Finding, ScvdrError, bad_request, error, unknown_name, warn
 from scvdr.jobs.check.values import check_orbit
-from scvdr.magellan.kinds import Orbits, kind_named
+from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.opening import Opened, Sources, listed_products, open_all
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume, select
@@ -38,10 +38,10 @@ class Criteria(TypedDict, total=False):
 class Box:
     """From `west`, which lies in [-180, 180), eastward for `width` degrees."""
 
-    west: float = -180.0
-    width: float = 360.0
-    south: float = -90.0
-    north: float = 90.0
+    west: float
+    width: float
+    south: float
+    north: float
 
     @classmethod
     def from_edges(cls, edges: Sequence[float]) -> Box:
@@ -79,7 +79,7 @@ class Selection:
             criteria.get("box"),
         )
         self.kinds = kinds and [kind_named(name).name for name in kinds]
-        self.orbits = set(orbits) if isinstance(orbits, Iterator) else orbits
+        self.orbits = None if orbits is None else orbit_set(orbits)
         self.columns = _names(criteria.get("columns"))
         self.start, self.stop = _moment(criteria.get("start")), _moment(criteria.get("stop"))
         self.box = None if box is None else Box.from_edges(box)

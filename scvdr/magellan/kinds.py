@@ -109,8 +109,16 @@ def kind_named(name: str) -> Kind:
     return KINDS[name.upper()]
 
 
-def parse_orbits(text: str) -> frozenset[int]:
-    """From a list such as 376-399,412."""
+def orbit_set(orbits: Orbits) -> Container[int]:
+    """From a number, several numbers, or a list such as "376-399,412"."""
+    if isinstance(orbits, str):
+        return _parse_orbits(orbits)
+    if isinstance(orbits, Container):
+        return orbits
+    return set(orbits) if isinstance(orbits, Iterable) else {orbits}
+
+
+def _parse_orbits(text: str) -> frozenset[int]:
     orbits: set[int] = set()
     for part in text.split(","):
         span = re.fullmatch(r"\s*(\d{1,5})(?:\s*-\s*(\d{1,5}))?\s*", part)

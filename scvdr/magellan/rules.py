@@ -56,26 +56,28 @@ HEADER_MAXIMA = {
     "MAX_HISTOGRAM_SIZE": "HISTOGRAM_OF_PIXEL_VALUES",
 }
 
-# For each kind, the OHF's count of its records, and the word in its FIRST_ and LAST_ times.
+
+def _first_and_last(word: str) -> tuple[str, str]:
+    return f"FIRST_{word}_FOOTPRINT_TIME", f"LAST_{word}_FOOTPRINT_TIME"
+
+
+# For each kind, the OHF's columns that count its records and give their first and last time.
 ORBIT_SUMMARY = {
-    "ANF": ("NUMBER_ALTIMETRY_INVERSION_RECS", "INVERSION"),
-    "NFF": ("NUMBER_INVERSION_FIT_RECS", "FIT"),
-    "SIF": ("NUMBER_SIN_IMAGE_DATA_RECS", "SIN_IMAGE"),
-    "OIF": ("NUMBER_OBL_IMAGE_DATA_RECS", "OBL_IMAGE"),
-    "EDF": ("NUMBER_EMISSIVITY_DATA_RECS", "EMISSIVITY"),
+    "ANF": ("NUMBER_ALTIMETRY_INVERSION_RECS", _first_and_last("INVERSION")),
+    "NFF": ("NUMBER_INVERSION_FIT_RECS", _first_and_last("FIT")),
+    "SIF": ("NUMBER_SIN_IMAGE_DATA_RECS", _first_and_last("SIN_IMAGE")),
+    "OIF": ("NUMBER_OBL_IMAGE_DATA_RECS", _first_and_last("OBL_IMAGE")),
+    "EDF": ("NUMBER_EMISSIVITY_DATA_RECS", _first_and_last("EMISSIVITY")),
 }
 
 
+_NUMBER_FORMS = ("int", "uint", "float", "vax", "ascii_int", "ascii_real")
 # Checks and selections compute with these.
 _SINGLE_NUMBERS = {
     *(name for k in KINDS.values() for name in (k.time, k.latitude, k.longitude, k.record_count)),
     *HEADER_MAXIMA,
     *(count for count, _ in ORBIT_SUMMARY.values()),
-    *(
-        f"{end}_{word}_FOOTPRINT_TIME"
-        for _, word in ORBIT_SUMMARY.values()
-        for end in ("FIRST", "LAST")
-    ),
+    *(name for _, times in ORBIT_SUMMARY.values() for name in times),
     "FOOTPRINT_NUMBER",
     "G_MATRIX_ID_NUMBER",
     "JPL_SYNC_CODE",
@@ -86,14 +88,7 @@ _SINGLE_NUMBERS = {
 def check_numbers(layout: Layout, path: str) -> Layout:
     """Refuse a label that makes text or an array of a time, a place or a count."""
     for field in layout.fixed:
-        is_number = field.encoding.form in (
-            "int",
-            "uint",
-            "float",
-            "vax",
-            "ascii_int",
-            "ascii_real",
-        )
+        is_number = field.encoding.form in _NUMBER_FORMS
         if _SINGLE_NUMBERS & {field.name, *field.aliases} and (field.shape or not is_number):
             raise error("bad-label", path, f"{field.name} must be one number")
     return layout

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from scvdr.errors import ScvdrError, error, plural, unknown_name, warn
-from scvdr.magellan.kinds import Orbits, identify, kind_named, parse_orbits
+from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds3.label import objects, read_label, text_of
 from scvdr.pds3.pointers import find_volume_description, folders_up, is_volume_root
 from scvdr.pds3.syntax import Label
@@ -75,9 +75,10 @@ class Volume:
     @cached_property
     def products(self) -> list[Product]:
         """In index order; without an index, as the folders hold them. Opens no data file."""
-        indexed = self.indexed_products()
-        return self._own(self.walk() if indexed is None else indexed)
+        indexed = self.indexed_products
+        return self.walk() if indexed is None else self._own(indexed)
 
+    @cached_property
     def indexed_products(self) -> list[Product] | None:
         """What the index lists, there or not; None without an index that names SCVDR files."""
         index = self._usable_index
@@ -96,6 +97,8 @@ class Volume:
 
     def unindexed_products(self) -> list[Product]:
         """The Magellan data files that the folders hold, but that `products` lacks."""
+        if self.indexed_products is None:
+            return []  # `products` are then what the folders hold
         listed = {product.path.upper() for product in self}
         found = (product for product in self.walk() if isinstance(product, MagellanProduct))
         return [product for product in found if product.path.upper() not in listed]
@@ -153,15 +156,12 @@ def select(
     """The products of these kinds and orbits; None means all."""
     names = [kind] if isinstance(kind, str) else kind
     kinds = None if names is None else {kind_named(name).name for name in names}
-    if isinstance(orbits, str):
-        orbits = parse_orbits(orbits)
-    elif orbits is not None and not isinstance(orbits, Container):
-        orbits = set(orbits) if isinstance(orbits, Iterable) else {orbits}
+    wanted = None if orbits is None else orbit_set(orbits)
     return [
         product
         for product in products
         if (kinds is None or product.kind in kinds)
-        and (orbits is None or (product.orbit is not None and product.orbit in orbits))
+        and (wanted is None or (product.orbit is not None and product.orbit in wanted))
     ]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -36,10 +36,6 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.starts)
-
-    def take(self, rows: slice) -> Rows:
-        counts = tuple(each[rows] for each in self.counts)
-        return replace(self, starts=self.starts[rows], counts=counts)
 
     def fixed_bytes(self, start: int, stop: int) -> Array:
         """Bytes `start` to `stop` of every record, as a 2-D array."""

@@ -77,7 +77,7 @@ def check_g_matrices(
 
 def _against_ohf(files: dict[str | None, Summarised]) -> Iterator[Finding]:
     ohf, record = files["OHF"][0], files["OHF"][1].record
-    for kind, (count_name, word) in ORBIT_SUMMARY.items():
+    for kind, (count_name, time_names) in ORBIT_SUMMARY.items():
         if kind not in files:
             continue  # orbits may lack files
         product, summary = files[kind]
@@ -87,8 +87,7 @@ def _against_ohf(files: dict[str | None, Summarised]) -> Iterator[Finding]:
             yield Finding("ohf-count", ohf.path, message)
         # An NFF has no times of its own.
         timed, timing = files.get("ANF", files[kind]) if kind == "NFF" else files[kind]
-        for end, time in zip(("FIRST", "LAST"), timing.times or (), strict=False):
-            name = f"{end}_{word}_FOOTPRINT_TIME"
+        for name, time in zip(time_names, timing.times or (), strict=False):
             if not abs(record.get(name, time) - time) <= _SAME_SECONDS:
                 message = f"{name} is {record.get(name)}, but {timed.name} has {time}"
                 yield Finding("ohf-time", ohf.path, message)

@@ -85,9 +85,9 @@ def _verify_medium(volume: Volume, inventory: _Inventory) -> None:
 
 
 def _list_indexed(volume: Volume, inventory: _Inventory) -> None:
-    indexed = volume.indexed_products()
+    indexed = volume.indexed_products
     if indexed is not None and volume.index is not None:
-        inventory.products, inventory.index = indexed, volume.index
+        inventory.products, inventory.index = list(indexed), volume.index
         inventory.findings += check_index_rows(volume.index, volume.id)
 
 

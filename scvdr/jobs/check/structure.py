@@ -16,12 +16,13 @@ from scvdr.records.chain import Chain, diagnose
 
 def check_chain(product: MagellanProduct, chain: Chain) -> Iterator[Finding]:
     """What reading lets pass in a file whose records are all there."""
-    data, end = bytes(chain.rows.data), chain.trailer[1]
+    data, end = chain.rows.data, chain.trailer[1]
     yield from chain.oddities
-    stray = data[end:].lstrip(sfdu.PADDING)
+    stray = bytes(data[end:]).lstrip(sfdu.PADDING)
     if stray:
         message = f"only carets should follow the data, but {stray[:20].decode('latin-1')!r} does"
-        yield diagnose(Finding("padding", product.path, message, byte=len(data) - len(stray)), data)
+        symptom = Finding("padding", product.path, message, byte=len(data) - len(stray))
+        yield diagnose(symptom, bytes(data))
     doubtful = [run for run in accidents.zeroed_sectors(data) if run[1] <= end]
     if doubtful:
         zeros = accidents.describe_zeros(doubtful[0], product.path)

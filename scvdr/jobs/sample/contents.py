@@ -246,11 +246,9 @@ def ohf(orbit: int, tracks: dict[str, Track]) -> Columns:
         "ARGUMENT_OF_PERIAPSIS": model.PERIAPSIS_ARGUMENT,
     }
     columns: Columns = {f"AVERAGE_{name}": f"{value:23.15E}" for name, value in elements.items()}
-    for kind, (count_name, word) in ORBIT_SUMMARY.items():
+    for kind, (count_name, (first, last)) in ORBIT_SUMMARY.items():
         times = tracks[kind].time
         columns[count_name] = len(times)
-        columns[f"FIRST_{word}_FOOTPRINT_TIME"], columns[f"LAST_{word}_FOOTPRINT_TIME"] = times[
-            [0, -1]
-        ]
+        columns[first], columns[last] = times[0], times[-1]
     clock = f"{721234 + 193 * (orbit - model.FIRST_ORBIT):08d}.00.0.0"
     return columns | {"ORBIT_NUMBER": orbit, "AVERAGE_ORBIT_PERIAPSIS_TIME": clock}
