@@ -14,6 +14,7 @@ from scvdr.version import VERSION
 
 COULD_NOT_RUN = 2
 _INTERRUPTED = 130
+_PIPE_CLOSED = 141
 
 
 class _Commands(click.Group):
@@ -35,7 +36,9 @@ class _Commands(click.Group):
             except BrokenPipeError:
                 # The reader has seen enough, as `head` does; Python must not flush again at exit.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-                ctx.exit(0)
+                # A verdict that was cut short must not read as a pass.
+                only_reads = self.commands.get(ctx.invoked_subcommand or "") in reading.COMMANDS
+                ctx.exit(0 if only_reads else _PIPE_CLOSED)
             except OSError as fault:
                 note(f"{fault.filename or 'output'}: {fault.strerror or fault}")
                 ctx.exit(COULD_NOT_RUN)

@@ -178,12 +178,13 @@ def concatenate(tables: Sequence[Table]) -> Table:
 
 
 def _total_losses(tables: Sequence[Table]) -> Losses | None:
-    """Ranges are those of one file, so of several only the count is kept."""
+    """The ranges of each damaged file in turn, and the sum of their lost records."""
     losses = [table.losses for table in tables if table.losses]
-    if len(tables) == 1 or not losses:
-        return tables[0].losses
+    if not losses:
+        return None
+    ranges = tuple(span for each in losses for span in each.ranges)
     counts = [each.records for each in losses if each.records is not None]
-    return Losses((), sum(counts) if len(counts) == len(losses) else None)
+    return Losses(ranges, sum(counts) if len(counts) == len(losses) else None)
 
 
 def _join(arrays: list[Array]) -> Array:

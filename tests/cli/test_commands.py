@@ -100,6 +100,16 @@ def test_head_ends_a_dump_quietly():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+@pytest.mark.parametrize("command", [["check"], ["compare", SAMPLE]], ids=["check", "compare"])
+def test_a_closed_pipe_never_turns_a_fault_into_a_pass(copy, command):
+    file_in(copy, "EDF00376.1").unlink()
+    words = [INSTALLED, *command, copy]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
 def test_text_from_a_file_never_drives_the_terminal(copy):
     edit(file_in(copy, "ANF00376.LBL"), b"VENUS", b"\x1b[2JVENUS")
 
