@@ -20,23 +20,23 @@ if TYPE_CHECKING:
     from scvdr.products.opening import open
     from scvdr.products.product import Product
     from scvdr.products.volume import Volume
-    from scvdr.records.ragged import Ragged
-    from scvdr.records.table import Record, Table
     from scvdr.science import views
     from scvdr.science.gravity import GravityModel
     from scvdr.science.steering import SteeringCoefficients
+    from scvdr.table.ragged import Ragged
+    from scvdr.table.table import Record, Table
 
 # Imported on first use, so that the command's help needs no numpy.
 _HOMES = {
     "Finding": "errors",
     "GravityModel": "science.gravity",
     "Product": "products.product",
-    "Ragged": "records.ragged",
-    "Record": "records.table",
+    "Ragged": "table.ragged",
+    "Record": "table.table",
     "ScvdrError": "errors",
     "ScvdrWarning": "errors",
     "SteeringCoefficients": "science.steering",
-    "Table": "records.table",
+    "Table": "table.table",
     "Volume": "products.volume",
     "bin_footprints": "jobs.maps",
     "check": "jobs.check.run",

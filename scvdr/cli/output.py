@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TextIO
 
 from scvdr.errors import Finding
-from scvdr.records.jsonable import jsonable
+from scvdr.table.jsonable import jsonable
 
 if TYPE_CHECKING:
     from scvdr.jobs.batch import Progress

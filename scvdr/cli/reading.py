@@ -14,7 +14,7 @@ from scvdr.cli.output import note, note_failures, say, say_json, say_pairs, say_
 from scvdr.errors import Finding, ScvdrError, bad_request
 
 if TYPE_CHECKING:
-    from scvdr.records.table import Table
+    from scvdr.table.table import Table
 
 _VALUES_SHOWN = 4
 

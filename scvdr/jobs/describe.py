@@ -9,7 +9,7 @@ from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume
-from scvdr.records.layout import Field, Layout
+from scvdr.table.layout import Field, Layout
 
 
 def describe_volume(volume: Volume, failures: list[Finding]) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from scvdr.extras import require
 from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.layouts import builtin_layout
 from scvdr.products.product import Product
-from scvdr.records.table import Table, find_field
 from scvdr.storage.output import atomic
+from scvdr.table.table import Table, find_field
 
 Figure = Any
 Axes = Any

@@ -10,7 +10,7 @@ from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.jobs.batch import Progress, results_of, run_tasks
 from scvdr.jobs.selection import Criteria, Selection
 from scvdr.products.opening import Sources
-from scvdr.records.table import Table, concatenate
+from scvdr.table.table import Table, concatenate
 
 
 def load(

@@ -19,10 +19,10 @@ from scvdr.jobs.selection import Box, Criteria, Moment, Selection
 from scvdr.magellan.kinds import Orbits
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
-from scvdr.records.layout import Array
-from scvdr.records.ragged import Ragged
-from scvdr.records.table import Table
 from scvdr.storage.output import write_bytes
+from scvdr.table.layout import Array
+from scvdr.table.ragged import Ragged
+from scvdr.table.table import Table
 
 VENUS_CRS = "IAU_2015:29900"
 MAX_CELLS = 50_000_000

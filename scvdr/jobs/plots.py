@@ -16,11 +16,11 @@ from scvdr.products import opening
 from scvdr.products.opening import Opened
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume
-from scvdr.records.layout import Array
-from scvdr.records.table import Record, Table
 from scvdr.science import views
 from scvdr.science.footprints import has_footprints, read_footprints
 from scvdr.storage.locate import Source
+from scvdr.table.layout import Array
+from scvdr.table.table import Record, Table
 
 _ALONG_TRACK = {"EDF": "EMISSIVITY", "RDF": "SURFACE_EMISSIVITY", "ADF": "DERIVED_PLANETARY_RADIUS"}
 _FUNCTIONS_SHOWN = 5

@@ -16,9 +16,9 @@ from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.opening import Opened, Sources, listed_products, open_all
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume, select
-from scvdr.records.layout import Array
-from scvdr.records.table import Table, find_field
 from scvdr.science.footprints import ADDED, has_footprints, read_footprints
+from scvdr.table.layout import Array
+from scvdr.table.table import Table, find_field
 
 Moment = str | date | np.datetime64
 

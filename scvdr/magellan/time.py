@@ -4,7 +4,7 @@ import numpy as np
 from erfa import ufunc as erfa
 from numpy.typing import ArrayLike
 
-from scvdr.records.layout import Array
+from scvdr.table.layout import Array
 
 _J2000 = 2451545.0
 _DAY = 86400.0

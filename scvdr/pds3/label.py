@@ -7,8 +7,9 @@ from typing import Any
 
 from scvdr.errors import ScvdrError, error
 from scvdr.pds3.syntax import Label, parse
-from scvdr.records.accidents import describe_zeros, wrong_content, zeroed_sectors
 from scvdr.storage.base import Node
+from scvdr.storage.downloads import wrong_content
+from scvdr.storage.fill import describe_zeros, zeroed_sectors
 
 MAX_LABEL_BYTES = 2**20
 

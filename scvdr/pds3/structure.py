@@ -9,8 +9,8 @@ from typing import Literal
 from scvdr.errors import error
 from scvdr.pds3.label import integer_of, objects, text_of, value_of
 from scvdr.pds3.syntax import MAX_NESTING, Label
-from scvdr.records.layout import Encoding, Field, Form, Layout, fixed_layout
 from scvdr.records.placement import check_layout
+from scvdr.table.layout import Encoding, Field, Form, Layout, fixed_layout
 
 MAX_STRUCTURE_DEPTH = 8
 MAX_STATEMENTS = 10_000

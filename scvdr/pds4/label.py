@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from scvdr.errors import ScvdrError, error
-from scvdr.records.accidents import wrong_content
 from scvdr.storage.base import Node
+from scvdr.storage.downloads import wrong_content
 
 MAX_XML_BYTES = 8 * 2**20
 TABLE_CLASSES = ("Table_Binary", "Table_Character")

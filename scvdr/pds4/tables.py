@@ -10,9 +10,9 @@ import numpy as np
 from scvdr.errors import error
 from scvdr.pds4.label import class_of, integer_of, text_of
 from scvdr.pds4.types import encoding_of
-from scvdr.records.layout import Constant, Encoding, Field, fixed_layout
 from scvdr.records.placement import Placement, check_layout
 from scvdr.records.values import parse_number
+from scvdr.table.layout import Constant, Encoding, Field, fixed_layout
 
 MAX_GROUP_DEPTH = 16
 _RADIX = re.compile(r"(2|8|16)#([0-9a-f]+)#|0x([0-9a-f]+)", re.IGNORECASE)

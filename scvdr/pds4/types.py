@@ -2,7 +2,7 @@
 
 import re
 
-from scvdr.records.layout import Encoding, Form
+from scvdr.table.layout import Encoding, Form
 
 _FAMILIES: dict[str, Form] = {"Signed": "int", "Unsigned": "uint", "Complex": "complex"}
 _SIZED = re.compile(r"(Signed|Unsigned|Complex)(MSB|LSB)(\d\d?)|IEEE754(MSB|LSB)(Single|Double)")

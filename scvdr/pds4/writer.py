@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from scvdr.errors import error
 from scvdr.pds4.types import data_type_of
-from scvdr.records.layout import Encoding, Field
 from scvdr.records.placement import Placement
+from scvdr.table.layout import Encoding, Field
 
 MODEL_VERSION = "1.23.0.0"
 _NAMESPACE = "http://pds.nasa.gov/pds4/pds/v1"

@@ -14,10 +14,10 @@ from scvdr.products.magellan import TABLE, MagellanProduct
 from scvdr.products.pds3 import Pds3Product
 from scvdr.products.pds4 import Pds4Product, identity_in_label
 from scvdr.products.product import Product
-from scvdr.records import sfdu
-from scvdr.records.accidents import wrong_content
-from scvdr.records.preamble import MAX_PREAMBLE_BYTES, leading_units
+from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
 from scvdr.storage.base import Node
+from scvdr.storage.downloads import wrong_content
 from scvdr.storage.names import clean_name
 
 XML_SUFFIXES = (".XML", ".LBLX")

@@ -6,11 +6,11 @@ from scvdr.errors import ScvdrError, error
 from scvdr.magellan.layouts import INDEX_FORMAT, builtin_layout
 from scvdr.magellan.rules import mend_index_field
 from scvdr.products.pds3 import Pds3Product
-from scvdr.records.accidents import wrong_content
 from scvdr.records.bulk import decode
 from scvdr.records.placement import Placement, text_rows
-from scvdr.records.table import Table
 from scvdr.storage.base import Node
+from scvdr.storage.downloads import wrong_content
+from scvdr.table.table import Table
 
 MAX_INDEX_BYTES = 64 * 2**20
 

@@ -18,14 +18,14 @@ from scvdr.pds3.syntax import Label
 from scvdr.products.pds3 import format_loader, label_facts
 from scvdr.products.placed import report_losses
 from scvdr.products.product import Product
-from scvdr.records import chain, salvage
-from scvdr.records.accidents import has_swapped_line_ends
 from scvdr.records.bulk import Rows, decode
-from scvdr.records.layout import Layout
 from scvdr.records.padding import FILL
-from scvdr.records.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
+from scvdr.sfdu import chain, salvage
+from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
+from scvdr.sfdu.text_mode import has_swapped_line_ends
 from scvdr.storage.base import Node
 from scvdr.storage.names import name_key
+from scvdr.table.layout import Layout
 
 TABLE, HEADER_TABLE = "TABLE", "HEADER_TABLE"
 _BEYOND_SALVAGE = ("html-page", "unsupported", "missing-file", "download-failed", "io-error")

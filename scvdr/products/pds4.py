@@ -22,13 +22,14 @@ from scvdr.pds4.label import (
 )
 from scvdr.pds4.tables import placement_of
 from scvdr.products.placed import PlacedProduct
-from scvdr.records import padding, sfdu
+from scvdr.records import padding
 from scvdr.records.bulk import Rows, decode
 from scvdr.records.pairing import pair_fields
 from scvdr.records.placement import Placement
-from scvdr.records.preamble import MAX_PREAMBLE_BYTES, leading_units
-from scvdr.records.table import Table
+from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
 from scvdr.storage.base import Node
+from scvdr.table.table import Table
 
 _FACTS = {
     "LOGICAL_IDENTIFIER": "Identification_Area/logical_identifier",

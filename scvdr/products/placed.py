@@ -7,12 +7,12 @@ from abc import abstractmethod
 from scvdr.errors import Finding, ScvdrError, error, warn
 from scvdr.magellan.kinds import Identity
 from scvdr.products.product import Product
-from scvdr.records.accidents import wrong_content
 from scvdr.records.bulk import Rows
-from scvdr.records.layout import Layout
 from scvdr.records.placement import Placement, even_rows, salvage_even_rows, text_rows
 from scvdr.storage.base import Node
+from scvdr.storage.downloads import wrong_content
 from scvdr.storage.folder import MAP_FROM_BYTES
+from scvdr.table.layout import Layout
 
 
 class PlacedProduct(Product):

@@ -10,10 +10,10 @@ from typing import Any
 from scvdr.errors import error, unknown_name
 from scvdr.magellan.kinds import Identity
 from scvdr.records.bulk import Rows, decode
-from scvdr.records.layout import Layout
-from scvdr.records.special import interpret
-from scvdr.records.table import Record, Table
 from scvdr.storage.base import Node
+from scvdr.table.layout import Layout
+from scvdr.table.special import interpret
+from scvdr.table.table import Record, Table
 
 
 class Product(ABC):

@@ -16,9 +16,9 @@ from scvdr.products.discovery import data_identity, products_below, products_in
 from scvdr.products.index import read_index
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
-from scvdr.records.table import Table
 from scvdr.storage.base import Node
 from scvdr.storage.names import name_key
+from scvdr.table.table import Table
 
 
 class Volume:

@@ -1,1 +1,1 @@
-"""Record layouts, SFDU framing and decoding. Knows nothing of labels or Magellan."""
+"""From bytes to columns, in bulk and with construct. Knows nothing of labels or Magellan."""

@@ -10,10 +10,10 @@ import numpy as np
 
 from scvdr.errors import error
 from scvdr.records.gathering import gather, gather_spans
-from scvdr.records.layout import Array, Buffer, Field, Group, Layout
-from scvdr.records.ragged import Ragged
-from scvdr.records.table import Column, Losses, Table, get_field
 from scvdr.records.values import BadValueError, to_native
+from scvdr.table.layout import Array, Buffer, Field, Group, Layout
+from scvdr.table.ragged import Ragged
+from scvdr.table.table import Column, Losses, Table, get_field
 
 
 @dataclass(frozen=True)

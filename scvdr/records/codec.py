@@ -11,9 +11,9 @@ import numpy as np
 
 from scvdr.errors import error
 from scvdr.records.bulk import Rows
-from scvdr.records.layout import Encoding, Field, Group, Layout
-from scvdr.records.table import Record
 from scvdr.records.values import BLANKS, parse_number, to_native
+from scvdr.table.layout import Encoding, Field, Group, Layout
+from scvdr.table.table import Record
 
 _STRUCT_CODES = {
     "int": {1: "b", 2: "h", 4: "l", 8: "q"},

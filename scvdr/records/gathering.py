@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scvdr.records.layout import Array, Buffer
+from scvdr.table.layout import Array, Buffer
 
 _CACHED_BYTES = 2**18
 

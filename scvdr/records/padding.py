@@ -7,11 +7,11 @@ import numpy as np
 
 from scvdr.errors import error
 from scvdr.records.bulk import Rows
-from scvdr.records.layout import Array, Constant, Field, Group, Layout
-from scvdr.records.ragged import Ragged, leading
 from scvdr.records.sizing import WRAPPED_COUNT, repetitions, spans_all_levels
-from scvdr.records.special import is_special
-from scvdr.records.table import Column, Table
+from scvdr.table.layout import Array, Constant, Field, Group, Layout
+from scvdr.table.ragged import Ragged, leading
+from scvdr.table.special import is_special
+from scvdr.table.table import Column, Table
 
 FILL = 999999.0
 TEXT_FILL = "N/A"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Iterable
 
-from scvdr.records.layout import Field, Layout
+from scvdr.table.layout import Field, Layout
 
 
 def bare_name(name: str) -> str:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from scvdr.errors import error, plural
-from scvdr.records.accidents import Span
 from scvdr.records.bulk import Rows
-from scvdr.records.layout import Buffer, Layout
-from scvdr.records.table import Losses
+from scvdr.storage.fill import Span
+from scvdr.table.layout import Buffer, Layout
+from scvdr.table.table import Losses
 
 MAX_RECORD_BYTES = 2**28
 

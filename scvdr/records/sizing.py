@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scvdr.records.gathering import gather
-from scvdr.records.layout import Array, Buffer, Count, Field, Layout
+from scvdr.table.layout import Array, Buffer, Count, Field, Layout
 
 WRAPPED_COUNT = 256
 # Far beyond what an SFDU's eight digits allow, and small enough that no product overflows.

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from scvdr.records.layout import Array, Encoding
 from scvdr.records.vax import from_vax
+from scvdr.table.layout import Array, Encoding
 
 BLANKS = "\0 "
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}

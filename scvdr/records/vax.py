@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scvdr.records.layout import Array
+from scvdr.table.layout import Array
 
 
 def from_vax(stored: Array) -> Array:

@@ -11,8 +11,8 @@ from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.products.discovery import companion
 from scvdr.products.product import Product
-from scvdr.records.layout import Array, Encoding, Field
-from scvdr.records.table import Column, Table
+from scvdr.table.layout import Array, Encoding, Field
+from scvdr.table.table import Column, Table
 
 _REAL = Encoding("float", 4)
 ORBIT = Field("orbit", 0, Encoding("int", 4), description="Magellan orbit of the product.")

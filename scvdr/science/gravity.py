@@ -11,9 +11,9 @@ import numpy as np
 
 from scvdr.errors import bad_request, error, unknown_name
 from scvdr.products.product import Product
-from scvdr.records.layout import Array
 from scvdr.science.sisters import column_name, find_table, placed, read_table
 from scvdr.science.triangle import ORDERS, Order, PackedTriangle
+from scvdr.table.layout import Array
 
 MAX_DEGREE = 5000
 _COEFFICIENT = re.compile(r"([CS])(\d{3})(\d{3})", re.ASCII)

@@ -4,7 +4,7 @@ from scvdr.errors import bad_request, unknown_name
 from scvdr.products.placed import PlacedProduct
 from scvdr.products.product import Product
 from scvdr.records.pairing import bare_name
-from scvdr.records.table import Table
+from scvdr.table.table import Table
 
 
 def placed(product: Product, what: str) -> PlacedProduct:

@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 
 from scvdr.errors import bad_request, error
 from scvdr.products.product import Product
-from scvdr.records.layout import Array, Encoding
-from scvdr.records.table import Table
 from scvdr.records.values import BadValueError, parse_numbers
 from scvdr.science.sisters import column_name, read_table
+from scvdr.table.layout import Array, Encoding
+from scvdr.table.table import Table
 
 
 class SteeringCoefficients:

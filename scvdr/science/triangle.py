@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from scvdr.errors import error
-from scvdr.records.layout import Array
 from scvdr.records.placement import Placement
 from scvdr.records.values import to_native
 from scvdr.storage.base import Node
+from scvdr.table.layout import Array
 
 Order = Literal["row", "column"]
 ORDERS: tuple[Order, ...] = ("row", "column")

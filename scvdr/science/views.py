@@ -21,12 +21,12 @@ from scvdr.products.discovery import product_at
 from scvdr.products.magellan import TABLE, MagellanProduct
 from scvdr.products.product import Product
 from scvdr.products.volume import volume_around
-from scvdr.records.layout import Array, Encoding
 from scvdr.records.padding import FILL
-from scvdr.records.ragged import Ragged
-from scvdr.records.table import Column, Table
 from scvdr.records.values import parse_number
 from scvdr.science.footprints import read_footprints
+from scvdr.table.layout import Array, Encoding
+from scvdr.table.ragged import Ragged
+from scvdr.table.table import Column, Table
 
 Values = Mapping[str, Any]
 

@@ -4,9 +4,9 @@ import vax
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scvdr.records.jsonable import jsonable
-from scvdr.records.layout import Encoding
 from scvdr.records.values import BadValueError, to_native
+from scvdr.table.jsonable import jsonable
+from scvdr.table.layout import Encoding
 
 
 def decoded(data, form, size):

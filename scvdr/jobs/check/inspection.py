@@ -14,8 +14,8 @@ from scvdr.products.magellan import MagellanProduct
 from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
 from scvdr.records.bulk import decode
-from scvdr.records.layout import Array
-from scvdr.records.table import Table
+from scvdr.table.layout import Array
+from scvdr.table.table import Table
 
 _KEY_COLUMNS = {
     "ANF": ("FOOTPRINT_NUMBER", "G_MATRIX_ID_NUMBER"),

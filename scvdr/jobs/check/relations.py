@@ -11,7 +11,7 @@ from scvdr.jobs.check.inspection import Summary
 from scvdr.magellan.kinds import identify
 from scvdr.magellan.rules import ORBIT_SUMMARY
 from scvdr.products.product import Product
-from scvdr.records.table import Table
+from scvdr.table.table import Table
 
 Summarised = tuple[Product, Summary]
 

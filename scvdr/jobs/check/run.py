@@ -15,8 +15,8 @@ from scvdr.jobs.check.relations import check_g_matrices, check_index_rows, check
 from scvdr.products.opening import Opened, Sources, open_all
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume
-from scvdr.records.table import Table
 from scvdr.storage.iso9660 import IsoStore
+from scvdr.table.table import Table
 
 
 @dataclass

@@ -10,8 +10,9 @@ from scvdr.pds3.label import integer_of
 from scvdr.pds4.label import text_of as pds4_text
 from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
 from scvdr.products.pds4 import Pds4Product
-from scvdr.records import accidents, sfdu
-from scvdr.records.chain import Chain, diagnose
+from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.chain import Chain, diagnose
+from scvdr.storage import fill
 
 
 def check_chain(product: MagellanProduct, chain: Chain) -> Iterator[Finding]:
@@ -23,9 +24,9 @@ def check_chain(product: MagellanProduct, chain: Chain) -> Iterator[Finding]:
         message = f"only carets should follow the data, but {stray[:20].decode('latin-1')!r} does"
         symptom = Finding("padding", product.path, message, byte=len(data) - len(stray))
         yield diagnose(symptom, bytes(data))
-    doubtful = [run for run in accidents.zeroed_sectors(data) if run[1] <= end]
+    doubtful = [run for run in fill.zeroed_sectors(data) if run[1] <= end]
     if doubtful:
-        zeros = accidents.describe_zeros(doubtful[0], product.path)
+        zeros = fill.describe_zeros(doubtful[0], product.path)
         advice = f"They may be a sparse array's own zeros ({plural(len(doubtful), 'run')} in all)."
         yield replace(zeros.adding(advice), code="zero-run", severity="warning")
     if product.label is not None:
@@ -44,13 +45,13 @@ def check_damage(product: MagellanProduct, first: Finding) -> Iterator[Finding]:
     yield first.adding(f"Salvage reads {plural(len(rows), 'record')}, and has {rows.losses}.")
     if first.code in ("text-mode", "bad-sector", "truncated-image"):
         return  # one cause for every stretch, or the image's own check lists them
-    zeros = accidents.zeroed_sectors(data)
+    zeros = fill.zeroed_sectors(data)
     for start, stop in ranges:
         if first.byte is not None and start <= first.byte <= stop:
             continue
         run = next((run for run in zeros if run[0] < stop and run[1] > start), None)
         if run:
-            yield accidents.describe_zeros(run, product.path)
+            yield fill.describe_zeros(run, product.path)
         else:
             code = (
                 "cut-off" if stop == len(data) and len(data) % sfdu.BLOCK_BYTES else "broken-chain"

@@ -10,9 +10,9 @@ from scvdr.errors import Finding, Severity, plural
 from scvdr.magellan.kinds import Kind
 from scvdr.magellan.rules import HEADER_MAXIMA, SYNC_CODE
 from scvdr.products.product import Product
-from scvdr.records.layout import Array
-from scvdr.records.ragged import Ragged
-from scvdr.records.table import Record, Table
+from scvdr.table.layout import Array
+from scvdr.table.ragged import Ragged
+from scvdr.table.table import Record, Table
 
 
 def check_header(header: Record, table: Table, kind: Kind) -> Iterator[Finding]:

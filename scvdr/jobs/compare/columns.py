@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
-from scvdr.records import sfdu
-from scvdr.records.layout import Array, Constant, Field
 from scvdr.records.padding import FILL
-from scvdr.records.ragged import Ragged, leading
-from scvdr.records.table import Column
 from scvdr.records.values import to_native
+from scvdr.sfdu import units as sfdu
+from scvdr.table.layout import Array, Constant, Field
+from scvdr.table.ragged import Ragged, leading
+from scvdr.table.table import Column
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from scvdr.jobs.compare.report import Comparison, Difference
 from scvdr.jobs.compare.tables import compare_tables
 from scvdr.products.product import Product
 from scvdr.records.bulk import Rows
-from scvdr.records.jsonable import jsonable
 from scvdr.records.pairing import bare_name
+from scvdr.table.jsonable import jsonable
 
 
 def compare_products(pair: tuple[Product, Product]) -> Comparison:

@@ -11,8 +11,8 @@ from scvdr.jobs.compare.alignment import Alignment, align
 from scvdr.jobs.compare.columns import FieldComparer, Side
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
 from scvdr.records.bulk import Rows, decode
-from scvdr.records.layout import Encoding, Field, Layout
 from scvdr.records.pairing import pair_fields
+from scvdr.table.layout import Encoding, Field, Layout
 
 MAX_ALIGNED_RECORDS = 1_000_000
 _CHARACTERS = ("text", "utf8", "ascii_int", "ascii_real", "ascii_bool")

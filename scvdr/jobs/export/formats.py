@@ -16,9 +16,9 @@ import numpy as np
 
 from scvdr.errors import Finding, error, warn
 from scvdr.extras import require
-from scvdr.records.jsonable import jsonable
-from scvdr.records.table import Table
 from scvdr.storage.output import atomic, write_bytes
+from scvdr.table.jsonable import jsonable
+from scvdr.table.table import Table
 
 Metadata = dict[str, Any]
 

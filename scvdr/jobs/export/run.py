@@ -18,11 +18,11 @@ from scvdr.jobs.selection import Criteria, Selection
 from scvdr.products.discovery import companion
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
-from scvdr.records.jsonable import jsonable
-from scvdr.records.table import Table
 from scvdr.storage.base import os_error
 from scvdr.storage.names import safe_name
 from scvdr.storage.output import prepare_folder
+from scvdr.table.jsonable import jsonable
+from scvdr.table.table import Table
 from scvdr.version import VERSION
 
 METADATA_VERSION = 1

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds4.writer import MODEL_VERSION, document, in_bytes, optional, tag
 from scvdr.products.magellan import MagellanProduct
-from scvdr.records.jsonable import jsonable
+from scvdr.table.jsonable import jsonable
 from scvdr.version import VERSION
 
 _CONTEXT = "urn:nasa:pds:context"

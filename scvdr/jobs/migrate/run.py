@@ -22,10 +22,10 @@ from scvdr.pds4.writer import binary_table, text_header
 from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
-from scvdr.records import sfdu
-from scvdr.records.chain import Chain
 from scvdr.records.padding import pad
 from scvdr.records.placement import Placement
+from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.chain import Chain
 from scvdr.storage.folder import local_node
 from scvdr.storage.output import atomic, prepare_folder, write_bytes
 

@@ -10,7 +10,7 @@ import numpy as np
 from scvdr.jobs.sample import model
 from scvdr.jobs.sample.model import RADIUS, Surface, Track
 from scvdr.magellan.rules import ORBIT_SUMMARY, SYNC_CODE
-from scvdr.records.layout import Array
+from scvdr.table.layout import Array
 
 Columns = dict[str, Any]
 

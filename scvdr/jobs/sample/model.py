@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scvdr.records.layout import Array
+from scvdr.table.layout import Array
 
 FIRST_ORBIT = 376
 RADIUS = 6051.0

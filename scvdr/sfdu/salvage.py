@@ -6,14 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scvdr.records import accidents, sfdu
-from scvdr.records.accidents import Span
 from scvdr.records.bulk import Rows
-from scvdr.records.layout import Array, Layout
-from scvdr.records.preamble import MAX_PREAMBLE_BYTES, Framing
-from scvdr.records.sfdu import LABEL_BYTES
 from scvdr.records.sizing import best_sizing
-from scvdr.records.table import Losses
+from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing
+from scvdr.sfdu.units import LABEL_BYTES
+from scvdr.storage import fill
+from scvdr.storage.fill import Span
+from scvdr.table.layout import Array, Layout
+from scvdr.table.table import Losses
 
 _END_MARKER = re.compile(re.escape(sfdu.MARKER) + rb"\d{8}DELIMITER=EMARKER")
 _START_MARKER = re.compile(re.escape(sfdu.MARKER) + rb"(\d{8})DELIMITER=SMARKER")
@@ -23,7 +24,7 @@ def salvage(
     data: bytes, framing: Framing, layout: Layout, path: str, flaws: Sequence[Span] = ()
 ) -> Rows:
     """The records that show no sign of damage. `flaws` are bytes known to be bad."""
-    bad = sorted([*flaws, *accidents.zeroed_sectors(data)])
+    bad = sorted([*flaws, *fill.zeroed_sectors(data)])
     labels, claimed = _candidates(data, framing.data_type)
     usable = (claimed >= layout.size) & (labels + claimed <= len(data))
     starts, lengths = labels[usable], claimed[usable]

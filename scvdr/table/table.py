@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from scvdr.errors import bad_request, plural, unknown_name
-from scvdr.records import frames
-from scvdr.records.layout import Array, Field
-from scvdr.records.ragged import Ragged
+from scvdr.table import handoffs
+from scvdr.table.layout import Array, Field
+from scvdr.table.ragged import Ragged
 
 Column = Array | Ragged
 _ROWS_AT_ONCE = 256
@@ -143,15 +143,15 @@ class Table:
 
     def to_pandas(self) -> Any:
         """A DataFrame with an array in each cell of an array column; units are in `attrs`."""
-        return frames.to_pandas(dict(self.items()), self.fields, len(self))
+        return handoffs.to_pandas(dict(self.items()), self.fields, len(self))
 
     def to_arrow(self) -> Any:
         """A pyarrow Table with list columns; units are in each field's metadata."""
-        return frames.to_arrow(dict(self.items()), self.fields)
+        return handoffs.to_arrow(dict(self.items()), self.fields)
 
     def to_xarray(self) -> Any:
         """An xarray Dataset along `record`; variable columns are CF contiguous ragged arrays."""
-        return frames.to_xarray(dict(self.items()), self.fields)
+        return handoffs.to_xarray(dict(self.items()), self.fields)
 
     def __repr__(self) -> str:
         names = ", ".join(self.columns[:4]) + (", ..." if len(self.columns) > 4 else "")

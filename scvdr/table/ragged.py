@@ -8,7 +8,7 @@ from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
-from scvdr.records.layout import Array
+from scvdr.table.layout import Array
 
 
 class Ragged:

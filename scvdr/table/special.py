@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from scvdr.records.layout import Array, Constant, Field
-from scvdr.records.ragged import Ragged
-from scvdr.records.table import Column, Table
+from scvdr.table.layout import Array, Constant, Field
+from scvdr.table.ragged import Ragged
+from scvdr.table.table import Column, Table
 
 
 def is_special(values: Array, constants: tuple[Constant, ...]) -> Array:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from scvdr.records.gathering import gather
-from scvdr.records.layout import Array, Buffer
-from scvdr.records.sfdu import LABEL_BYTES, TYPE_BYTES
+from scvdr.sfdu.units import LABEL_BYTES, TYPE_BYTES
+from scvdr.table.layout import Array, Buffer
 
 _WORD = 4
 _CACHED_WORDS = 2**18

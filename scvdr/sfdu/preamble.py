@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from scvdr.errors import Finding, error
-from scvdr.records import sfdu
-from scvdr.records.sfdu import LABEL_BYTES, Unit
+from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.units import LABEL_BYTES, Unit
 
 MAX_PREAMBLE_BYTES = 65536
 

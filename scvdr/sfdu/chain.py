@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scvdr.errors import Finding, ScvdrError, error, plural
-from scvdr.records import accidents, sfdu
 from scvdr.records.bulk import Rows
-from scvdr.records.layout import Array, Buffer, Layout
-from scvdr.records.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
-from scvdr.records.sfdu import LABEL_BYTES
 from scvdr.records.sizing import Sizing, best_sizing
-from scvdr.records.walking import walk
+from scvdr.sfdu import text_mode
+from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
+from scvdr.sfdu.units import LABEL_BYTES
+from scvdr.sfdu.walking import walk
+from scvdr.storage import fill
+from scvdr.storage.downloads import wrong_content
+from scvdr.table.layout import Array, Buffer, Layout
 
 # Zeros that start this far after a record's first byte can still wipe out its label or counts.
 _REACH = 256
@@ -25,7 +28,7 @@ class Chain:
 
     preamble: Preamble
     rows: Rows
-    trailer: accidents.Span
+    trailer: fill.Span
     oddities: tuple[Finding, ...]
 
 
@@ -35,11 +38,11 @@ def follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
         chain = _follow(data, framing, layout, path)
     except ScvdrError as fault:
         raise ScvdrError(diagnose(fault.finding, bytes(data))) from None
-    for run in accidents.zeroed_sectors(data):
-        if run[0] < chain.trailer[1] and accidents.has_sharp_edges(data, run):
-            raise ScvdrError(accidents.describe_zeros(run, path))
-    if accidents.has_swapped_line_ends(data) and (
-        cause := accidents.text_mode_transfer(bytes(data), path)
+    for run in fill.zeroed_sectors(data):
+        if run[0] < chain.trailer[1] and fill.has_sharp_edges(data, run):
+            raise ScvdrError(fill.describe_zeros(run, path))
+    if text_mode.has_swapped_line_ends(data) and (
+        cause := text_mode.text_mode_transfer(bytes(data), path)
     ):
         raise ScvdrError(cause)
     return chain
@@ -48,12 +51,12 @@ def follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
 def diagnose(symptom: Finding, data: bytes) -> Finding:
     """The accident behind a symptom, if the bytes show one."""
     path = symptom.path
-    cause = accidents.wrong_content(data, path) or accidents.text_mode_transfer(data, path)
+    cause = wrong_content(data, path) or text_mode.text_mode_transfer(data, path)
     if cause:
         return cause
-    for start, stop in accidents.zeroed_sectors(data):
+    for start, stop in fill.zeroed_sectors(data):
         if symptom.byte is not None and start - _REACH <= symptom.byte < stop:
-            return replace(accidents.describe_zeros((start, stop), path), record=symptom.record)
+            return replace(fill.describe_zeros((start, stop), path), record=symptom.record)
     return symptom
 
 
@@ -105,7 +108,7 @@ def _misfit(starts: Array, lengths: Array, needed: Array, index: int, path: str)
     return error(code, path, message, record=index + 1, byte=int(starts[index]))
 
 
-def _trailer(data: Buffer, framing: Framing, bounds: Array, path: str) -> accidents.Span:
+def _trailer(data: Buffer, framing: Framing, bounds: Array, path: str) -> fill.Span:
     """The end marker after the last record; an empty span in a file that has no markers."""
     position, records = int(bounds[-1]), len(bounds) - 1
     if position > len(data):
@@ -144,7 +147,7 @@ def _broken_end(
 
 
 def _primary_length(
-    data: Buffer, preamble: Preamble, trailer: accidents.Span, path: str
+    data: Buffer, preamble: Preamble, trailer: fill.Span, path: str
 ) -> list[Finding]:
     """What the primary label covers is not specified, so any SFDU boundary will do."""
     primary = sfdu.unit_at(data, 0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from scvdr.records.layout import Buffer
+from scvdr.table.layout import Buffer
 
 TYPE_BYTES = 12
 LABEL_BYTES = 20

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from scvdr.extras import require
-from scvdr.records.layout import Array, Field
-from scvdr.records.ragged import Ragged
+from scvdr.table.layout import Array, Field
+from scvdr.table.ragged import Ragged
 
 Columns = Mapping[str, Array | Ragged]
 
