@@ -9,8 +9,8 @@ from pathlib import Path
 from scvdr.errors import Finding, bad_request
 from scvdr.jobs.batch import OutputReport, Progress, results_of, run_tasks
 from scvdr.storage.base import Parts
+from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.folder import FolderStore
-from scvdr.storage.iso9660 import IsoStore
 from scvdr.storage.locate import Source, locate, unpack
 from scvdr.storage.names import clean_name, safe_name
 from scvdr.storage.output import atomic, prepare_folder

@@ -3,9 +3,9 @@
 import os
 
 from scvdr.storage.base import Node
+from scvdr.storage.disc.iso9660 import IsoStore
+from scvdr.storage.disc.sectors import find_track
 from scvdr.storage.folder import local_node
-from scvdr.storage.iso9660 import IsoStore
-from scvdr.storage.sectors import find_track
 
 Source = str | os.PathLike[str]
 

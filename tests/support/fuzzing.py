@@ -6,8 +6,8 @@ import scvdr
 from scvdr.errors import collect_warnings
 from scvdr.products.discovery import product_at
 from scvdr.storage.base import Store
-from scvdr.storage.iso9660 import IsoStore
-from scvdr.storage.sectors import Track
+from scvdr.storage.disc.iso9660 import IsoStore
+from scvdr.storage.disc.sectors import Track
 from tests.support import packed
 from tests.support.data import SAMPLE, file_in
 from tests.support.images import SECTOR, packed_image, pycdlib_image

@@ -15,7 +15,7 @@ from scvdr.jobs.check.relations import check_g_matrices, check_index_rows, check
 from scvdr.products.opening import Opened, Sources, open_all
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume
-from scvdr.storage.iso9660 import IsoStore
+from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.table.table import Table
 
 

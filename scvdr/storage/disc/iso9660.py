@@ -10,7 +10,7 @@ from datetime import datetime, timedelta, timezone
 
 from scvdr.errors import Finding, ScvdrError, error, plural
 from scvdr.storage.base import MAX_FOLDER_DEPTH, Flaw, Parts, Store
-from scvdr.storage.sectors import FIRST_DESCRIPTOR, SECTOR, Track
+from scvdr.storage.disc.sectors import FIRST_DESCRIPTOR, SECTOR, Track
 
 MAX_DIRECTORY_BYTES = 8 * 2**20
 _MAX_DESCRIPTORS = 64

@@ -1,0 +1,1 @@
+"""Sectors, tracks and ISO 9660."""
