@@ -13,7 +13,7 @@ from scvdr.errors import Finding
 from scvdr.table.jsonable import jsonable
 
 if TYPE_CHECKING:
-    from scvdr.jobs.batch import Progress
+    from scvdr.batch.runner import Progress
 
 _ROWS_MEASURED = 200
 

@@ -11,7 +11,7 @@ from scvdr.cli.output import note, note_failures, progress_bar, say, say_json
 from scvdr.errors import plural
 
 if TYPE_CHECKING:
-    from scvdr.jobs.batch import OutputReport
+    from scvdr.batch.account import OutputReport
 
 
 def _finish(report: OutputReport, noun: str, output: str, as_json: bool) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from scvdr.batch.runner import results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, warn
-from scvdr.jobs.batch import results_of, run_tasks
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product

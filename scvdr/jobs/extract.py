@@ -6,8 +6,9 @@ import os
 from functools import partial
 from pathlib import Path
 
+from scvdr.batch.account import OutputReport
+from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, bad_request
-from scvdr.jobs.batch import OutputReport, Progress, results_of, run_tasks
 from scvdr.storage.base import Parts
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.folder import FolderStore

@@ -6,9 +6,9 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Unpack
 
+from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
-from scvdr.jobs.batch import Progress, results_of, run_tasks
-from scvdr.jobs.selection import Criteria, Selection
 from scvdr.products.opening import Sources
 from scvdr.table.table import Table, concatenate
 

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
+from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.selection import Box, Criteria, Moment, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.extras import require
-from scvdr.jobs import figures
-from scvdr.jobs.batch import Progress, results_of, run_tasks
-from scvdr.jobs.selection import Box, Criteria, Moment, Selection
 from scvdr.magellan.kinds import Orbits
+from scvdr.pictures import figures
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.storage.output import write_bytes

@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from scvdr.batch.runner import results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, plural, warn
-from scvdr.jobs import figures
-from scvdr.jobs.batch import results_of, run_tasks
-from scvdr.jobs.figures import LATITUDE, LONGITUDE, Axes, Figure, new_figure, plain
 from scvdr.magellan.kinds import KINDS
+from scvdr.pictures import figures
+from scvdr.pictures.figures import LATITUDE, LONGITUDE, Axes, Figure, new_figure, plain
 from scvdr.products import opening
 from scvdr.products.opening import Opened
 from scvdr.products.product import Product

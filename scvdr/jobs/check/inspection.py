@@ -8,9 +8,10 @@ from typing import Any
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.structure import check_chain, check_damage, check_stated_files
-from scvdr.jobs.check.values import check_header, check_orbit, check_values
+from scvdr.jobs.check.values import check_header, check_values
 from scvdr.magellan.kinds import KINDS, Kind
 from scvdr.products.magellan import MagellanProduct
+from scvdr.products.orbit import check_orbit
 from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
 from scvdr.records.bulk import decode

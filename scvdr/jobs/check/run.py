@@ -8,8 +8,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from scvdr.batch.runner import Outcome, Progress, run_tasks
 from scvdr.errors import Finding, ScvdrError, Severity, collect_warnings
-from scvdr.jobs.batch import Outcome, Progress, run_tasks
 from scvdr.jobs.check.inspection import Inspection, inspect
 from scvdr.jobs.check.relations import check_g_matrices, check_index_rows, check_orbits
 from scvdr.products.opening import Opened, Sources, open_all

@@ -9,7 +9,6 @@ import numpy as np
 from scvdr.errors import Finding, Severity, plural
 from scvdr.magellan.kinds import Kind
 from scvdr.magellan.rules import HEADER_MAXIMA, SYNC_CODE
-from scvdr.products.product import Product
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Record, Table
@@ -27,21 +26,6 @@ def check_header(header: Record, table: Table, kind: Kind) -> Iterator[Finding]:
         if name in header and header[name] != value:
             message = f"the header's {name} is {header[name]:,}, but the records give {value:,}"
             yield Finding("header-count", table.path, message)
-
-
-def check_orbit(product: Product, table: Table) -> Iterator[Finding]:
-    if product.kind == "GMF" or product.orbit is None:
-        return  # GMF00827.1 was GMF00800.1 on tape, so a GMF may name another orbit inside
-    stated = {
-        "label": product.facts.get("ORBIT_NUMBER"),
-        "keywords": product.keywords.get("ORBIT_NUMBER"),
-        "header": product.header.get("ORBIT_NUMBER") if product.header else None,
-        "record": table["ORBIT_NUMBER"][0] if "ORBIT_NUMBER" in table and len(table) else None,
-    }
-    for where, orbit in stated.items():
-        if orbit is not None and str(orbit).lstrip("0") != str(product.orbit).lstrip("0"):
-            message = f"is named for orbit {product.orbit}, but {orbit} stands in its {where}"
-            yield Finding("orbit-mismatch", product.path, message)
 
 
 def check_values(table: Table, kind: Kind) -> Iterator[Finding]:

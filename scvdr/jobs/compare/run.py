@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
+from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.selection import Selection
 from scvdr.errors import Finding
-from scvdr.jobs.batch import Progress, results_of, run_tasks
 from scvdr.jobs.compare.products import compare_products
 from scvdr.jobs.compare.report import Comparison, Difference
-from scvdr.jobs.selection import Selection
 from scvdr.magellan.kinds import Orbits
 from scvdr.products.opening import Sources, open_all
 from scvdr.products.product import Product

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Unpack
 
+from scvdr.batch.account import OutputReport
+from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
 from scvdr.extras import require
-from scvdr.jobs.batch import OutputReport, Progress, results_of, run_tasks
 from scvdr.jobs.export.formats import FORMATS, Metadata, sidecar
-from scvdr.jobs.selection import Criteria, Selection
 from scvdr.products.discovery import companion
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product

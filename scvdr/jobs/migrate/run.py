@@ -12,10 +12,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from scvdr.batch.account import OutputReport
+from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.selection import Selection
 from scvdr.errors import ScvdrError, bad_request, error, warn
-from scvdr.jobs.batch import OutputReport, Progress, results_of, run_tasks
 from scvdr.jobs.migrate import labels
-from scvdr.jobs.selection import Selection
 from scvdr.magellan.kinds import Orbits, identify
 from scvdr.pds4.label import read_label, text_of
 from scvdr.pds4.writer import binary_table, text_header

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request
-from scvdr.jobs.batch import Progress, results_of, run_tasks
 from scvdr.jobs.sample import contents, files, model
 from scvdr.jobs.sample.contents import Columns, Scale
 from scvdr.magellan.kinds import KINDS, Identity

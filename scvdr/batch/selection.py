@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -10,12 +10,13 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from scvdr.batch.choosing import unindexed, without_copies, without_twins
 from scvdr.errors import Finding, ScvdrError, bad_request, error, unknown_name, warn
-from scvdr.jobs.check.values import check_orbit
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
-from scvdr.products.opening import Opened, Sources, listed_products, open_all
+from scvdr.products.opening import Sources, listed_products, open_all
+from scvdr.products.orbit import check_orbit
 from scvdr.products.product import Product
-from scvdr.products.volume import Volume, select
+from scvdr.products.volume import select
 from scvdr.science.footprints import ADDED, has_footprints, read_footprints
 from scvdr.table.layout import Array
 from scvdr.table.table import Table, find_field
@@ -98,20 +99,20 @@ class Selection:
 
     def products(self, sources: Sources, failures: list[Finding]) -> list[Product]:
         """The chosen products, each once. What cannot be opened is added to `failures`."""
-        return _without_twins(self.candidates(sources, failures))
+        return without_twins(self.candidates(sources, failures))
 
     def candidates(self, sources: Sources, failures: list[Finding]) -> list[Product]:
         """As `products`, but a product may be there both from a disc and migrated."""
         opened = list(open_all(sources))
         chosen = select(listed_products(opened, failures), self.kinds, self.orbits)
-        for product in select(_unindexed(opened, failures), self.kinds, self.orbits):
+        for product in select(unindexed(opened, failures), self.kinds, self.orbits):
             warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
             chosen.append(product)
         if self.picks_footprints:
             chosen = [product for product in chosen if has_footprints(product)]
         if self.columns is not None:
             chosen = self._with_columns(chosen, self.columns)
-        return _without_copies(chosen, failures)
+        return without_copies(chosen, failures)
 
     def read(self, product: Product, *, salvage: bool = False) -> Table:
         """The chosen columns and footprints of one product."""
@@ -152,48 +153,6 @@ class Selection:
                 raise unknown_name("column", name, known, "")
         lacking = {s for s, each in fields.items() if not any(find_field(each, n) for n in stored)}
         return [product for product in products if not stored or _sort_of(product) not in lacking]
-
-
-def _without_copies(products: list[Product], failures: list[Finding]) -> list[Product]:
-    """One product for each name. Discs share G-matrix files, which must not count twice."""
-    first: dict[str, Product] = {}
-    for product in products:
-        kept = first.setdefault(product.name.upper(), product)
-        if kept.path == product.path:
-            continue
-        try:
-            kept_digest = kept.sha256()
-        except ScvdrError:
-            first[product.name.upper()] = product  # the other copy is missing, and this may do
-            continue
-        try:
-            if product.sha256() != kept_digest:
-                message = f"has the name of {kept.path} but other bytes; it was left out"
-                failures.append(Finding("name-conflict", product.path, message))
-        except ScvdrError as fault:
-            failures.append(fault.finding)
-    return list(first.values())
-
-
-def _unindexed(found: list[Opened | Finding], failures: list[Finding]) -> Iterator[Product]:
-    for volume in found:
-        try:
-            yield from volume.unindexed_products() if isinstance(volume, Volume) else ()
-        except ScvdrError as fault:
-            failures.append(fault.finding)
-
-
-def _without_twins(products: list[Product]) -> list[Product]:
-    """A disc's product and its migration are one observation; the disc's is kept."""
-    originals = {p.identity: p for p in products if p.identity and p.standard == "PDS3"}
-    kept = []
-    for product in products:
-        if product.standard == "PDS4" and product.identity in originals:
-            message = f"is left out, as the migration of {originals[product.identity].path}"
-            warn(Finding("name-conflict", product.path, message))
-        else:
-            kept.append(product)
-    return kept
 
 
 def _sort_of(product: Product) -> tuple[str, str]:

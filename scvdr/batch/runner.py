@@ -7,8 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from scvdr.errors import Finding, ScvdrError, collect_warnings, error, warn
@@ -30,23 +29,6 @@ class Outcome(Generic[Result]):
     result: Result | None
     failure: Finding | None
     warnings: list[Finding]
-
-
-@dataclass
-class OutputReport:
-    """Files `written`, files `skipped` as finished, products left `empty`, and `failures`."""
-
-    written: list[Path] = field(default_factory=list)
-    skipped: list[Path] = field(default_factory=list)
-    empty: list[str] = field(default_factory=list)
-    failures: list[Finding] = field(default_factory=list)
-
-    @property
-    def ok(self) -> bool:
-        return not self.failures
-
-    def __bool__(self) -> bool:
-        return self.ok
 
 
 def attempt(task: Callable[[Item], Result], item: Item) -> Outcome[Result]:
