@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from scvdr.cli import checking, reading, writing
+from scvdr.cli import auditing, checking, drawing, exporting, finding, reading, rescuing, sampling
 from scvdr.cli.output import note
 from scvdr.errors import ScvdrError, ScvdrWarning
 from scvdr.version import VERSION
@@ -15,6 +15,8 @@ from scvdr.version import VERSION
 COULD_NOT_RUN = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+_ONLY_READ = ("info", "ls", "dump")
+_MODULES = (reading, finding, checking, rescuing, exporting, drawing, auditing, sampling)
 
 
 class _Commands(click.Group):
@@ -37,8 +39,7 @@ class _Commands(click.Group):
                 # The reader has seen enough, as `head` does; Python must not flush again at exit.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 # A verdict that was cut short must not read as a pass.
-                only_reads = self.commands.get(ctx.invoked_subcommand or "") in reading.COMMANDS
-                ctx.exit(0 if only_reads else _PIPE_CLOSED)
+                ctx.exit(0 if ctx.invoked_subcommand in _ONLY_READ else _PIPE_CLOSED)
             except OSError as fault:
                 note(f"{fault.filename or 'output'}: {fault.strerror or fault}")
                 ctx.exit(COULD_NOT_RUN)
@@ -49,7 +50,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*reading.COMMANDS, *checking.COMMANDS, *writing.COMMANDS],
+    commands=[command for module in _MODULES for command in module.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="scvdr", message="%(prog)s %(version)s")

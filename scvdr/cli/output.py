@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TextIO
 
-from scvdr.errors import Finding
+from scvdr.errors import Finding, plural
 from scvdr.table.jsonable import jsonable
 
 if TYPE_CHECKING:
+    from scvdr.batch.account import OutputReport
     from scvdr.batch.runner import Progress
 
 _ROWS_MEASURED = 200
@@ -71,6 +72,22 @@ def note_failures(failures: Sequence[Finding]) -> None:
         note(f"failed: {failure}")
     if failures:
         raise SystemExit(1)
+
+
+def say_written(report: OutputReport, noun: str, output: str, as_json: bool) -> None:
+    others = (
+        (report.skipped, "already finished"),
+        (report.empty, "with no record selected"),
+        (report.failures, "failed"),
+    )
+    rest = "".join(f"; {len(items):,} {words}" for items, words in others if items)
+    if as_json:
+        say_json(report)
+    else:
+        say(f"Wrote {plural(len(report.written), noun)} to {output}{rest}.")
+    if not (report.written or report.skipped or report.failures):
+        note("the selection is empty: nothing matches")
+    note_failures(report.failures)
 
 
 @contextmanager

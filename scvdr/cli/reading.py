@@ -1,4 +1,4 @@
-"""info, ls and dump."""
+"""info and dump."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import note, note_failures, say, say_json, say_pairs, say_table
-from scvdr.errors import Finding, ScvdrError, bad_request
+from scvdr.cli.output import note_failures, say, say_json, say_pairs, say_table
+from scvdr.errors import Finding, bad_request
 
 if TYPE_CHECKING:
     from scvdr.table.table import Table
@@ -73,36 +73,6 @@ def _show_product(product: dict[str, Any]) -> None:
         say(f"{name}: {table['records']:,} records")
         rows = ((c["name"], c["type"], c["unit"], ",".join(c["aliases"])) for c in table["columns"])
         say_table([("column", "type", "unit", "alias"), *rows], indent="  ")
-
-
-@click.command()
-@options.sources
-@options.kind
-@options.orbits
-@options.as_json
-def ls(sources: tuple[str, ...], kind: list[str] | None, orbits: str | None, as_json: bool) -> None:
-    """List products, without opening their data files.
-
-    \b
-    Example:
-      scvdr ls sample_volumes/MG_2101 --kind ANF --orbits 376-377
-    """
-    from scvdr.products.opening import listed_products, open_all
-    from scvdr.products.volume import select
-
-    failures: list[Finding] = []
-    products = select(listed_products(open_all(sources), failures), kind, orbits)
-    heading = ("name", "kind", "orbit", "version", "path")
-    rows = [[getattr(product, key) for key in heading] for product in products]
-    if as_json:
-        say_json({"products": [dict(zip(heading, row, strict=True)) for row in rows]})
-    elif rows:
-        say_table([heading, *rows])
-    if not rows and failures:
-        raise ScvdrError(failures[0])
-    if not rows:
-        note("the selection is empty: no product matches")
-    note_failures(failures)
 
 
 def _rows(_: click.Context, __: click.Parameter, text: str | None) -> slice:
@@ -175,4 +145,4 @@ def _brief(value: Any, is_single: bool) -> Any:
     return value
 
 
-COMMANDS = [info, ls, dump]
+COMMANDS = [info, dump]
