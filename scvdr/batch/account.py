@@ -1,4 +1,4 @@
-"""What a job says of its work."""
+"""What a job says of its work, and of what it left undone."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -6,14 +6,16 @@ from pathlib import Path
 from scvdr.errors import Finding
 
 
-@dataclass
-class OutputReport:
-    """Files `written`, files `skipped` as finished, products left `empty`, and `failures`."""
+@dataclass(kw_only=True)
+class Account:
+    """What a job did not take in.
 
-    written: list[Path] = field(default_factory=list)
-    skipped: list[Path] = field(default_factory=list)
-    empty: list[str] = field(default_factory=list)
+    `failures` looked like data or a disc, but were not read. `passed_over` names the labelled
+    objects that are no tables; they are no fault.
+    """
+
     failures: list[Finding] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -21,3 +23,12 @@ class OutputReport:
 
     def __bool__(self) -> bool:
         return self.ok
+
+
+@dataclass
+class OutputReport(Account):
+    """Files `written`, files `skipped` as finished, and products left `empty`."""
+
+    written: list[Path] = field(default_factory=list)
+    skipped: list[Path] = field(default_factory=list)
+    empty: list[str] = field(default_factory=list)

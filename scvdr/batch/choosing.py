@@ -1,11 +1,28 @@
 """Which products a job takes from its sources, each of them once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from scvdr.batch.account import Account
 from scvdr.errors import Finding, ScvdrError, warn
-from scvdr.products.opening import Opened
+from scvdr.magellan.kinds import Orbits
+from scvdr.products.opening import Opened, Sources, listed_products, open_all
 from scvdr.products.product import Product
-from scvdr.products.volume import Volume
+from scvdr.products.volume import Volume, select
+
+
+def choose(
+    sources: Sources,
+    account: Account,
+    kind: str | Iterable[str] | None = None,
+    orbits: Orbits | None = None,
+) -> list[Product]:
+    """The products of these kinds and orbits, one copy of each."""
+    opened, failures = list(open_all(sources)), account.failures
+    chosen = select(listed_products(opened, failures), kind, orbits)
+    for product in select(unindexed(opened, failures), kind, orbits):
+        warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
+        chosen.append(product)
+    return without_copies(chosen, failures)
 
 
 def without_copies(products: list[Product], failures: list[Finding]) -> list[Product]:

@@ -10,13 +10,13 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from scvdr.batch.choosing import unindexed, without_copies, without_twins
-from scvdr.errors import Finding, ScvdrError, bad_request, error, unknown_name, warn
+from scvdr.batch.account import Account
+from scvdr.batch.choosing import choose, without_twins
+from scvdr.errors import ScvdrError, bad_request, error, unknown_name, warn
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
-from scvdr.products.opening import Sources, listed_products, open_all
+from scvdr.products.opening import Sources
 from scvdr.products.orbit import check_orbit
 from scvdr.products.product import Product
-from scvdr.products.volume import select
 from scvdr.science.footprints import ADDED, has_footprints, read_footprints
 from scvdr.table.layout import Array
 from scvdr.table.table import Table, find_field
@@ -97,22 +97,12 @@ class Selection:
         shown = {name: None if limit is None else str(limit) for name, limit in limits.items()}
         return {"columns": self.columns, **shown}
 
-    def products(self, sources: Sources, failures: list[Finding]) -> list[Product]:
-        """The chosen products, each once. What cannot be opened is added to `failures`."""
-        return without_twins(self.candidates(sources, failures))
-
-    def candidates(self, sources: Sources, failures: list[Finding]) -> list[Product]:
-        """As `products`, but a product may be there both from a disc and migrated."""
-        opened = list(open_all(sources))
-        chosen = select(listed_products(opened, failures), self.kinds, self.orbits)
-        for product in select(unindexed(opened, failures), self.kinds, self.orbits):
-            warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
-            chosen.append(product)
+    def products(self, sources: Sources, account: Account) -> list[Product]:
+        """The chosen products, each once. What is left unread goes into `account`."""
+        chosen = without_twins(choose(sources, account, self.kinds, self.orbits))
         if self.picks_footprints:
             chosen = [product for product in chosen if has_footprints(product)]
-        if self.columns is not None:
-            chosen = self._with_columns(chosen, self.columns)
-        return without_copies(chosen, failures)
+        return chosen if self.columns is None else self._with_columns(chosen, self.columns)
 
     def read(self, product: Product, *, salvage: bool = False) -> Table:
         """The chosen columns and footprints of one product."""

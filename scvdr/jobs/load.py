@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Unpack
 
+from scvdr.batch.account import Account
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
@@ -26,8 +27,8 @@ def load(
     A damaged product is an error; with `salvage`, what is lost is a warning.
     """
     selection = Selection(criteria)
-    failures: list[Finding] = []
-    products = selection.products(sources, failures)
+    account = Account()
+    products, failures = selection.products(sources, account), account.failures
     kinds = sorted({product.kind or product.name for product in products})
     if len(kinds) > 1:
         raise bad_request(f"one table holds one kind; choose from {', '.join(kinds)}")

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scvdr.batch.account import Account
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Box, Criteria, Moment, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
@@ -144,8 +145,8 @@ def bin_footprints(
     grid = Grid(Box.from_edges(edges), resolution)
     if not 1e-6 <= resolution <= 180 or math.prod(grid.shape) > MAX_CELLS:
         raise bad_request(f"the resolution must be positive and give at most {MAX_CELLS:,} cells")
-    failures: list[Finding] = []
-    products = selection.products(sources, failures)
+    account = Account()
+    products, failures = selection.products(sources, account), account.failures
     task = _Task(selection, grid, column, item, law, salvage)
     count, mean, squares = (np.zeros(math.prod(grid.shape)) for _ in range(3))
     quantity = column

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
+from scvdr.batch.account import Account
+from scvdr.batch.choosing import choose
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Selection
 from scvdr.errors import Finding
@@ -56,7 +58,8 @@ def _products(
     """The products, and whether one product alone was named."""
     opened = list(open_all(sources))
     failures += (each for each in opened if isinstance(each, Finding))
-    products = selection.candidates([o for o in opened if not isinstance(o, Finding)], failures)
+    found = [each for each in opened if not isinstance(each, Finding)]
+    products = choose(found, Account(failures=failures), selection.kinds, selection.orbits)
     return products, len(opened) == len(products) == 1 and isinstance(opened[0], Product)
 
 

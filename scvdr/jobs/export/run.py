@@ -50,7 +50,7 @@ def export(
     for library in FORMATS[format].libraries:
         require(library)
     task, report = _Task(Path(out).absolute(), format, Selection(criteria), salvage), OutputReport()
-    products = task.selection.products(sources, report.failures)
+    products = task.selection.products(sources, report)
     if products:
         prepare_folder(Path(out))
     outcomes = run_tasks(task, products, executor, progress)

@@ -51,7 +51,7 @@ def migrate(
     if not _LID_PREFIX.fullmatch(prefix):
         raise bad_request(f"{prefix!r} is not a bundle's identifier, such as {DEFAULT_LID_PREFIX}")
     report, folder = OutputReport(), Path(out)
-    products = Selection({"kind": kind, "orbits": orbits}).products(sources, report.failures)
+    products = Selection({"kind": kind, "orbits": orbits}).products(sources, report)
     if not products:
         return report
     prepare_folder(folder)
