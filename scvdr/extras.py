@@ -10,10 +10,14 @@ _EXTRA_OF = {
     "distributed": "dask",
     "fsspec": "remote",
     "matplotlib": "plot",
+    "mfusepy": "mount",
     "netCDF4": "netcdf",
     "pandas": "pandas",
     "pyarrow": "parquet",
+    "pyogrio": "gis",
+    "pyproj": "gis",
     "rasterio": "geotiff",
+    "shapely": "gis",
     "xarray": "netcdf",
 }
 

@@ -99,7 +99,7 @@ def test_pages_are_valid_and_their_links_lead_somewhere(page):
 def test_every_code_is_explained():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "scvdr").rglob("*.py"))
     codes = set(re.findall(r'(?:\berror\(|Finding\(|flag\(|code ?= ?\(?)\s*"([a-z-]+)"', source))
-    listed = set(re.findall(r"``([a-z-]+)``", page_text("findings.rst") + page_text("pds4.rst")))
+    listed = set(re.findall(r"``([a-z-]+)``", "".join(page.read_text("utf-8") for page in PAGES)))
 
     assert len(codes) > 50
     assert codes - listed == set()
