@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.products.discovery import companion
 from scvdr.products.product import Product
+from scvdr.science.flags import OFF_PLANET, flag_columns
+from scvdr.science.frames import VBF85, Frame, convert_place
 from scvdr.table.layout import Array, Encoding, Field
 from scvdr.table.table import Column, Table
 
@@ -29,24 +32,50 @@ def has_footprints(product: Product) -> bool:
 
 
 def read_footprints(
-    product: Product, columns: Iterable[str] | None = None, *, salvage: bool = False
+    product: Product,
+    columns: Iterable[str] | None = None,
+    *,
+    salvage: bool = False,
+    frame: Frame = VBF85,
+    with_flags: bool = False,
 ) -> Table:
     """A product's measurements, without padding, plus `orbit`, `time_utc`, `latitude` and
-    `longitude` where its kind has them."""
+    `longitude` where its kind has them.
+
+    The last two are in `frame`. `with_flags` adds to `columns` those that `heed_flags` needs.
+    """
     wanted = None if columns is None else list(columns)
     keys = [_FOOTPRINT] if product.kind == "NFF" else _place_columns(product)
-    reading = None if wanted is None else [*wanted, *keys]
+    flags = flag_columns(product.kind)
+    reading = None if wanted is None else [*wanted, *keys, *flags]
     table = product.read(columns=reading, salvage=salvage, trim=True, masked=True)
     added: list[tuple[Field, Column]] = []
     if product.orbit is not None:
         added.append((ORBIT, np.full(len(table), product.orbit, np.int32)))
     if keys:
-        if product.kind == "NFF":
-            place = _place_from_anf(product, table[_FOOTPRINT], salvage)
-        else:
-            place = [_unmasked(table[name]) for name in keys]
-        added += [(TIME, tdb_to_utc(place[0])), (LATITUDE, place[1]), (LONGITUDE, place[2])]
-    return (table if wanted is None else table.select(wanted)).with_columns(added)
+        times, latitude, longitude = _time_and_place(product, table, salvage)
+        place = convert_place(latitude, longitude, times, frame)
+        added += [(TIME, tdb_to_utc(times)), *zip(place_fields(frame), place, strict=True)]
+    if wanted is not None:
+        table = table.select([*wanted, *flags] if with_flags else wanted)
+    return table.with_columns(added)
+
+
+def place_fields(frame: Frame) -> list[Field]:
+    """The fields of `latitude` and `longitude`, whose descriptions name the frame."""
+    return [
+        replace(field, description=f"{field.name.capitalize()}, {frame.name}.")
+        for field in (LATITUDE, LONGITUDE)
+    ]
+
+
+def _time_and_place(product: Product, table: Table, salvage: bool) -> list[Array]:
+    if product.kind == "NFF":
+        return _place_from_anf(product, table[_FOOTPRINT], salvage)
+    times, *place = (_unmasked(table[name]) for name in _place_columns(product))
+    if product.kind == OFF_PLANET.kind:  # such a record stores a direction in the sky
+        place = [np.where(OFF_PLANET.raised_in(table), np.nan, degrees) for degrees in place]
+    return [times, *place]
 
 
 def _place_columns(product: Product) -> list[str]:
