@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from scvdr.errors import ScvdrError, error
@@ -15,7 +15,7 @@ MAX_LABEL_BYTES = 2**20
 
 _SFDU_LINE = re.compile(r"\A\s*(CCSD|NJPL)[0-9A-Z$]{16,}([ \t]*=[ \t]*\w*SFDU_LABEL)?")
 _END_LINE = re.compile(rb"[\r\n][ \t]*END[ \t]*[\r\n\0]")
-_NOT_GIVEN = ("UNK", "N/A", "NULL", "")
+NOT_GIVEN = ("UNK", "N/A", "NULL", "")
 
 
 def read_label(file: Node) -> Label:
@@ -59,9 +59,14 @@ def _decode(data: bytes) -> str:
         return data.decode("latin-1")
 
 
+def is_block(value: Any) -> bool:
+    """Whether a statement's value is an object or a group."""
+    return isinstance(value, dict)
+
+
 def objects(block: Label) -> Iterator[tuple[str, Label]]:
     """The objects and groups directly inside a block, in order."""
-    return ((name, value) for name, value in block.items() if isinstance(value, Mapping))
+    return ((name, value) for name, value in block.items() if is_block(value))
 
 
 def value_of(block: Label, keyword: str) -> Any:
@@ -70,7 +75,7 @@ def value_of(block: Label, keyword: str) -> Any:
         return None
     value = block[keyword]
     value = getattr(value, "value", value)
-    return None if isinstance(value, str) and value.upper() in _NOT_GIVEN else value
+    return None if isinstance(value, str) and value.upper() in NOT_GIVEN else value
 
 
 def text_of(block: Label, keyword: str) -> str | None:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from scvdr.errors import error
-from scvdr.pds3.label import integer_of, objects
+from scvdr.pds3.label import NOT_GIVEN, integer_of, is_block, objects, text_of
 from scvdr.pds3.syntax import Label
 from scvdr.storage.base import Node
 
 _FOLDERS_UP = 4
-_TABLE_CLASSES = ("TABLE", "SERIES", "SPECTRUM")
+TABLE_CLASSES = ("TABLE", "SERIES", "SPECTRUM")
+_DATA_CLASSES = (*TABLE_CLASSES, "ARRAY", "HISTOGRAM", "IMAGE", "QUBE", "SPREADSHEET")
 _DOCUMENT_CLASSES = ("DESCRIPTION", "DESC", "TEXT", "DOCUMENT", "CATALOG", "STRUCTURE", "NOTE")
 _VOLUME_MARKS = ("VOLDESC.CAT", "VOLDESC.TXT", "VOLDESC.SFD")
 
@@ -33,26 +34,47 @@ class Pointer:
 
 @dataclass(frozen=True)
 class DataObject:
-    """An object that a label points to. `scope` is the block that describes its file."""
+    """An object that a label points to. `scope` is the block that describes its file.
+
+    `kind` is its class, such as TABLE or IMAGE. `block` is empty if nothing describes it.
+    """
 
     name: str
     pointer: Pointer
     block: Label
     scope: Label
+    kind: str
 
     @property
     def is_table(self) -> bool:
-        return self.name.rpartition("_")[2] in _TABLE_CLASSES
+        return self.kind in TABLE_CLASSES
+
+    @property
+    def record_type(self) -> str:
+        return (text_of(self.scope, "RECORD_TYPE") or "").upper().replace(" ", "_")
+
+    @property
+    def counts_lines(self) -> bool:
+        """The records of a STREAM file are its lines, and RECORD_BYTES is only the longest."""
+        return self.record_type == "STREAM" and not self.pointer.in_bytes
 
     def offset(self, path: str) -> int:
         """Its first byte, taking a bare number for a record, as the standard does."""
         if self.pointer.in_bytes or self.pointer.position == 1:
             return self.pointer.position - 1
         record_bytes = integer_of(self.scope, "RECORD_BYTES", path, least=1)
-        if record_bytes is None or self.scope.get("RECORD_TYPE") == "VARIABLE_LENGTH":
+        if record_bytes is None or self.record_type == "VARIABLE_LENGTH":
             message = f"^{self.name} counts records of no fixed length, which is not supported"
             raise error("unsupported", path, message)
         return (self.pointer.position - 1) * record_bytes
+
+
+class _Stated(NamedTuple):
+    """A pointer or an object, with the label or FILE object that holds it."""
+
+    name: str
+    value: Any
+    scope: Label
 
 
 def parse_pointer(name: str, value: Any, path: str) -> Pointer:
@@ -67,18 +89,85 @@ def parse_pointer(name: str, value: Any, path: str) -> Pointer:
     return Pointer(file, position, getattr(parts[0], "units", "").upper().startswith("BYTE"))
 
 
+def class_of(name: str) -> str:
+    """INDEX_TABLE is a TABLE, and so is TABLE_2."""
+    return name.rstrip("0123456789_").rpartition("_")[2]
+
+
 def data_objects(label: Label, path: str) -> dict[str, DataObject]:
-    """The objects that a label both points to and describes; documents are not among them."""
-    found = {}
-    files = [block for name, block in objects(label) if name.rpartition("_")[2] == "FILE"]
-    for scope in (label, *files):
-        for name, block in objects(scope):
-            if f"^{name}" in scope and name.rpartition("_")[2] not in _DOCUMENT_CLASSES:
-                if name in found:
-                    raise error("unsupported", path, f"two objects are both named {name}")
-                pointer = parse_pointer(name, scope[f"^{name}"], path)
-                found[name] = DataObject(name, pointer, block, scope)
+    """The objects that a label points to, but no documents. A repeated name gets a number."""
+    pointers, blocks = _pointers_and_blocks(label)
+    found: dict[str, DataObject] = {}
+    for pointer, block in _paired(pointers, blocks):
+        name = (block or pointer).name
+        if class_of(name) in _DOCUMENT_CLASSES:
+            continue
+        unique = name if name not in found else f"{name}_{len(found) + 1}"
+        while unique in found:
+            unique += "_"
+        scope = block.scope if block and block.scope is not label else pointer.scope
+        place = parse_pointer(pointer.name, pointer.value, path)
+        if scope is not label and place.file is None:
+            place = replace(place, file=text_of(scope, "FILE_NAME"))
+        if scope is not label and "RECORD_BYTES" not in scope and "RECORD_TYPE" not in scope:
+            scope = label
+        found[unique] = DataObject(
+            unique, place, block.value if block else {}, scope, class_of(name)
+        )
     return found
+
+
+def named_files(label: Label) -> list[str]:
+    """The names of the files that a label points to or describes, documents too."""
+    pointers, _ = _pointers_and_blocks(label)
+    values = [pointer.value for pointer in pointers]
+    values += [block.get("FILE_NAME") for _, block in objects(label)]
+    parts = (each if isinstance(each, list | frozenset) else [each] for each in values)
+    return [name for part in parts for name in sorted(part, key=str) if isinstance(name, str)]
+
+
+def _pointers_and_blocks(scope: Label) -> tuple[list[_Stated], list[_Stated]]:
+    pointers, blocks = [], []
+    for name, value in scope.items():
+        if name[0] == "^":
+            if not isinstance(value, str) or value.upper() not in NOT_GIVEN:
+                pointers.append(_Stated(name[1:], value, scope))
+        elif is_block(value) and class_of(name) == "FILE":
+            inner_pointers, inner_blocks = _pointers_and_blocks(value)
+            if "FILE_NAME" in value and len(inner_blocks) == 1 and not inner_pointers:
+                # A file that holds one object needs no pointer to it.
+                only = inner_blocks[0].name
+                if f"^{only}" not in scope and isinstance(value["FILE_NAME"], str):
+                    inner_pointers = [_Stated(only, value["FILE_NAME"], value)]
+            pointers += inner_pointers
+            blocks += inner_blocks
+        elif is_block(value):
+            blocks.append(_Stated(name, value, scope))
+    return pointers, blocks
+
+
+def _paired(pointers: list[_Stated], blocks: list[_Stated]) -> list[tuple[_Stated, _Stated | None]]:
+    """Each pointer with the object that it leads to, in the order of the objects."""
+    left = dict(enumerate(pointers))
+    leads: dict[int, _Stated] = {}
+    for key in (lambda each: (each.name, id(each.scope)), lambda each: each.name):
+        waiting: dict[object, list[int]] = {}
+        for number, pointer in left.items():
+            waiting.setdefault(key(pointer), []).append(number)
+        for index, block in enumerate(blocks):
+            if index not in leads and (numbers := waiting.get(key(block))):
+                leads[index] = left.pop(numbers.pop(0))
+    # ^TABLE for OBJECT = INDEX_TABLE: beyond doubt only where one of each is left over.
+    tables = [n for n, b in enumerate(blocks) if n not in leads and _is_table(b)]
+    spare = [number for number, pointer in left.items() if _is_table(pointer)]
+    if len(tables) == len(spare) == 1:
+        leads[tables[0]] = left.pop(spare[0])
+    undescribed = (p for p in left.values() if class_of(p.name) in _DATA_CLASSES)
+    return [*((leads[n], blocks[n]) for n in sorted(leads)), *((p, None) for p in undescribed)]
+
+
+def _is_table(stated: _Stated) -> bool:
+    return class_of(stated.name) in TABLE_CLASSES
 
 
 def is_volume_root(folder: Node) -> bool:

@@ -82,3 +82,10 @@ def data_objects(root: Element) -> dict[str, DataObject]:
             name = f"{name}_{len(found) + 1}" if name in found else name
             found[name] = DataObject(name, kind, file, element)
     return found
+
+
+def named_files(root: Element) -> list[list[str]]:
+    """The path below the label's folder of every file that it describes, documents too."""
+    files = root.iterfind(".//{*}file_name/..")
+    paths = (f"{text_of(f, 'directory_path_name') or ''}/{text_of(f, 'file_name')}" for f in files)
+    return [[name for name in path.split("/") if name] for path in paths]

@@ -55,8 +55,9 @@ def _field(element: Element, path: str) -> Field:
     if encoding is None:
         message = f"data_type {data_type} of {length} bytes (field {name}) is not supported"
         raise error("unsupported", path, message)
-    constants = element.iterfind("{*}Special_Constants/*")
-    texts = [(c.text or "").strip() for c in constants if not class_of(c).startswith("valid_")]
+    constants = element.findall("{*}Special_Constants/*")
+    constants = [each for each in constants if not class_of(each).startswith("valid_")]
+    texts = [(each.text or "").strip() for each in constants]
     return Field(
         name,
         integer_of(element, "field_location", path, least=1) - 1,
@@ -66,6 +67,7 @@ def _field(element: Element, path: str) -> Field:
         scale=_number(element, "scaling_factor", path, default=1),
         value_offset=_number(element, "value_offset", path, default=0),
         special_constants=tuple(_constant(text, encoding) for text in texts),
+        constant_kinds=tuple(map(class_of, constants)),
     )
 
 

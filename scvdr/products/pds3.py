@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 from scvdr.errors import error
 from scvdr.magellan.layouts import builtin_format, has_builtin_format, parse_format
 from scvdr.pds3.label import integer_of, label_bytes, read_label, value_of
-from scvdr.pds3.pointers import DataObject, data_objects, find_data, find_format
+from scvdr.pds3.pointers import DataObject, data_objects, find_data, find_format, named_files
 from scvdr.pds3.structure import FormatLoader, is_text_table, read_structure, table_layout
 from scvdr.pds3.syntax import Label
 from scvdr.products.placed import PlacedProduct
@@ -64,7 +64,7 @@ class Pds3Product(PlacedProduct):
 
     @property
     def objects(self) -> dict[str, str]:
-        return {name: name.rpartition("_")[2] for name in self._objects}
+        return {name: each.kind for name, each in self._objects.items()}
 
     @property
     def tables(self) -> list[str]:
@@ -75,6 +75,9 @@ class Pds3Product(PlacedProduct):
         if name is None:
             return self.label_file
         return self._require(find_data(self.label_file, name), name)
+
+    def _named_files(self) -> Iterable[Node | None]:
+        return (find_data(self.label_file, name) for name in named_files(self.label))
 
     def record_count(self, table: str | None = None) -> int:
         return rows_of(self._objects[self.table_name(table)], self.path)

@@ -17,6 +17,7 @@ from scvdr.pds4.label import (
     DataObject,
     data_objects,
     integer_of,
+    named_files,
     read_label,
     text_of,
 )
@@ -96,6 +97,9 @@ class Pds4Product(PlacedProduct):
     def file_of(self, table: str | None = None) -> Node:
         name = self._objects[self.table_name(table)].file
         return self._require(self.folder.find(name), name)
+
+    def _named_files(self) -> Iterable[Node | None]:
+        return (self.folder.find(*names) for names in named_files(self.label))
 
     def record_count(self, table: str | None = None) -> int:
         return integer_of(self._objects[self.table_name(table)].element, "records", self.path)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from scvdr.errors import error, unknown_name
+from scvdr.errors import Finding, ScvdrError, error, unknown_name
 from scvdr.magellan.kinds import Identity
 from scvdr.records.bulk import Rows, decode
 from scvdr.storage.base import Node
@@ -134,6 +135,22 @@ class Product(ABC):
         from scvdr.records.codec import parse_records
 
         return parse_records(self.locate(table, salvage=salvage))
+
+    def files(self) -> list[Node]:
+        """Its label and every file that the label points to, as far as they exist."""
+        found: list[Node | None] = []
+        with suppress(ScvdrError):  # reading the product says what is wrong with it
+            found.append(self.label_file)
+        with suppress(ScvdrError):
+            found.extend(self._named_files())
+        return list(dict.fromkeys(file for file in found if file is not None))
+
+    def file_findings(self) -> list[Finding]:
+        """What is wrong with its files beyond its tables, such as an image that is cut off."""
+        return []
+
+    def _named_files(self) -> Iterable[Node | None]:
+        return [self.file_of()]
 
     def for_salvage(self) -> Product:
         """Itself; or, where its label is damaged but not needed, the product without it."""

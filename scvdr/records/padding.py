@@ -15,6 +15,7 @@ from scvdr.table.table import Column, Table
 
 FILL = 999999.0
 TEXT_FILL = "N/A"
+FILL_KIND = "not_applicable_constant"
 
 
 def fill_value(field: Field) -> Constant:
@@ -36,7 +37,9 @@ def pad(rows: Rows) -> tuple[Layout, Array]:
         grid[leading(counts, width)] = rows.group_bytes(group, first, counts).view(grid.dtype)[:, 0]
         blocks.append(grid.view(np.uint8))
         for field in group.fields:
-            filled = replace(field, special_constants=(fill_value(field),))
+            filled = replace(
+                field, special_constants=(fill_value(field),), constant_kinds=(FILL_KIND,)
+            )
             fields.append(filled.repeated(position, width, group.size))
         position += width * group.size
     return Layout(position, tuple(fields), spares=layout.spares), np.hstack(blocks)

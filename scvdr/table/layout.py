@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, repeat
 from typing import Any, Literal
 
 import numpy as np
@@ -65,7 +66,11 @@ class Encoding:
 
 @dataclass(frozen=True)
 class Field:
-    """A column: where it lies in its record or group, and what the label says of it."""
+    """A column: where it lies in its record or group, and what the label says of it.
+
+    A stored value stands for `stored * scale + value_offset`, in `unit`, unless it is one of the
+    `special_constants`. `constant_kinds` says what each of those means, in PDS4's words.
+    """
 
     name: str
     offset: int
@@ -79,6 +84,18 @@ class Field:
     value_offset: int | float = 0
     special_constants: tuple[Constant, ...] = ()
     counted_by: tuple[str, ...] = ()
+    constant_kinds: tuple[str, ...] = ()
+    is_scaling_known: bool = True
+
+    @property
+    def is_scaled(self) -> bool:
+        return (self.scale, self.value_offset) != (1, 0)
+
+    @property
+    def named_constants(self) -> list[tuple[str, Constant]]:
+        """Each special constant after its kind, such as ("missing_constant", -999)."""
+        kinds = chain(self.constant_kinds, repeat("special_constant"))
+        return list(zip(kinds, self.special_constants, strict=False))
 
     @property
     def items(self) -> int:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import hashlib
 import json
-import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ import numpy as np
 from scvdr.errors import Finding, error, warn
 from scvdr.extras import require
 from scvdr.storage.output import atomic, write_bytes
-from scvdr.table.jsonable import jsonable
+from scvdr.table.spreadsheet import csv_cell
 from scvdr.table.table import Table
 
 Metadata = dict[str, Any]
@@ -26,8 +25,6 @@ METADATA_KEY = "scvdr"
 _SPREADSHEET_CELL = 32767
 # The netCDF library crashes when two threads enter it, as those of a Dask worker would.
 _ONE_NETCDF_CALL = threading.Lock()
-_FORMULA = re.compile(r"\s*[=+\-@']|[\t\r\n]")
-_NUMBER = re.compile(r"[+-]\d+\.?\d*([eE][+-]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -62,6 +59,8 @@ def _write_netcdf(table: Table, metadata: Metadata, target: Path) -> None:
         "history": f"Exported by scvdr {metadata['scvdr_version']}",
         METADATA_KEY: json.dumps(metadata),
     }
+    if metadata.get("frame"):
+        dataset.attrs["frame"] = metadata["frame"]
     if "time_utc" in dataset:
         coordinates = {"time_utc": "time", "latitude": "latitude", "longitude": "longitude"}
         dataset = dataset.set_coords(list(coordinates))
@@ -87,9 +86,9 @@ def _write_csv(table: Table, metadata: Metadata, target: Path) -> None:
     with atomic(target) as draft:
         with draft.open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
-            writer.writerow(map(_cell, table.columns))
+            writer.writerow(map(csv_cell, table.columns))
             for record in table.rows():
-                cells = [_cell(value) for value in record.values()]
+                cells = [csv_cell(value) for value in record.values()]
                 longest = max(longest, *map(len, cells))
                 writer.writerow(cells)
         described = {**metadata, "csv_sha256": _digest(draft)}
@@ -97,17 +96,6 @@ def _write_csv(table: Table, metadata: Metadata, target: Path) -> None:
     if longest > _SPREADSHEET_CELL:
         message = f"has cells of {longest:,} characters; Excel cuts a cell at {_SPREADSHEET_CELL:,}"
         warn(Finding("long-cell", str(target), message))
-
-
-def _cell(value: Any) -> str:
-    """An array is one JSON list. An apostrophe keeps text from being run as a formula."""
-    if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
-    if isinstance(value, list):
-        return json.dumps(value, separators=(",", ":"), default=jsonable)
-    if isinstance(value, int | float):
-        return repr(value)
-    return "" if value is None else str(jsonable(value))
 
 
 def _csv_metadata(path: Path) -> Any:
