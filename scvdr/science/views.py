@@ -23,10 +23,20 @@ from scvdr.products.product import Product
 from scvdr.products.volume import volume_around
 from scvdr.records.padding import FILL
 from scvdr.records.values import parse_number
+from scvdr.science.curves import MeanScattering, mean_scattering
+from scvdr.science.dielectric import dielectric_from_emissivity, dielectric_from_reflectivity
+from scvdr.science.fitting import fit_law
 from scvdr.science.footprints import read_footprints
 from scvdr.table.layout import Array, Encoding
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Table
+
+__all__ = [
+    "GMatrix", "Histogram", "MeanScattering", "OrbitElements", "ScatteringFunction", "backscatter",
+    "covariance", "dielectric_from_emissivity", "dielectric_from_reflectivity", "fit_law", "fits",
+    "g_matrix", "g_matrix_file", "g_matrix_used", "histogram", "mean_scattering", "orbit_elements",
+    "scattering_function",
+]  # fmt: skip
 
 Values = Mapping[str, Any]
 

@@ -1,0 +1,160 @@
+"""The scattering functions of a whole ANF table as plain arrays, and their mean."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scvdr.errors import bad_request, error
+from scvdr.records.padding import FILL
+from scvdr.table.layout import Array
+from scvdr.table.ragged import Ragged
+from scvdr.table.special import interpret
+from scvdr.table.table import Table
+
+_COUNT_OF = {
+    "SOLUTION_ANGLES": "NUMBER_OF_ANGLES_IN_SOLUTION",
+    "SCATTERING_FUNCTION": "NUMBER_OF_ANGLES_IN_SOLUTION",
+    "COVARIANCE_MATRIX": "NUMBER_OF_ELEMENTS_SAVED_IN_CVM",
+}
+CURVE_COLUMNS = tuple(_COUNT_OF)
+
+
+@dataclass(frozen=True)
+class MeanScattering:
+    """The mean of many scattering functions, angle by angle.
+
+    Attributes:
+        angles: Incidence angles, in radians.
+        sigma0: The mean sigma-zero at each angle; not in dB.
+        spread: The population standard deviation of the footprints about that mean.
+        errors: The one-sigma error of the mean, from the stored variances; NaN without them.
+        counts: The number of values at each angle.
+    """
+
+    angles: Array
+    sigma0: Array
+    spread: Array
+    errors: Array
+    counts: Array
+
+
+def mean_scattering(table: Table) -> MeanScattering:
+    """The mean scattering function of an ANF table's footprints, with its spread.
+
+    Footprints count equally. Negative values are kept, since leaving them out would bias the
+    tail; values that are missing or not finite are left out. Where the footprints do not share
+    their angles, they are pooled in steps of half a degree.
+
+    Args:
+        table: ANF records from `Product.read` or `scvdr.load`, PDS3 or PDS4.
+    """
+    angles, sigma0 = (
+        stored_rows(table, "SOLUTION_ANGLES"),
+        stored_rows(table, "SCATTERING_FUNCTION"),
+    )
+    _check_lengths(angles, sigma0, table)
+    variances = np.full(len(sigma0.values), np.nan)
+    if "COVARIANCE_MATRIX" in table:
+        variances = Covariances(stored_rows(table, "COVARIANCE_MATRIX"), angles.counts).variances()
+    is_known = np.isfinite(angles.values) & np.isfinite(sigma0.values)
+    at, values = (each.values[is_known].astype(np.float64) for each in (angles, sigma0))
+    steps, group = np.unique(np.round(np.degrees(at), 3), return_inverse=True)
+    if len(steps) > 2 * angles.counts.max(initial=0):
+        steps, group = np.unique(np.floor(np.degrees(at) * 2), return_inverse=True)
+    counts = np.bincount(group)
+
+    def mean_of(each: Array) -> Array:
+        return np.bincount(group, each) / counts
+
+    mean = mean_of(values)
+    spread = np.sqrt(mean_of((values - mean[group]) ** 2))
+    errors = np.sqrt(mean_of(np.where(variances >= 0, variances, np.nan)[is_known]) / counts)
+    return MeanScattering(mean_of(at), mean, spread, errors, counts)
+
+
+def stored_curves(table: Table) -> tuple[Ragged, Ragged, Covariances]:
+    """Each record's angles, sigma-zero and covariance."""
+    angles, sigma0, packed = (stored_rows(table, name) for name in CURVE_COLUMNS)
+    _check_lengths(angles, sigma0, table)
+    return angles, sigma0, Covariances(packed, angles.counts)
+
+
+def stored_rows(table: Table, name: str) -> Ragged:
+    """One of an ANF's arrays, without PDS4's padding, and with NaN for a missing value."""
+    if not isinstance(table, Table):
+        raise TypeError("this view takes a table, such as product.read() or scvdr.load(...) gives")
+    if name not in table:
+        raise bad_request(f"this view needs an ANF's table with its column {name}", table.path)
+    column = interpret(table.select([name]), masked=True, scaled=True)[name]
+    if column.dtype.kind not in "iuf":
+        raise error("bad-label", table.path, f"{name} is not declared as numbers")
+    if not isinstance(column, Ragged):
+        grid = column[:, None] if column.ndim == 1 else column
+        if _COUNT_OF[name] in table:
+            counts = np.ma.filled(table[_COUNT_OF[name]], 0).astype(np.int64)
+        else:
+            counts = (np.ma.filled(grid, FILL) != FILL).sum(axis=1)
+        # A count that the padded array cannot hold costs only its own record.
+        column = Ragged.from_padded(grid, np.where(counts <= grid.shape[1], counts.clip(0), 0))
+    values = column.values if column.dtype.kind == "f" else column.values.astype(np.float64)
+    return Ragged(np.ma.filled(values, np.nan), column.offsets)
+
+
+def _check_lengths(angles: Ragged, sigma0: Ragged, table: Table) -> None:
+    differing = np.flatnonzero(angles.counts != sigma0.counts)
+    if differing.size:
+        message = "SOLUTION_ANGLES and SCATTERING_FUNCTION differ in length"
+        raise error("bad-value", table.path, message, record=int(differing[0]) + 1)
+
+
+class Covariances:
+    """Packed covariance matrices: for each record, a diagonal or an upper triangle by rows.
+
+    The number of elements tells which, and whether the thermal-noise term follows the angles.
+    `order` is 0 for a record whose number fits no form.
+    """
+
+    def __init__(self, packed: Ragged, sizes: Array) -> None:
+        self._values, self._starts, self._sizes = packed.values, packed.offsets[:-1], sizes
+        stored, orders = packed.counts, (sizes + 1, sizes)
+        forms = [stored == count for n in orders for count in (n, n * (n + 1) // 2)]
+        self.order = np.select(forms, [n for n in orders for _ in range(2)], 0)
+        self.is_diagonal = stored == self.order
+
+    def variances(self) -> Array:
+        """The variance of every record's every sigma-zero, end to end."""
+        records = np.arange(len(self._sizes)).repeat(self._sizes)
+        angle = np.arange(len(records)) - (np.cumsum(self._sizes) - self._sizes)[records]
+        return np.where(self.order[records] > 0, self._at(self._diagonal(records, angle)), np.nan)
+
+    def rows(self, records: Array, width: int) -> list[Array]:
+        """The matrices of some records, for their first `width` angles.
+
+        Item `i` is row `i` from its diagonal onward, with the records along the last axis.
+        Beyond a record's own angles, its matrix is the identity.
+        """
+        angle = np.arange(width)[:, None]
+        is_inside = angle < self._sizes[records]
+        is_stored = is_inside & ~self.is_diagonal[records]
+        rows = []
+        for i, diagonal in enumerate(self._diagonal(records, angle)):
+            stored = self._at(diagonal + angle[: width - i])
+            rows.append(np.where(is_stored[i:], stored, 0))
+            rows[i][0] = np.where(is_inside[i], stored[0], 1)
+        return rows
+
+    def _diagonal(self, records: Array, angle: Array) -> Array:
+        """Where the variance of an angle is stored."""
+        in_triangle = angle * self.order[records] - angle * (angle - 1) // 2
+        place: Array = self._starts[records] + np.where(
+            self.is_diagonal[records], angle, in_triangle
+        )
+        return place
+
+    def _at(self, places: Array) -> Array:
+        """Places past the end give some value, which the callers discard."""
+        values = self._values if len(self._values) else np.zeros(1)
+        taken: Array = values.take(places, mode="clip").astype(np.float64)
+        return taken
