@@ -7,9 +7,7 @@ from typing import Any
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import (
-    say,
-)
+from scvdr.cli.output import say
 from scvdr.errors import plural
 
 
@@ -19,6 +17,13 @@ from scvdr.errors import plural
 @click.option("--full-size", is_flag=True, help="As large as orbit 376: 10 MB an orbit.")
 @click.option(
     "--seed", metavar="S", default=0, show_default=True, help="Another seed, another Venus."
+)
+@click.option("--tiny", is_flag=True, help="Only a few records in each file.")
+@click.option(
+    "--first-orbit", metavar="N", default=376, show_default=True, help="The first orbit's number."
+)
+@click.option(
+    "--volume-id", metavar="ID", default="MG_2101", show_default=True, help="The volume's id."
 )
 @options.workers
 def sample(folder: str, orbits: int, jobs: int, scheduler: str | None, **rest: Any) -> None:

@@ -9,6 +9,8 @@ from scvdr.records.placement import check_layout
 from scvdr.table.layout import Count, Field, Group, Layout, fixed_layout
 
 SYNC_CODE = 0x03915ED3
+ANTENNA_OFFSET = 25.0  # degrees between the altimeter's antenna and the SAR's
+DOPPLER_BIN = 935.0  # Hz
 
 _ANGLES, _RANGES, _FREQUENCIES = "NUMBER_OF_ANGLES", "NUMBER_OF_RANGES", "NUMBER_OF_FREQUENCIES"
 _BINS = "IR_BINS"

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import scvdr
+from scvdr import views
 from tests.support.command import run
 from tests.support.data import SAMPLE, files_of, refused
 
@@ -46,6 +47,47 @@ def test_it_is_plausible_and_says_that_it_is_synthetic(volume):
     for product in volume:
         assert product.keywords["DATA_ORIGIN"] == "SYNTHETIC"
         assert "Synthetic" in product.label["DESCRIPTION"]
+
+
+def test_the_noise_of_its_curves_is_what_their_covariance_says(volume):
+    residuals = []
+    for anf in (product for product in volume if product.kind == "ANF"):
+        for record in anf.read().rows():
+            curve, covariance = views.scattering_function(record), views.covariance(record)
+            roughness = np.radians(record["RMS_SURFACE_TILT_FROM_DATA"]) ** -2
+            shape = (np.cos(curve.angles) ** 4 + roughness * np.sin(curve.angles) ** 2) ** -1.5
+            whiten = np.linalg.inv(np.linalg.cholesky(covariance[:-1, :-1]))
+            _, squares, *_ = np.linalg.lstsq((whiten @ shape)[:, None], whiten @ curve.sigma0)
+            residuals.append(squares[0] / (len(shape) - 1))
+
+    assert np.mean(residuals) == pytest.approx(1, abs=0.07)
+
+
+def test_its_g_matrices_are_sparse(volume):
+    for matrix in volume["GMF00376.1"].read()["ANGLE_RANGE_G_MATRIX"]:
+        assert np.mean(matrix == 0) > 0.9
+        assert bytes(1500) in matrix.tobytes()
+
+
+def test_tiny_volumes_make_a_shelf_that_goes_round_the_planet(tmp_path):
+    run(
+        "sample", tmp_path, "--tiny", "--orbits", 2, "--first-orbit", 1276, "--volume-id", "MG_2107"
+    )
+    volume = scvdr.open(tmp_path)
+    anf = volume["ANF01277.1"].read()
+    at_the_equator = anf["LONGITUDE_OF_NADIR"][np.argmin(abs(anf["LATITUDE_OF_NADIR"]))]
+
+    assert (volume.id, len(anf), scvdr.check(volume).findings) == ("MG_2107", 20, [])
+    assert views.g_matrix_file(volume["ANF01277.1"]).name == "GMF01276.1"
+    assert at_the_equator == pytest.approx(180, abs=2)
+
+
+@pytest.mark.parametrize(
+    "request_", [{"first_orbit": 9998}, {"volume_id": 'A"B'}, {"tiny": True, "full_size": True}]
+)
+def test_what_a_volume_cannot_hold_is_refused(tmp_path, request_):
+    with refused("bad-request"):
+        scvdr.write_sample(tmp_path, **request_)
 
 
 def test_it_never_writes_among_other_files(copy):

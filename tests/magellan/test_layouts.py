@@ -39,6 +39,13 @@ def test_every_byte_belongs_to_one_described_column(name):
     assert all(field.description for field in layout.fields.values())
 
 
+def test_only_version_numbers_are_described_as_versions():
+    for path in FORMATS.glob("*.FMT"):
+        for field in builtin_layout(path.name).fields.values():
+            if field.description.startswith(("Major version", "Minor version")):
+                assert "VERSION" in field.name or field.name == "RADIATIVE_TRANSFER_MODEL_ID"
+
+
 def test_the_volumes_own_format_wins(copy, volume):
     edit(copy / "LABEL/SCVDREDF.FMT", b"NAME = EMISSIVITY\r", b"NAME = OWN_NAME\r")
 

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from scvdr.jobs.sample import model
-from scvdr.jobs.sample.model import RADIUS, Surface, Track
-from scvdr.magellan.rules import ORBIT_SUMMARY, SYNC_CODE
+from scvdr.jobs.sample.model import Surface, Track
+from scvdr.magellan.rules import DOPPLER_BIN, ORBIT_SUMMARY, SYNC_CODE
+from scvdr.science.frames import VENUS_RADIUS
+from scvdr.storage.fill import SECTOR
 from scvdr.table.layout import Array
 
 Columns = dict[str, Any]
@@ -18,7 +20,10 @@ Columns = dict[str, Any]
 _LAWS = {"SYN1": 1.0, "SYN2": 1.12, "SYN3": 0.88, "SYN4": 0.95, "SYN5": 1.2}
 _POINTS = ("MID_RANGE_POINT", "BIP")
 _LIGHT = 299792.458
-_RANGE_BIN, _DOPPLER_BIN = 0.442e-6, 935.0
+_RANGE_BIN = 0.442e-6
+_WAVELENGTH = 0.126e-3  # km
+_DOPPLER_PER_RADIAN = 5e4
+_NOISE_CORRELATION = 0.3  # between neighbouring angles of a scattering function
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Scale:
     g_ranges: int
 
 
+TINY = Scale(anf=20, edf=40, sif=8, oif=3, gmf=2, g_angles=8, g_ranges=16)
 SMALL = Scale(anf=84, edf=260, sif=116, oif=24, gmf=6, g_angles=24, g_ranges=60)
 # Orbit 376's counts; the arrays' lengths are tuned to give its file sizes too.
 FULL = Scale(anf=712, edf=2628, sif=7343, oif=609, gmf=168, g_angles=41, g_ranges=151)
@@ -43,41 +49,44 @@ def _cycle(count: int, *pattern: int) -> Array:
     return np.resize(np.array(pattern), count)
 
 
-def _steady(values: Array) -> Array:
+def _steady(values: Array, decimals: int = 6) -> Array:
     """Rounded, so that the last bit of a sine on another machine does not change the file."""
-    return np.round(values, 6)
+    return np.round(values, decimals)
 
 
 def anf(track: Track, surface: Surface, random: np.random.RandomState, scale: Scale) -> Columns:
     count, ground = len(track.time), track.body_fixed(track.position)
-    slopes, reflectivities = surface.slope(ground), 1 - surface.emissivity(ground)
+    slopes, reflectivities = surface.slope(ground), surface.reflectivity(ground)
     sizes = _cycle(count, 16, 17, 15, 16, 14, 16, 15)
-    functions, angles, covariances = [], [], []
+    functions, angles, covariances, thermal_noise = [], [], [], []
     for size, slope, reflectivity in zip(sizes, slopes, reflectivities, strict=True):
         angles.append(np.radians(0.25 + 0.5 * np.arange(size)))
         exact = model.hagfors(angles[-1], reflectivity, slope**-2)
         errors = np.append(exact * np.linspace(0.05, 0.2, size), 1e-3)
-        functions.append(exact + errors[:-1] * random.normal(0, 1, size).clip(-3, 3))
-        rows, columns = np.triu_indices(size + 1)
-        covariances.append(errors[rows] * errors[columns] * 0.3 ** (columns - rows))
+        order = np.arange(size + 1)
+        covariance = np.outer(errors, errors) * _NOISE_CORRELATION ** abs(order - order[:, None])
+        noise = np.linalg.cholesky(covariance) @ random.normal(0, 1, size + 1)
+        functions.append(exact + noise[:-1])
+        thermal_noise.append(0.02 + noise[-1])
+        covariances.append(covariance[np.triu_indices(size + 1)])
     latitude, longitude = track.place(track.position)
-    bursts = 9 * np.arange(count) + 5
+    bursts, climb = 9 * np.arange(count) + 5, (track.velocity * track.up).sum(axis=1)
     return {
         "FOOTPRINT_NUMBER": np.arange(count) + 1,
         "BURST_NUMBER": bursts,
         "FOOTPRINT_TIME": track.time,
-        "GROSS_DOPPLER_SHIFT": np.round(-2 * (track.velocity * track.up).sum(axis=1) / 0.126e-3, 2),
+        "GROSS_DOPPLER_SHIFT": _steady(-2 * climb / _WAVELENGTH, 2),
         "SPACECRAFT_POSITION_VECTOR": _steady(track.position),
         "SPACECRAFT_VELOCITY_VECTOR": _steady(track.velocity),
-        "SUB_SPACECRAFT_POSITION_VECTOR": _steady(RADIUS * track.up),
-        "ALTIMETRY_ANTENNA_BORESIGHT_VECTOR": _steady(-track.up),
-        "SAR_ANTENNA_BORESIGHT_VECTOR": _steady(track.beam),
+        "SUB_SPACECRAFT_POSITION_VECTOR": _steady(VENUS_RADIUS * track.up),
+        "ALTIMETRY_ANTENNA_BORESIGHT_VECTOR": _steady(track.altimeter_beam, 9),
+        "SAR_ANTENNA_BORESIGHT_VECTOR": _steady(track.beam, 9),
         "BIN_0_ROUND_TRIP_TIME": np.round(2 * track.altitude / _LIGHT, 9),
         "LATITUDE_OF_NADIR": latitude,
         "LONGITUDE_OF_NADIR": longitude,
         "ALONG_TRACK_ALTIMETRY_FOOTPRINT": 0.12 * track.altitude,
         "CROSS_TRACK_ALTIMETRY_FOOTPRINT": 0.37 * track.altitude,
-        "PIONEER_VENUS_RADIUS_AT_NADIR": RADIUS + 0.8 + surface.height(ground),
+        "PIONEER_VENUS_RADIUS_AT_NADIR": VENUS_RADIUS + 0.8 + surface.height(ground),
         "FIRST_ALT_BURST_USED": bursts - 4,
         "LAST_ALT_BURST_USED": bursts + 4,
         "NUMBER_OF_BURSTS_AVERAGED": 9,
@@ -86,6 +95,9 @@ def anf(track: Track, surface: Surface, random: np.random.RandomState, scale: Sc
         "NUMBER_OF_ELEMENTS_SAVED_IN_CVM": (sizes + 1) * (sizes + 2) // 2,
         "CHI_SQUARE_RESIDUAL_FROM_SOLUTION": random.uniform(0.8, 1.3, count),
         "RMS_SURFACE_TILT_FROM_DATA": np.degrees(slopes),
+        "THERMAL_NOISE_ESTIMATE": thermal_noise,
+        "ESTIMATED_VARIANCE_OF_TN_SOL": [triangle[-1] for triangle in covariances],
+        "DOPPLER_ROTATION_USED_FOR_SOLUTION": DOPPLER_BIN * _cycle(count, 0, 0, 1, 0, -1, 2),
         "TRANSMITTER_A_FLAG": 1,
         "RECEIVER_A_FLAG": 1,
         "RECEIVER_TEMPERATURE": random.normal(296, 0.3, count),
@@ -100,7 +112,7 @@ def nff(track: Track, surface: Surface, random: np.random.RandomState) -> Column
     count, ground = len(track.time), track.body_fixed(track.position)
     shape = (count, len(_LAWS))
     slopes = np.outer(surface.slope(ground), list(_LAWS.values())) * random.normal(1, 0.02, shape)
-    reflectivity = (1 - surface.emissivity(ground))[:, None] * random.normal(1, 0.03, shape)
+    reflectivity = surface.reflectivity(ground)[:, None] * random.normal(1, 0.03, shape)
     return {
         "FOOTPRINT_NUMBER": np.arange(count) + 1,
         "NUMBER_OF_SCATTERING_LAWS": len(_LAWS),
@@ -122,22 +134,22 @@ def _side_look(track: Track) -> Columns:
         "FOOTPRINT_NUMBER": np.arange(len(track.time)) + 1,
         "FOOTPRINT_LATITUDE": latitude,
         "FOOTPRINT_LONGITUDE": longitude,
-        "AZIMUTH_FROM_FOOTPRINT_TO_S_C": 270.0,
+        "AZIMUTH_FROM_FOOTPRINT_TO_S_C": track.azimuth,
         "POLARIZATION": "HH",
     }
 
 
 def edf(track: Track, surface: Surface, random: np.random.RandomState) -> Columns:
     count, ground = len(track.time), track.body_fixed(track.target)
-    emissivity = surface.emissivity(ground) + random.normal(0, 0.004, count)
+    emissivity = surface.emissivity(ground, track.incidence) + random.normal(0, 0.004, count)
     temperature = 735 - 8 * surface.height(ground)
     return _side_look(track) | {
         "SAB_NUMBER": 2 * np.arange(count) + 1,
         "S_C_EMISSIVITY_EPOCH": track.time,
         "S_C_POSITION_VECTOR": track.position,
-        "ALTIMETER_POINTING_VECTOR": -track.up,
+        "ALTIMETER_POINTING_VECTOR": track.altimeter_beam,
         "SAR_POINTING_VECTOR": track.beam,
-        "FOOTPRINT_PLANETARY_RADIUS": RADIUS + 0.8 + surface.height(ground),
+        "FOOTPRINT_PLANETARY_RADIUS": VENUS_RADIUS + 0.8 + surface.height(ground),
         "FOOTPRINT_INCIDENCE_ANGLE": track.incidence,
         "TRANSMITTER_A_FLAG": 1,
         "RECEIVER_A_FLAG": 1,
@@ -170,19 +182,20 @@ def image(track: Track, surface: Surface, random: np.random.RandomState, bins: i
         drawn = random.normal(width / 2, width / 7, pixels[-1].sum() - 2).clip(0, width - 1)
         histograms.append(np.bincount([0, width - 1, *drawn.astype(int).tolist()]))
     columns, first_bin = _side_look(track), 50 - sizes // 2
+    elevation = 0.8 + surface.height(ground)
     return columns | {
         "BURST_COUNT_FOR_CLOSEST_BURST": np.arange(count) + 1,
         "FOOTPRINT_TIME": track.time,
         "SPACECRAFT_POSITION_VECTOR": track.body_fixed(track.position),
         "SPACECRAFT_VELOCITY_VECTOR": track.body_fixed(track.velocity),
         "SAR_ANTENNA_UNIT_BORESIGHT_VECTOR": track.body_fixed(track.beam),
-        "BORESIGHT_INTERCEPT_POINT": ground,
+        "BORESIGHT_INTERCEPT_POINT": ground * (1 + elevation / VENUS_RADIUS)[:, None],
         "ALONG_TRACK_FOOTPRINT_SIZE": 2.025,
         "CROSS_TRACK_FOOTPRINT_SIZE": 20.0,
         **{f"{point}_LATITUDE": columns["FOOTPRINT_LATITUDE"] for point in _POINTS},
         **{f"{point}_LONGITUDE": columns["FOOTPRINT_LONGITUDE"] for point in _POINTS},
         **{f"{point}_INCIDENCE_ANGLE": centre for point in _POINTS},
-        "BIP_ELEVATION": 0.8 + surface.height(ground),
+        "BIP_ELEVATION": elevation,
         "APPARENT_RANGE_S_C_TO_BIP": np.linalg.norm(track.target - track.position, axis=1),
         "LOWEST_INCIDENCE_ANGLE": centre - 2.5,
         "HIGHEST_INCIDENCE_ANGLE": centre + 2.5,
@@ -203,29 +216,31 @@ def image(track: Track, surface: Surface, random: np.random.RandomState, bins: i
     }
 
 
-def gmf(track: Track, scale: Scale) -> Columns:
+def gmf(orbit: int, track: Track, scale: Scale) -> Columns:
     count = len(track.time)
     sizes = scale.g_angles + _cycle(count, 0, 1, -1, 0, 2, -1)
     ranges = _RANGE_BIN * (np.arange(scale.g_ranges) + 1)
-    frequencies = _DOPPLER_BIN * np.arange(-8, 9)
+    frequencies = DOPPLER_BIN * np.arange(-8, 9)
     angles, by_range, by_doppler = [], [], []
     for size, altitude in zip(sizes, track.altitude, strict=True):
-        angles.append(np.radians(0.25 * (np.arange(size) + 1)))
-        delays = 2 * altitude * (1 / np.cos(angles[-1]) - 1) / _LIGHT
-        by_range.append(1 / (1 + ((ranges[:, None] - delays) / (2 * _RANGE_BIN)) ** 2).reshape(-1))
-        by_doppler.append(1 / (1 + (frequencies[:, None] / (5e4 * angles[-1])) ** 4).reshape(-1))
+        edges = _angle_edges(size, altitude, len(ranges))
+        delays = 2 * altitude * (1 / np.cos(edges) - 1) / _LIGHT
+        shifts = _DOPPLER_PER_RADIAN * np.sin(edges)
+        angles.append(edges[1:])
+        by_range.append(_overlaps(np.append(0, ranges), delays))
+        by_doppler.append(_ring_spectra(frequencies, shifts[1:]))
     latitude, longitude = track.place(track.position)
     return {
         "G_MATRIX_ID_NUMBER": np.arange(count),
-        "ORBIT_NUMBER": model.FIRST_ORBIT,
+        "ORBIT_NUMBER": orbit,
         "BURST_NUMBER_WITHIN_ORBIT": 38 * np.arange(count) + 1,
         "BURST_TIME": track.time,
         "NADIR_LATITUDE": latitude,
         "NADIR_LONGITUDE": longitude,
         "SPACECRAFT_POSITION": _steady(track.position),
         "SPACECRAFT_VELOCITY": _steady(track.velocity),
-        "ALTIMETER_POINTING_VECTOR": _steady(-track.up),
-        "SAR_POINTING_VECTOR": _steady(track.beam),
+        "ALTIMETER_POINTING_VECTOR": _steady(track.altimeter_beam, 9),
+        "SAR_POINTING_VECTOR": _steady(track.beam, 9),
         "NUMBER_OF_ANGLES": sizes,
         "NUMBER_OF_RANGES": len(ranges),
         "NUMBER_OF_FREQUENCIES": len(frequencies),
@@ -237,13 +252,32 @@ def gmf(track: Track, scale: Scale) -> Columns:
     }
 
 
+def _angle_edges(count: int, altitude: float, ranges: int) -> Array:
+    """From 0 to an angle whose echo leaves the last delay bins empty.
+
+    Their zeros stay shorter than a disc's sector, as a whole one would look like damage.
+    """
+    empty_rows = min(SECTOR // (4 * count) - 3, ranges // 3)
+    delay = (ranges - empty_rows - 0.5) * _RANGE_BIN
+    return np.linspace(0, np.arccos(1 / (1 + delay * _LIGHT / (2 * altitude))), count + 1)
+
+
+def _overlaps(rows: Array, columns: Array) -> Array:
+    """The share of each row's bin that each column's bin covers, row after row: mostly zero."""
+    shared = np.minimum(rows[1:, None], columns[1:]) - np.maximum(rows[:-1, None], columns[:-1])
+    return _steady(shared.clip(0) / np.diff(rows)[:, None]).reshape(-1)
+
+
+def _ring_spectra(frequencies: Array, widest: Array) -> Array:
+    """Each ring around the nadir echoes only up to its own widest Doppler shift."""
+    return _steady((1 - (frequencies[:, None] / widest) ** 2).clip(0)).reshape(-1)
+
+
 def ohf(orbit: int, tracks: dict[str, Track]) -> Columns:
     elements = {
         "SEMI_MAJOR_AXIS": model.SEMI_MAJOR_AXIS,
         "ECCENTRICITY": model.ECCENTRICITY,
-        "INCLINATION": model.INCLINATION,
-        "ASCENDING_NODE_LONGITUDE": model.NODE,
-        "ARGUMENT_OF_PERIAPSIS": model.PERIAPSIS_ARGUMENT,
+        **model.orbit_angles(),
     }
     columns: Columns = {f"AVERAGE_{name}": f"{value:23.15E}" for name, value in elements.items()}
     for kind, (count_name, (first, last)) in ORBIT_SUMMARY.items():

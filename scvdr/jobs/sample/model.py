@@ -4,69 +4,96 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from scvdr.magellan.rules import ANTENNA_OFFSET
+from scvdr.science.frames import VBF85, VENUS_RADIUS, place_of
 from scvdr.table.layout import Array
 
 FIRST_ORBIT = 376
-RADIUS = 6051.0
 SEMI_MAJOR_AXIS, ECCENTRICITY = 10424.6, 0.39177
-INCLINATION, NODE, PERIAPSIS_ARGUMENT = 85.5, 178.8, 170.3
 PASS_SECONDS = 2226.0
 
 _GM = 324858.6
 _MOTION = math.sqrt(_GM / SEMI_MAJOR_AXIS**3)
 _FIRST_PERIAPSIS = -293311088.0
-_SPIN = math.radians(-1.4814) / 86400
+# The orbit's plane, in degrees, as VBF85 has it at the first periapsis.
+_INCLINATION, _NODE, _PERIAPSIS_ARGUMENT = 85.5, 178.8, 170.3
 
 
 @dataclass(frozen=True)
 class Track:
-    """The spacecraft at each time, in an inertial frame that shares Venus's pole."""
+    """The spacecraft at each time, in the J2000 frame."""
 
     time: Array
     position: Array
     velocity: Array
 
-    @property
+    @cached_property
     def altitude(self) -> Array:
         distance: Array = np.linalg.norm(self.position, axis=1)
-        return distance - RADIUS
+        return distance - VENUS_RADIUS
 
-    @property
+    @cached_property
     def up(self) -> Array:
         return _unit(self.position)
 
-    @property
+    @cached_property
     def incidence(self) -> Array:
         """Of the SAR beam, in degrees: steep from high up, as in the mission."""
         degrees: Array = 17 + 28 * np.exp(-(self.altitude - 290) / 900)
         return degrees
 
-    @property
+    @cached_property
     def target(self) -> Array:
         """Where the SAR beam meets the ground, to the left of the track."""
         incidence = np.radians(self.incidence)
-        arc = incidence - np.arcsin(np.sin(incidence) * RADIUS / (RADIUS + self.altitude))
+        arc = incidence - np.arcsin(
+            np.sin(incidence) * VENUS_RADIUS / (VENUS_RADIUS + self.altitude)
+        )
         left = _unit(np.cross(self.position, self.velocity))
-        target: Array = RADIUS * (np.cos(arc)[:, None] * self.up + np.sin(arc)[:, None] * left)
-        return target
+        return VENUS_RADIUS * _turned(self.up, left, arc)
 
-    @property
+    @cached_property
     def beam(self) -> Array:
         return _unit(self.target - self.position)
 
+    @cached_property
+    def altimeter_beam(self) -> Array:
+        """The altimeter's antenna is fixed to the SAR's, and looks nearer to the nadir."""
+        downward = _unit(np.cross(self.beam, np.cross(self.beam, self.up)))
+        return _turned(self.beam, downward, np.full(len(self.time), math.radians(ANTENNA_OFFSET)))
+
+    @cached_property
+    def azimuth(self) -> Array:
+        """Of the spacecraft as seen from the target, in degrees clockwise from north."""
+        up, back = _unit(self.body_fixed(self.target)), self.body_fixed(-self.beam)
+        east = _unit(np.cross([0, 0, 1], up))
+        bearing = np.arctan2((back * east).sum(axis=1), (back * np.cross(up, east)).sum(axis=1))
+        degrees: Array = np.degrees(bearing) % 360
+        return degrees
+
     def body_fixed(self, vectors: Array) -> Array:
-        turned = (vectors[:, 0] + 1j * vectors[:, 1]) * np.exp(
-            -1j * _SPIN * (self.time - _FIRST_PERIAPSIS)
-        )
-        return np.stack([turned.real, turned.imag, vectors[:, 2]], axis=1)
+        return VBF85.from_j2000(vectors, self.time)
 
     def place(self, vectors: Array) -> tuple[Array, Array]:
         """Latitude and longitude, in degrees."""
-        x, y, z = _unit(self.body_fixed(vectors)).T
-        return np.degrees(np.arcsin(z)), np.degrees(np.arctan2(y, x)) % 360
+        return place_of(self.body_fixed(vectors))
+
+
+def orbit_angles() -> dict[str, float]:
+    """The orbit's plane and periapsis in J2000 degrees, by their names in an OHF."""
+    periapsis, ahead = _unit(_in_space(np.array([1, 1j])))
+    normal = np.cross(periapsis, ahead)
+    node = np.cross([0, 0, 1], normal)
+    radians = {
+        "INCLINATION": math.acos(normal[2]),
+        "ASCENDING_NODE_LONGITUDE": math.atan2(node[1], node[0]),
+        "ARGUMENT_OF_PERIAPSIS": math.atan2(np.cross(node, periapsis) @ normal, node @ periapsis),
+    }
+    return {name: round(math.degrees(angle) % 360, 4) for name, angle in radians.items()}
 
 
 def track(orbit: int, count: int, first: float = 0.0, last: float = 1.0) -> Track:
@@ -95,8 +122,20 @@ class Surface:
         """In km."""
         return 0.9 * self._field(0, points)
 
-    def emissivity(self, points: Array) -> Array:
-        return 0.85 - 0.018 * self._field(0, points)
+    def dielectric(self, points: Array) -> Array:
+        """Higher ground reflects more, as on Venus."""
+        constant: Array = 4.0 * np.exp(0.1 * self._field(0, points))
+        return constant
+
+    def reflectivity(self, points: Array) -> Array:
+        """At normal incidence."""
+        return _fresnel(self.dielectric(points), np.zeros(len(points)))[0]
+
+    def emissivity(self, points: Array, incidence: Array) -> Array:
+        """Horizontally polarized, half way between that of a smooth and of a rough surface."""
+        horizontal, vertical = _fresnel(self.dielectric(points), np.radians(incidence))
+        emissivity: Array = 1 - (0.75 * horizontal + 0.25 * vertical)
+        return emissivity
 
     def slope(self, points: Array) -> Array:
         """RMS, in radians."""
@@ -114,11 +153,24 @@ def hagfors(angles: Array, reflectivity: float, roughness: float) -> Array:
     return reflectivity * roughness / 2 * sigma0
 
 
+def _fresnel(dielectric: Array, incidence: Array) -> list[Array]:
+    """The horizontal and the vertical reflectivity."""
+    root, cosine = np.sqrt(dielectric - np.sin(incidence) ** 2), np.cos(incidence)
+    return [((term - root) / (term + root)) ** 2 for term in (cosine, dielectric * cosine)]
+
+
 def _in_space(in_plane: Array) -> Array:
-    along = SEMI_MAJOR_AXIS * in_plane * np.exp(1j * math.radians(PERIAPSIS_ARGUMENT))
-    tilt = math.radians(INCLINATION)
-    flat = (along.real + 1j * along.imag * math.cos(tilt)) * np.exp(1j * math.radians(NODE))
-    return np.stack([flat.real, flat.imag, along.imag * math.sin(tilt)], axis=1)
+    along = SEMI_MAJOR_AXIS * in_plane * np.exp(1j * math.radians(_PERIAPSIS_ARGUMENT))
+    tilt = math.radians(_INCLINATION)
+    flat = (along.real + 1j * along.imag * math.cos(tilt)) * np.exp(1j * math.radians(_NODE))
+    vectors = np.stack([flat.real, flat.imag, along.imag * math.sin(tilt)], axis=1)
+    return VBF85.to_j2000(vectors, np.full(len(vectors), _FIRST_PERIAPSIS))
+
+
+def _turned(start: Array, toward: Array, radians: Array) -> Array:
+    """Unit vectors turned toward others that stand at right angles to them."""
+    turned: Array = np.cos(radians)[:, None] * start + np.sin(radians)[:, None] * toward
+    return turned
 
 
 def _unit(vectors: Array) -> Array:

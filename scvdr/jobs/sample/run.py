@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -19,13 +21,15 @@ from scvdr.magellan.rules import HEADER_MAXIMA
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.storage.output import atomic, write_bytes
 
-VOLUME_ID = "MG_2101"
 MAX_ORBITS = 9000
-_GMF = Identity("GMF", model.FIRST_ORBIT, 1)
+_LAST_ORBIT = 9999  # an index and a folder's name have four digits for it
 _HEADER_CONSTANTS = {
     "ORBIT_VERSION": 1,
     "VERSION_NUMBER": 1,
     "COVARIANCE_MATRIX_FLAG": 1,
+    "INVERSION_METHOD_ID": 1,
+    "VARIANCE_ESTIMATION_METHOD_ID": 2,
+    "THERMAL_NOISE_METHOD_ID": 3,
     "NUMBER_OF_SYNTHETIC_SCATTERING_LAWS": 5,
     "NUMBER_OF_IMAGE_LINES_PER_RECORD": 9,
     "VENUS_TEMPERATURE": 635.0,
@@ -35,36 +39,70 @@ _HEADER_CONSTANTS = {
 }
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """What all the orbits of a volume share."""
+
+    root: Path
+    volume_id: str
+    scale: Scale
+    seed: int
+    gmf: Identity
+
+
 def write_sample(
     folder: str | os.PathLike[str],
     *,
     orbits: int = 3,
     full_size: bool = False,
     seed: int = 0,
+    first_orbit: int = model.FIRST_ORBIT,
+    volume_id: str = "MG_2101",
+    tiny: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Path:
-    """Write a synthetic volume into a new or empty folder. The same seed gives the same bytes."""
+    """Write a synthetic volume, which keeps every identity that ``check`` tests.
+
+    Args:
+        folder: A new or empty folder.
+        orbits: How many orbits.
+        full_size: As many records as the real orbit 376 has, about 10 MB an orbit.
+        seed: Chooses the planet and the noise. The same seed gives the same bytes.
+        first_orbit: The first orbit's number. Each orbit's track lies 0.2 degrees further east.
+        volume_id: Seven capitals, digits or underscores.
+        tiny: Only a few records in each file, to make many volumes quickly.
+        executor: Runs the orbits in parallel.
+        progress: Called with the number of orbits done, and the total.
+    """
     target = Path(os.path.realpath(folder))
     if not (1 <= orbits <= MAX_ORBITS and 0 <= seed < 2**32):
         raise bad_request(f"orbits must be 1 to {MAX_ORBITS:,}, and the seed 0 to {2**32 - 1:,}")
+    numbers = range(first_orbit, first_orbit + orbits)
+    if numbers[0] < 1 or numbers[-1] > _LAST_ORBIT:
+        raise bad_request(f"the orbits' numbers must lie from 1 to {_LAST_ORBIT:,}")
+    if not re.fullmatch(r"[A-Z0-9_]{7}", volume_id):
+        raise bad_request(f"{volume_id!r} is not a volume's id such as MG_2101")
+    if tiny and full_size:
+        raise bad_request("a sample is either tiny or of full size")
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise bad_request("exists already, and is not an empty folder", folder)
-    scale, numbers = contents.FULL if full_size else contents.SMALL, range(orbits)
+    scale = contents.FULL if full_size else contents.TINY if tiny else contents.SMALL
     failures: list[Finding] = []
     with atomic(target) as root:
-        outcomes = run_tasks(partial(_write_orbit, root, scale, seed), numbers, executor, progress)
+        plan = _Plan(root, volume_id, scale, seed, Identity("GMF", first_orbit, 1))
+        outcomes = run_tasks(partial(_write_orbit, plan), numbers, executor, progress)
         written = [identity for orbit in results_of(outcomes, failures) for identity in orbit]
         if failures:
             raise ScvdrError(failures[0])
-        _write_index(root, sorted(written, key=lambda identity: (identity.orbit, identity.kind)))
-        _write_descriptions(root)
+        _write_index(plan, sorted(written, key=lambda identity: (identity.orbit, identity.kind)))
+        _write_descriptions(plan)
     return Path(folder)
 
 
-def _write_orbit(root: Path, scale: Scale, seed: int, number: int) -> list[Identity]:
-    orbit = model.FIRST_ORBIT + number
-    surface, random = model.Surface(seed), np.random.RandomState([seed, orbit])
+def _write_orbit(plan: _Plan, orbit: int) -> list[Identity]:
+    surface, random = model.Surface(plan.seed), np.random.RandomState([plan.seed, orbit])
+    scale = plan.scale
     altimetry = model.track(orbit, scale.anf)
     tracks = {
         "ANF": altimetry,
@@ -83,15 +121,15 @@ def _write_orbit(root: Path, scale: Scale, seed: int, number: int) -> list[Ident
         "OIF": contents.image(tracks["OIF"], surface, random, bins=32),
         "OHF": contents.ohf(orbit, tracks),
     }
-    if orbit == _GMF.orbit:
-        columns["GMF"] = contents.gmf(tracks["GMF"], scale)
+    if orbit == plan.gmf.orbit:
+        columns["GMF"] = contents.gmf(orbit, tracks["GMF"], scale)
     identities = [Identity(kind, orbit, 1) for kind in columns]
     for identity in identities:
-        _write_product(root, identity, columns[identity.kind], tracks[identity.kind])
+        _write_product(plan, identity, columns[identity.kind], tracks[identity.kind])
     return identities
 
 
-def _write_product(root: Path, identity: Identity, columns: Columns, track: model.Track) -> None:
+def _write_product(plan: _Plan, identity: Identity, columns: Columns, track: model.Track) -> None:
     kind = KINDS[identity.kind]
     count = 1 if kind.name == "OHF" else len(track.time)
     lists = [
@@ -112,12 +150,14 @@ def _write_product(root: Path, identity: Identity, columns: Columns, track: mode
     }
     file = files.build_file(identity, header, records)
     times = np.datetime_as_string(tdb_to_utc(track.time[[0, -1]]), "ms").tolist()
-    about = f"Synthetic records{f', inverted with {_GMF.disc_name}' if kind.name == 'ANF' else ''}."
-    path = root / _folder(identity) / identity.disc_name
+    inversion = f", inverted with {plan.gmf.disc_name}" if kind.name == "ANF" else ""
+    path = plan.root / _folder(identity) / identity.disc_name
     write_bytes(path, file.data)
     write_bytes(
         path.with_suffix(".LBL"),
-        files.product_label(file, [] if kind.name == "GMF" else times, about),
+        files.product_label(
+            file, [] if kind.name == "GMF" else times, f"Synthetic records{inversion}."
+        ),
     )
 
 
@@ -125,10 +165,10 @@ def _folder(identity: Identity) -> str:
     return "GEOMETRY" if identity.kind == "GMF" else f"S{identity.orbit:04d}_01"
 
 
-def _write_index(root: Path, identities: list[Identity]) -> None:
+def _write_index(plan: _Plan, identities: list[Identity]) -> None:
     rows = [
         f'{each.orbit:04d},01,"{each.disc_name}","{_folder(each)}","{"SYNTHETIC":19}",'
-        f'"{_GMF.disc_name if each.kind == "ANF" else "":10}","{VOLUME_ID}"\r\n'
+        f'"{plan.gmf.disc_name if each.kind == "ANF" else "":10}","{plan.volume_id}"\r\n'
         for each in identities
     ]
     columns = (FORMATS / INDEX_FORMAT).read_text("ascii").splitlines()[1:-1]
@@ -142,19 +182,21 @@ def _write_index(root: Path, identities: list[Identity]) -> None:
             f'DESCRIPTION = "{files.SYNTHETIC}"',
             *files.block("TABLE", "INTERCHANGE_FORMAT = ASCII", *sizes, *columns),
         ]
-        write_bytes(root / "INDEX" / f"{stem}.LBL", files.label_text(label))
-        write_bytes(root / "INDEX" / f"{stem}.TAB", "".join(rows).encode("ascii"))
+        write_bytes(plan.root / "INDEX" / f"{stem}.LBL", files.label_text(label))
+        write_bytes(plan.root / "INDEX" / f"{stem}.TAB", "".join(rows).encode("ascii"))
 
 
-def _write_descriptions(root: Path) -> None:
+def _write_descriptions(plan: _Plan) -> None:
     volume = files.block(
         "VOLUME",
-        f'VOLUME_ID = "{VOLUME_ID}"',
+        f'VOLUME_ID = "{plan.volume_id}"',
         'VOLUME_NAME = "SYNTHETIC SCVDR SAMPLE"',
         f'DATA_SET_ID = "{files.DATA_SET}"',
         f'DESCRIPTION = "{files.SYNTHETIC}"',
     )
-    write_bytes(root / "VOLDESC.CAT", files.label_text(volume))
+    write_bytes(plan.root / "VOLDESC.CAT", files.label_text(volume))
     for format_file in FORMATS.glob("SCVDR*.FMT"):
         lines = format_file.read_text("ascii").splitlines()
-        write_bytes(root / "LABEL" / format_file.name, "\r\n".join([*lines, ""]).encode("ascii"))
+        write_bytes(
+            plan.root / "LABEL" / format_file.name, "\r\n".join([*lines, ""]).encode("ascii")
+        )
