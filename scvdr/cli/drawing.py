@@ -34,7 +34,8 @@ def map_command(
     Example:
       scvdr map sample_volumes/MG_2101 --kind EDF --column EMISSIVITY -o emissivity.tif
     """
-    from scvdr.jobs.maps import bin_footprints, check_map_path
+    from scvdr.jobs.maps import bin_footprints
+    from scvdr.pictures.maps import check_map_path
 
     check_map_path(output)
     with options.batch(jobs, scheduler) as batch:
