@@ -4,7 +4,6 @@ import click
 
 from scvdr.cli import options
 from scvdr.cli.output import say, say_json
-from scvdr.errors import plural
 
 
 @click.command()
@@ -23,13 +22,13 @@ def check(sources: tuple[str, ...], jobs: int, scheduler: str | None, as_json: b
     with options.batch(jobs, scheduler) as batch:
         report = check(sources, **batch)
     if as_json:
-        say_json({"ok": report.ok, "products": report.products, "findings": report.findings})
+        say_json({"ok": report.ok, "verdict": report.verdict, **vars(report)})
     else:
         for finding in report.findings:
             say(f"{finding.severity} [{finding.code}] {finding}")
-        errors = len(report.errors)
-        found = f"{plural(errors, 'error')}, {plural(len(report.findings) - errors, 'warning')}"
-        say(f"Checked {plural(report.products, 'product')}: {found}.")
+        for name in report.passed_over:
+            say(f"passed over: {name}")
+        say(report.verdict)
     raise SystemExit(0 if report.ok else 1)
 
 

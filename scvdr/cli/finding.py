@@ -11,7 +11,7 @@ from scvdr.cli.output import (
     say_json,
     say_table,
 )
-from scvdr.errors import Finding, ScvdrError
+from scvdr.errors import ScvdrError
 
 
 @click.command()
@@ -26,11 +26,11 @@ def ls(sources: tuple[str, ...], kind: list[str] | None, orbits: str | None, as_
     Example:
       scvdr ls sample_volumes/MG_2101 --kind ANF --orbits 376-377
     """
-    from scvdr.products.opening import listed_products, open_all
+    from scvdr.products.survey import survey
     from scvdr.products.volume import select
 
-    failures: list[Finding] = []
-    products = select(listed_products(open_all(sources), failures), kind, orbits)
+    found = survey(sources)
+    products, failures = select(found.products, kind, orbits), found.unread
     heading = ("name", "kind", "orbit", "version", "path")
     rows = [[getattr(product, key) for key in heading] for product in products]
     if as_json:

@@ -13,7 +13,7 @@ from scvdr.errors import Finding, plural
 from scvdr.table.jsonable import jsonable
 
 if TYPE_CHECKING:
-    from scvdr.batch.account import OutputReport
+    from scvdr.batch.account import Account, OutputReport
     from scvdr.batch.runner import Progress
 
 _ROWS_MEASURED = 200
@@ -74,20 +74,28 @@ def note_failures(failures: Sequence[Finding]) -> None:
         raise SystemExit(1)
 
 
+def note_account(account: Account) -> None:
+    """List what was passed over and what failed, and exit with 1 if anything failed."""
+    for name in account.passed_over:
+        note(f"passed over: {name}")
+    note_failures(account.failures)
+
+
 def say_written(report: OutputReport, noun: str, output: str, as_json: bool) -> None:
     others = (
         (report.skipped, "already finished"),
         (report.empty, "with no record selected"),
+        (report.passed_over, "passed over"),
         (report.failures, "failed"),
     )
     rest = "".join(f"; {len(items):,} {words}" for items, words in others if items)
     if as_json:
-        say_json(report)
+        say_json({"ok": report.ok, **vars(report)})
     else:
         say(f"Wrote {plural(len(report.written), noun)} to {output}{rest}.")
     if not (report.written or report.skipped or report.failures):
         note("the selection is empty: nothing matches")
-    note_failures(report.failures)
+    note_account(report)
 
 
 @contextmanager

@@ -1,11 +1,10 @@
-"""Make products of files: one file by its content, or a folder's by their names."""
+"""Make products of files: one file by its content, or a folder's by their Magellan names."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
-from scvdr.errors import ScvdrError, error, warn
+from scvdr.errors import ScvdrError, error
 from scvdr.magellan.kinds import KINDS, Identity, Kind, identify, kinds_with_type
 from scvdr.pds3.label import read_label, text_of
 from scvdr.pds3.pointers import data_objects, find_data
@@ -22,8 +21,10 @@ from scvdr.storage.names import clean_name
 
 XML_SUFFIXES = (".XML", ".LBLX")
 LABEL_SUFFIXES = (".LBL", *XML_SUFFIXES)
-_NOT_PRODUCTS = ("INDEX", "CUMINDEX", "VOLDESC")
-_NO_DATA_FOLDERS = ("CATALOG", "DOCUMENT", "LABEL", "SOFTWARE")
+_HEAD_BYTES = 2048
+_ONLY_ON_SCVDR = ("ANF", "EDF", "NFF", "OIF", "SIF")
+_MIGRATED_NAME = re.compile(r"[A-Z]{3}\d{5}_\d+\.DAT", re.IGNORECASE)
+_PDS4_OPENING = re.compile(rb"\W{0,3}\s*<\?xml.*<Product_\w+\s", re.DOTALL)
 _PDS3_OPENING = re.compile(rb"\W{0,3}\s*(CCSD3|NJPL1I00PDS|PDS_VERSION_ID|ODL_VERSION_ID)")
 
 
@@ -32,52 +33,70 @@ def data_identity(name: str) -> Identity | None:
     return identify(name) if name.rpartition(".")[2].isdigit() else None
 
 
+def is_known_by_name(file: Node) -> bool:
+    """Whether a file is a label or a Magellan file, and so cannot be a disc."""
+    return file.suffix in LABEL_SUFFIXES or identify(file.name) is not None
+
+
 def product_at(file: Node) -> Product:
     """The product that a label or data file belongs to."""
     if file.suffix in XML_SUFFIXES:
         return _from_xml(file)
     if file.suffix in (".LBL", ".FMT", ".CAT"):
         return _from_label(file)
-    head = file.read(0, 2048)
-    if identity := data_identity(file.name):
+    head = file.read(0, _HEAD_BYTES)
+    identity = data_identity(file.name)
+    if identity and not _is_arcdr_header(file, head):
         identity = _identity_by_content(file, head) or identity
         return MagellanProduct(file.parent, (file.name,), identity, data_file=file)
+    described = None if _PDS3_OPENING.match(head) else _described_beside(file)
+    if product := described or product_by_content(file):
+        return product
+    raise unknown_file(file)
+
+
+def product_by_content(file: Node) -> Product | None:
+    """The product of a file that opens with a label or with Magellan's keywords."""
+    head = file.read(0, _HEAD_BYTES)
     if _PDS3_OPENING.match(head):
         return _from_label(file)
-    if described := _described_beside(file):
-        return described
-    if identity := _identity_by_content(file, file.read(0, MAX_PREAMBLE_BYTES)):
-        return MagellanProduct(file.parent, (file.name,), identity, data_file=file)
+    if _PDS4_OPENING.match(head):
+        return _from_xml(file)
+    # A migrated file keeps its keywords, but only its label knows how its records are padded.
+    if head.startswith(sfdu.PRIMARY) and not _MIGRATED_NAME.fullmatch(file.name):
+        identity = _identity_by_content(file, file.read(0, MAX_PREAMBLE_BYTES))
+        if identity:
+            return MagellanProduct(file.parent, (file.name,), identity, data_file=file)
+    return None
+
+
+def unknown_file(file: Node) -> ScvdrError:
+    """The error for a file that is no product and no disc."""
+    head = file.read(0, _HEAD_BYTES)
     if accident := wrong_content(head, str(file)):
-        raise ScvdrError(accident)
-    message = "is not a label, a Magellan data file, a disc image or a zip, or is cut off early"
-    raise error("unknown-format", file, message)
+        return ScvdrError(accident)
+    message = (
+        "has no label beside it that points to it, and does not start as a label, "
+        "a Magellan data file, a disc image or an archive does"
+    )
+    return error("unknown-format", file, message)
 
 
-def products_in(folder: Node) -> list[Product]:
-    """The products directly in a folder. No data file is opened, and no label with a known name."""
-    files = [child for child in folder.children() if not child.is_folder]
-    products: dict[tuple[str, str], Product] = {}
-    stems = set()
-    for file in files:
-        if identity := data_identity(file.name):
-            found = MagellanProduct(folder, (file.name,), identity, data_file=file)
-            rival = products.setdefault(("PDS3", found.name), found)
-            if rival is not found:  # two spellings of one name: neither is hidden
-                products["PDS3", file.parts[-1] + "/"] = found
-            stems.add(file.stem.upper())
-    for file in files:
-        is_claimed = file.suffix == ".LBL" and file.stem.upper() in stems
-        if file.suffix in LABEL_SUFFIXES and not is_claimed and (product := _listed(file)):
-            products[product.standard, product.name] = product
-    return sorted(products.values(), key=lambda product: product.name)
-
-
-def products_below(folder: Node) -> Iterator[Product]:
-    yield from products_in(folder)
-    for child in folder.children():
-        if child.is_folder and child.name.upper() not in _NO_DATA_FOLDERS:
-            yield from products_below(child)
+def named_products(folder: Node, files: list[Node]) -> tuple[list[Product], list[Node]]:
+    """The products that a folder's files are by their Magellan names, and the other files."""
+    named = {file: identity for file in files if (identity := identify(file.name))}
+    data = {file: identity for file, identity in named.items() if file.suffix[1:].isdigit()}
+    company = {identity[1:] for identity in data.values() if identity.kind in _ONLY_ON_SCVDR}
+    products: list[Product] = []
+    owned: set[str] = set()
+    for file, identity in named.items():
+        if file.suffix in XML_SUFFIXES:
+            products.append(Pds4Product(file, identity))
+            owned.update((file.name.upper(), f"{file.stem.upper()}.DAT"))
+        elif file in data and (identity[1:] in company or not _is_arcdr_header(file)):
+            products.append(MagellanProduct(folder, (file.name,), identity, data_file=file))
+            owned.update((file.name.upper(), f"{file.stem.upper()}.LBL"))
+    return products, [file for file in files if file.name.upper() not in owned]
 
 
 def companion(product: Product, kind: str) -> Product | None:
@@ -89,9 +108,10 @@ def companion(product: Product, kind: str) -> Product | None:
     for spelling in (name,) if isinstance(product, MagellanProduct) else _xml_names(name):
         if file := folder.find(spelling):
             return product_at(file)
+    files = [child for child in folder.children() if not child.is_folder]
     others = [
         other
-        for other in products_in(folder)
+        for other in named_products(folder, files)[0]
         if (other.kind, other.orbit, other.standard) == (kind, product.orbit, product.standard)
     ]
     # Within an orbit's own folder, files belong together even if their versions differ.
@@ -103,20 +123,19 @@ def _xml_names(disc_name: str) -> list[str]:
     return [disc_name.replace(".", "_") + suffix for suffix in XML_SUFFIXES]
 
 
-def _listed(label_file: Node) -> Product | None:
-    """The product of a label met on a walk; None for documents, indexes and other XML."""
-    identity = identify(label_file.name)
-    if identity and label_file.suffix in XML_SUFFIXES:
-        return Pds4Product(label_file, identity)
-    if label_file.stem.upper() in _NOT_PRODUCTS:
-        return None
+def _is_arcdr_header(file: Node, head: bytes | None = None) -> bool:
+    """The ARCDR discs have OHF files too, with another record, in VAX numbers."""
+    if not file.name.upper().startswith("OHF"):
+        return False
     try:
-        product = product_at(label_file)
-        return product if product.tables else None
-    except ScvdrError as fault:
-        if fault.finding.code != "unknown-format":
-            warn(fault.finding.adding("This label is left out."))
-        return None
+        head = file.read(0, _HEAD_BYTES) if head is None else head
+        if KINDS["OHF"].data_type in head:
+            return False
+        label_file = file.parent.find(f"{file.stem}.LBL")
+        data_set = label_file and text_of(read_label(label_file), "DATA_SET_ID")
+    except ScvdrError:
+        return False  # reading it as SCVDR's reports the damage
+    return b"DATA_FORMAT_TYPE=VAX" in head or "CDR-ALT/RAD" in (data_set or "")
 
 
 def _from_xml(file: Node) -> Product:
@@ -146,7 +165,8 @@ def _from_label(file: Node) -> Product:
 
 def _described_beside(file: Node) -> Product | None:
     """The product of a label with the same stem, provided that it points to this file."""
-    for suffix in LABEL_SUFFIXES:
+    # A browser or an editor may have added .txt to a label's name.
+    for suffix in (*LABEL_SUFFIXES, ".LBL.TXT", ".XML.TXT"):
         if label_file := file.parent.find(file.stem + suffix):
             product = product_at(label_file)
             for table in product.tables:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 
-from scvdr.errors import ScvdrError, error, plural, unknown_name, warn
+from scvdr.errors import Finding, ScvdrError, error, plural, unknown_name, warn
 from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds3.label import objects, read_label, text_of
 from scvdr.pds3.pointers import find_volume_description, folders_up, is_volume_root
 from scvdr.pds3.syntax import Label
-from scvdr.products.discovery import data_identity, products_below, products_in
+from scvdr.products.contents import Contents, contents_below
+from scvdr.products.discovery import data_identity
 from scvdr.products.index import read_index
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
@@ -22,11 +23,22 @@ from scvdr.table.table import Table
 
 
 class Volume:
-    """The products below a folder, or with `is_shallow` only those directly in it."""
+    """A disc, or any folder of products. `volume["ANF00376.1"]` gives one of them.
+
+    Args:
+        root: The top folder.
+        is_shallow: Take only the products directly in that folder.
+
+    Attributes:
+        faults: What is wrong with the index or VOLDESC, as far as they have been read. The
+            products can be read without either.
+    """
 
     def __init__(self, root: Node, *, is_shallow: bool = False) -> None:
         self.root = root
+        self.faults: list[Finding] = []
         self._is_shallow = is_shallow
+        self._contents: Contents | None = None
 
     @property
     def path(self) -> str:
@@ -46,7 +58,7 @@ class Volume:
                 if stated := text_of(block, "VOLUME_ID"):
                     return stated
         except ScvdrError as fault:
-            warn(fault.finding)
+            self._do_without(fault.finding)
         index = self._usable_index
         if index is not None and len(index) and "VOLUME_ID" in index:
             return str(index["VOLUME_ID"][0])
@@ -67,7 +79,7 @@ class Volume:
         try:
             index = self.index
         except ScvdrError as fault:
-            warn(fault.finding.adding("The folders are searched instead."))
+            self._do_without(fault.finding.adding("The folders are searched instead."))
             return None
         is_ours = index is not None and "FILE_NAME" in index and "DIRECTORY_NAME" in index
         return index if is_ours else None
@@ -76,7 +88,7 @@ class Volume:
     def products(self) -> list[Product]:
         """In index order; without an index, as the folders hold them. Opens no data file."""
         indexed = self.indexed_products
-        return self.walk() if indexed is None else self._own(indexed)
+        return self.walk() if indexed is None else indexed
 
     @cached_property
     def indexed_products(self) -> list[Product] | None:
@@ -90,23 +102,40 @@ class Volume:
             identity = data_identity(str(name))
             if identity is None:
                 message = f"{name!r} is no SCVDR file name. The folders are searched instead."
-                warn(error("bad-index", index.path, message, record=number).finding)
+                self._do_without(Finding("bad-index", index.path, message, record=number))
                 return None
             products[folder, name] = MagellanProduct(self.root, (str(folder), name), identity)
-        return list(products.values()) or None
+        return self._own(list(products.values())) or None
 
     def unindexed_products(self) -> list[Product]:
         """The Magellan data files that the folders hold, but that `products` lacks."""
         if self.indexed_products is None:
             return []  # `products` are then what the folders hold
         listed = {product.path.upper() for product in self}
-        found = (product for product in self.walk() if isinstance(product, MagellanProduct))
+        found = (
+            product for product in self.contents().products if isinstance(product, MagellanProduct)
+        )
         return [product for product in found if product.path.upper() not in listed]
 
     def walk(self) -> list[Product]:
         """What the folders hold, whatever the index says."""
-        found = products_in(self.root) if self._is_shallow else products_below(self.root)
-        return self._own(sorted(found, key=lambda product: (product.orbit or 0, product.name)))
+        found = self.contents()
+        for finding in found.unread:
+            warn(finding.adding("It is left out."))
+        return list(found.products)
+
+    def contents(self, orbits: Container[int] | None = None) -> Contents:
+        """The place of each file. `orbits` saves looking into the folders of other orbits."""
+        found = self._contents or contents_below(
+            self.root, is_shallow=self._is_shallow, orbits=orbits
+        )
+        self._own(found.products)
+        self._contents = found if orbits is None else self._contents
+        return found
+
+    def _do_without(self, fault: Finding) -> None:
+        self.faults.append(fault)
+        warn(fault)
 
     def _own(self, products: list[Product]) -> list[Product]:
         for product in products:
@@ -125,13 +154,16 @@ class Volume:
 
     def __getitem__(self, name: str) -> Product:
         """A product by its file's or label's name, in any case. The version may be left out."""
-        matches = matching(self.products, name) or matching(self.walk(), name)
+        matches = matching(self.products, name) or matching(self.contents().products, name)
         if not matches:
             raise unknown_name("product", name, (product.name for product in self), self.path)
         if len(matches) > 1:
             rivals = " and ".join(product.path for product in matches)
             raise error("ambiguous-name", self.path, f"{name} could be {rivals}")
         return matches[0]
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return [product.name for product in self]
 
     def __contains__(self, name: str) -> bool:
         return bool(matching(self.products, name))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from scvdr.errors import Finding, ScvdrError, error
-from scvdr.storage.names import clean_name, is_litter, name_key
+from scvdr.storage.names import clean_name, is_litter, is_url, name_key
 from scvdr.storage.xar import SNIFF_BYTES, xar_length
 
 MAX_FOLDER_DEPTH = 64
@@ -58,6 +58,22 @@ class Store(ABC):
     def map(self, parts: Parts, offset: int, size: int) -> Buffer:
         """As `read`, but without loading the bytes where the back end can avoid it."""
         return self.read(parts, offset, size)
+
+    @property
+    def is_remote(self) -> bool:
+        """Whether a read may cost a request to a server."""
+        return is_url(self.location)
+
+    def stamp(self, parts: Parts) -> str | None:
+        """What changes when a remote file does, without its bytes; None if nothing is known to."""
+        return None
+
+    def refusal_to_list(self, parts: Parts) -> Finding | None:
+        """Why a folder that seems empty may not be: its files can only be asked for by name."""
+        return None
+
+    def expect_listings(self, folders: Sequence[Parts]) -> None:  # noqa: B027
+        """A hint that these folders will be listed, which a slow back end can do together."""
 
     def describe(self, parts: Parts) -> str:
         """The path to show in messages."""
@@ -163,6 +179,11 @@ class Node:
             return self.store.read(self.parts, self._xar + offset, size)
         data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
         return data[xar_length(data, self.suffix) :][:size]
+
+    @property
+    def stamp(self) -> str | None:
+        """What changes when a remote file does; None for a local one, which is cheap to read."""
+        return self.store.stamp(self.parts)
 
     def load(self) -> Buffer:
         """As `read` of the whole file, but quicker where that is large."""

@@ -17,6 +17,10 @@ def name_key(name: str) -> str:
     return clean_name(name).upper()
 
 
+def is_url(source: object) -> bool:
+    return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
+
+
 def is_litter(name: str) -> bool:
     """Whether a system left this behind: `._*`, `.DS_Store` and their like."""
     return name.startswith(".") or name in ("", "__MACOSX")

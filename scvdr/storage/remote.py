@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
-from scvdr.errors import ScvdrError, error
+from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
 from scvdr.storage.base import Node, Parts, Store
 from scvdr.storage.names import is_litter
@@ -25,6 +25,7 @@ class RemoteStore(Store):
         super().__init__(re.sub(r"//.*@", "//", origin))  # a password stays out of messages
         self._origin, self._base, self._query = origin, base, query
         self._sizes: dict[Parts, int] = {}
+        self._refusals: dict[Parts, Finding] = {}
         self._guesses: dict[Parts, bool] = {}
         self._whole: tuple[Parts, bytes] | None = None
 
@@ -37,12 +38,16 @@ class RemoteStore(Store):
             links = self._request(parts, lambda web: web.ls(url, detail=False))
         except ScvdrError as fault:
             if fault.finding.code == "missing-file":
+                self._refusals[parts] = fault.finding
                 return {}
             raise
         names = [link[len(url) :] for link in links if link.startswith(url)]
         names = [name.removeprefix("./") for name in names if not set(name) & set("?#:")]
         found = {unquote(name.rstrip("/")): name.endswith("/") for name in sorted(names)}
         return {name: is_folder for name, is_folder in found.items() if "/" not in name}
+
+    def refusal_to_list(self, parts: Parts) -> Finding | None:
+        return self._refusals.get(parts)
 
     def find(self, parts: Parts, names: Sequence[str]) -> Node | None:
         for depth, name in enumerate(names):

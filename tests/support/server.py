@@ -16,6 +16,7 @@ class Server(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), partial(_Handler, directory=folder))
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.lists_folders = self.honours_ranges = True
+        self.refuses = None
         self.faults, self.sent = {}, []
         self.closing = threading.Event()
 
@@ -39,9 +40,15 @@ class _Handler(SimpleHTTPRequestHandler):
     def list_directory(self, path):
         return super().list_directory(path) if self.server.lists_folders else self.send_error(403)
 
+    def send_head(self):
+        return self.send_error(403) if self._is_refused() else super().send_head()
+
+    def _is_refused(self):
+        return self.server.refuses and self.path.upper().startswith(self.server.refuses.upper())
+
     def do_GET(self):
         path = Path(self.translate_path(self.path))
-        if not path.is_file():
+        if not path.is_file() or self._is_refused():
             return super().do_GET()
         fault = next(iter(self.server.faults.get(path.name, ())), None)
         self.server.faults[path.name] = self.server.faults.get(path.name, [])[1:]

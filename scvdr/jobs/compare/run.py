@@ -13,8 +13,8 @@ from scvdr.errors import Finding
 from scvdr.jobs.compare.products import compare_products
 from scvdr.jobs.compare.report import Comparison, Difference
 from scvdr.magellan.kinds import Orbits
-from scvdr.products.opening import Sources, open_all
 from scvdr.products.product import Product
+from scvdr.products.survey import Sources, survey
 
 
 def compare(
@@ -56,11 +56,9 @@ def _products(
     sources: Sources, selection: Selection, failures: list[Finding]
 ) -> tuple[list[Product], bool]:
     """The products, and whether one product alone was named."""
-    opened = list(open_all(sources))
-    failures += (each for each in opened if isinstance(each, Finding))
-    found = [each for each in opened if not isinstance(each, Finding)]
+    found = survey(sources)
     products = choose(found, Account(failures=failures), selection.kinds, selection.orbits)
-    return products, len(opened) == len(products) == 1 and isinstance(opened[0], Product)
+    return products, len(found.holdings) == len(products) == 1 and not found.volumes
 
 
 def _by_identity(products: list[Product], failures: list[Finding]) -> dict[str, Product]:

@@ -1,0 +1,55 @@
+"""What `check` found, and its verdict."""
+
+from dataclasses import dataclass, field
+
+from scvdr.errors import Finding, plural
+
+
+@dataclass
+class CheckReport:
+    """Every finding, and what the verdict covers.
+
+    Attributes:
+        findings: The errors and the warnings.
+        products: How many products were looked at.
+        unreached: The paths of products that an index or a label names, but that could not be
+            reached.
+        unread: The paths that look like data or a disc, but could not be read.
+        passed_over: The labelled objects that are no tables, and so were not looked at.
+    """
+
+    findings: list[Finding] = field(default_factory=list)
+    products: int = 0
+    unreached: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+
+    @property
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "error"]
+
+    @property
+    def ok(self) -> bool:
+        """Whether all that looked like data was read, without an error."""
+        return not self.errors
+
+    @property
+    def verdict(self) -> str:
+        """One line, which counts whatever was not looked at."""
+        errors = plural(len(self.errors), "error")
+        warnings = plural(len(self.findings) - len(self.errors), "warning")
+        parts = [f"Checked {plural(self.products, 'product')}: {errors}, {warnings}"]
+        if self.unreached or self.unread:
+            total = plural(self.products + len(self.unreached), "product")
+            parts = [f"Not clean: checked {self.products:,} of {total}: {errors}, {warnings}"]
+        if self.unreached:
+            parts.append(f"{len(self.unreached):,} could not be reached")
+        if self.unread:
+            what = "file or folder" if len(self.unread) == 1 else "files or folders"
+            parts.append(f"{len(self.unread):,} {what} could not be read")
+        if self.passed_over:
+            parts.append(f"{len(self.passed_over):,} passed over")
+        return "; ".join(parts) + "."
+
+    def __bool__(self) -> bool:
+        return self.ok

@@ -1,0 +1,63 @@
+"""Checks of a volume as a whole: its medium, its index and its own files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from scvdr.errors import Finding, ScvdrError
+from scvdr.jobs.check.relations import check_index_rows
+from scvdr.magellan.kinds import KINDS
+from scvdr.pds3.pointers import find_volume_description
+from scvdr.products.survey import Holding
+from scvdr.products.volume import Volume
+from scvdr.storage.disc.iso9660 import IsoStore
+
+
+def check_volume(holding: Holding, volume: Volume) -> list[Finding]:
+    """Reading does without a damaged index or VOLDESC, and only warns; here they are errors."""
+    findings = []
+    for step in (_medium, _index, _cumulative_index, _own_files):
+        try:
+            for finding in step(holding, volume):
+                findings.append(finding)
+        except ScvdrError as fault:
+            findings.append(fault.finding)
+    return [*volume.faults, *findings]
+
+
+def _medium(holding: Holding, volume: Volume) -> Iterator[Finding]:
+    if isinstance(volume.root.store, IsoStore):
+        yield from volume.root.store.verify()
+
+
+def _index(holding: Holding, volume: Volume) -> Iterator[Finding]:
+    if volume.indexed_products is not None and volume.index is not None:
+        yield from check_index_rows(volume.index, volume.id)
+    for product in holding.unindexed:
+        yield Finding("not-indexed", product.path, "is not in the index")
+    if not (holding.products or holding.unread or holding.discs or holding.passed_over):
+        yield Finding("no-products", volume.path, "holds no data file")
+
+
+def _cumulative_index(holding: Holding, volume: Volume) -> Iterator[Finding]:
+    _ = volume.cumulative_index
+    yield from ()
+
+
+def _own_files(holding: Holding, volume: Volume) -> Iterator[Finding]:
+    """A folder that was left behind whole is a choice; a file missing from it is a loss."""
+    kinds = [KINDS[kind] for kind in sorted({p.kind for p in holding.products if p.kind})]
+    if not any(kind.is_scvdr for kind in kinds):
+        return
+    expected = {
+        "INDEX": ["INDEX.TAB", "INDEX.LBL", "CUMINDEX.TAB", "CUMINDEX.LBL"],
+        "LABEL": [name for k in kinds for name in (k.data_format, k.header_format) if name],
+    }
+    root, message = volume.root, "is not there, though every SCVDR disc has it"
+    folders = [child for child in root.children() if child.name.upper() in expected]
+    for folder in (each for each in folders if each.is_folder):
+        for name in dict.fromkeys(expected[folder.name.upper()]):
+            if folder.find(name) is None:
+                yield Finding("missing-file", f"{folder}/{name}", message, "warning")
+    if len(folders) == len(expected) and find_volume_description(root) is None:
+        yield Finding("missing-file", f"{root}/VOLDESC.CAT", message, "warning")

@@ -1,0 +1,198 @@
+"""The one walk below a folder, which gives each file its place."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+
+from scvdr.errors import Finding, ScvdrError
+from scvdr.pds3.pointers import is_volume_root
+from scvdr.products import appearance
+from scvdr.products.discovery import (
+    LABEL_SUFFIXES,
+    named_products,
+    product_at,
+    product_by_content,
+    unknown_file,
+)
+from scvdr.products.product import Product
+from scvdr.storage.base import Node
+from scvdr.storage.locate import unpack
+
+# One orbit on the discs, and a range of them in the PDS4 bundle.
+_ORBIT_FOLDER = re.compile(r"S(\d{4})_\d\d|(\d{4})_(\d{4})", re.IGNORECASE)
+_UNREAD_TABLES = ("Table_Delimited", "SPREADSHEET")
+# These belong to a table or to a bundle, and are no data of their own.
+_NO_DATA = ("HEADER", "Header", "Inventory")
+
+
+@dataclass
+class Contents:
+    """The place of every file below a folder.
+
+    `discs` are the roots of the volumes and images there, which have contents of their own.
+    `unread` looks like data or a disc, but could not be read. `passed_over` names the labelled
+    objects that are no tables. `other_files` are documents, formats, indexes and software.
+    """
+
+    products: list[Product] = field(default_factory=list)
+    discs: list[Node] = field(default_factory=list)
+    unread: list[Finding] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    other_files: list[Node] = field(default_factory=list)
+
+    def note_objects(self, product: Product) -> None:
+        """Account for those objects of a product that are not read."""
+        for name, kind in product.objects.items():
+            if name in product.tables or kind in _NO_DATA:
+                continue
+            if kind in _UNREAD_TABLES:
+                message = f"{name} is a table of class {kind}, which is not supported"
+                self.unread.append(Finding("unsupported", product.path, message))
+            else:
+                self.passed_over.append(f"{product.path}: {name} is no table")
+
+
+def contents_below(
+    root: Node, *, is_shallow: bool = False, orbits: Container[int] | None = None
+) -> Contents:
+    """Sort the files below a folder. `orbits` saves looking into the folders of other orbits.
+
+    A file with a Magellan name is known by that name, and is not opened.
+    """
+    walk = _Walk(root, is_shallow, orbits)
+    walk.enter(root)
+    walk.look_into_strangers()
+    walk.contents.products.sort(key=lambda product: (product.orbit or 0, product.name))
+    return walk.contents
+
+
+def is_root(folder: Node) -> bool:
+    """Whether a folder is the top of a PDS3 volume or of a PDS4 bundle."""
+    return is_volume_root(folder) or any(map(appearance.is_bundle_label, folder.children()))
+
+
+class _Walk:
+    def __init__(self, root: Node, is_shallow: bool, orbits: Container[int] | None) -> None:
+        self.contents = Contents()
+        self._root, self._is_shallow, self._orbits = root, is_shallow, orbits
+        self._is_volume = is_volume_root(root)
+        self._strangers: list[Node] = []
+        self._claimed: set[Node] = set()
+        self._described: set[tuple[Node, str]] = set()
+
+    def enter(self, folder: Node) -> None:
+        with self._noting_faults():
+            children = folder.children()
+            self._sort(folder, [child for child in children if not child.is_folder])
+            if refusal := folder.store.refusal_to_list(folder.parts):
+                self.contents.unread.append(refusal)
+            below = [child for child in children if child.is_folder and self._is_wanted(child)]
+            folder.store.expect_listings([child.parts for child in below])
+            for child in below:
+                with self._noting_faults():
+                    if not _ORBIT_FOLDER.fullmatch(child.name) and is_root(child):
+                        self.contents.discs.append(child)
+                    else:
+                        self.enter(child)
+
+    def look_into_strangers(self) -> None:
+        """Files that no label claims may still be discs, or carry a label or keywords inside."""
+        unknown = []
+        # A cue sheet goes before its rip, since only the sheet says where the track starts.
+        for file in sorted(self._strangers, key=lambda file: file.suffix != ".CUE"):
+            if file not in self._claimed:
+                with self._noting_faults():
+                    unknown += [] if self._recognise(file) else [file]
+        for file in unknown:
+            if file not in self._claimed:
+                with self._noting_faults():
+                    self._judge(file)
+
+    def _is_wanted(self, folder: Node) -> bool:
+        named = _ORBIT_FOLDER.fullmatch(folder.name)
+        if named is None or self._orbits is None or self._is_shallow:
+            return not self._is_shallow
+        first, last = (int(named[1] or each) for each in named.groups()[1:])
+        return any(orbit in self._orbits for orbit in range(first, last + 1))
+
+    def _sort(self, folder: Node, files: list[Node]) -> None:
+        products, rest = named_products(folder, files)
+        self.contents.products += products
+        within = folder.parts[len(self._root.parts) :] if self._is_volume else None
+        for file in rest:
+            if appearance.is_volumes_own(file, within):
+                self.contents.other_files.append(file)
+            elif file.suffix in LABEL_SUFFIXES:
+                self._read_label(file)
+            else:
+                self._strangers.append(file)
+
+    def _read_label(self, file: Node) -> None:
+        self._described.add((file.parent, file.stem.upper()))
+        try:
+            self._take(product_at(file), file)
+        except ScvdrError as fault:
+            if fault.finding.code == "unknown-format":  # XML, but no PDS4 label
+                self._strangers.append(file)
+            else:
+                self.contents.unread.append(fault.finding)
+
+    def _take(self, product: Product, file: Node) -> None:
+        self.contents.note_objects(product)
+        files = [file]
+        with suppress(ScvdrError):  # reading the product reports what is wrong with its files
+            files = product.files()
+        self._claimed.update(files)
+        if not product.tables:
+            self.contents.other_files += files
+        elif not (product.kind and any(_is_same(product, p) for p in self.contents.products)):
+            self.contents.products.append(product)
+
+    def _recognise(self, file: Node) -> bool:
+        if not appearance.is_worth_opening(file):
+            return False
+        if root := unpack(file):
+            track = getattr(root.store, "track", None)
+            self._claimed.add(track.file if track else file)
+            self.contents.discs.append(root)
+            return True
+        try:
+            product = product_by_content(file)
+        except ScvdrError as fault:
+            if appearance.is_document(file) and fault.finding.code == "label-syntax":
+                return False  # the labels at the head of old documents follow no grammar
+            raise
+        if product:
+            self._take(product, file)
+        return product is not None
+
+    def _judge(self, file: Node) -> None:
+        if not appearance.looks_like_data(file):
+            self.contents.other_files.append(file)
+        elif not ((file.parent, file.stem.upper()) in self._described or self._has_owner(file)):
+            raise unknown_file(file)
+
+    def _has_owner(self, file: Node) -> bool:
+        """Labels with Magellan names were not opened, though one may point to this file."""
+        for product in self.contents.products:
+            with suppress(ScvdrError):
+                is_near = product.standard == "PDS4" and product.folder == file.parent
+                if is_near and file in product.files():
+                    return True
+        return False
+
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except ScvdrError as fault:
+            if fault.finding.code == "missing-extra":
+                raise
+            self.contents.unread.append(fault.finding)
+
+
+def _is_same(one: Product, other: Product) -> bool:
+    return one.path.upper() == other.path.upper()

@@ -1,0 +1,180 @@
+"""The one survey of a job's sources, in which every file met has a place."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from scvdr.errors import Finding, ScvdrError, error
+from scvdr.pds3.pointers import is_volume_root
+from scvdr.products.contents import Contents
+from scvdr.products.discovery import is_known_by_name, product_at
+from scvdr.products.magellan import MagellanProduct
+from scvdr.products.product import Product
+from scvdr.products.volume import Volume, select, volume_id_around
+from scvdr.storage.base import Node
+from scvdr.storage.disc.iso9660 import IsoStore
+from scvdr.storage.locate import Source, locate, unpack
+
+Opened = Volume | Product
+Sources = Source | Opened | Iterable[Source | Opened]
+
+MAX_NESTING = 8
+_NOT_THERE = ("missing-file", "missing-extra", "download-failed", "io-error", "bad-request")
+
+
+@dataclass
+class Holding(Contents):
+    """One volume or folder with its files; `volume` is None for a file that was named alone.
+
+    `products` include those that the index lists but that are `unreached`, each for its reason,
+    those that it lists but that are `unlabelled`, and those that are there but `unindexed`.
+    """
+
+    volume: Volume | None = None
+    unreached: dict[Product, Finding] = field(default_factory=dict)
+    unindexed: list[Product] = field(default_factory=list)
+    unlabelled: list[Product] = field(default_factory=list)
+
+
+@dataclass
+class Survey:
+    """What some sources hold. The lists are those of `Contents`, over all the holdings."""
+
+    holdings: list[Holding]
+
+    @property
+    def volumes(self) -> list[Volume]:
+        return [each.volume for each in self.holdings if each.volume is not None]
+
+    @property
+    def products(self) -> list[Product]:
+        return [product for each in self.holdings for product in each.products]
+
+    @property
+    def unread(self) -> list[Finding]:
+        return [finding for each in self.holdings for finding in each.unread]
+
+    @property
+    def passed_over(self) -> list[str]:
+        return [name for each in self.holdings for name in each.passed_over]
+
+    @property
+    def other_files(self) -> list[Node]:
+        return [file for each in self.holdings for file in each.other_files]
+
+
+def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> Survey:
+    """Find every volume and product. `orbits` saves looking into the folders of other orbits.
+
+    A source that is not there at all is an error: it is more likely mistyped than damaged.
+    """
+    if isinstance(sources, Survey):
+        return sources
+    holdings: list[Holding] = []
+    for source in [sources] if isinstance(sources, str | os.PathLike | Opened) else sources:
+        if isinstance(source, Opened):
+            holdings += holdings_of(source, orbits)
+            continue
+        node = locate(source)
+        try:
+            found = holdings_of(open_node(node), orbits)
+        except ScvdrError as fault:
+            found = [Holding(unread=[fault.finding])]
+        _refuse_if_absent(node, found)
+        holdings += found
+    return Survey(holdings)
+
+
+def open_node(node: Node) -> Opened:
+    """The product that a file is, or else the top folder, which may turn out to be a shelf."""
+    root = node if node.is_folder else None if is_known_by_name(node) else unpack(node)
+    return product_at(node) if root is None else Volume(root)
+
+
+def holdings_of(opened: Opened, orbits: Container[int] | None = None) -> list[Holding]:
+    """A product's one holding, or one for a folder and for each disc below it."""
+    if isinstance(opened, Volume):
+        return list(_holdings(opened, orbits, depth=0))
+    holding = Holding([opened])
+    opened.volume_id = opened.volume_id or volume_id_around(opened)
+    if opened.kind is None and opened.tables:
+        holding.note_objects(opened)
+    return [holding]
+
+
+def nothing_in(path: object) -> ScvdrError:
+    return error("no-products", path, "holds no volume, label or Magellan data file")
+
+
+def _refuse_if_absent(node: Node, found: list[Holding]) -> None:
+    if any(each.volume is not None or each.products for each in found):
+        return
+    unread = [finding for each in found for finding in each.unread]
+    if not unread:
+        raise nothing_in(node)
+    if unread[0].code in _NOT_THERE and unread[0].path in (str(node), ""):
+        raise ScvdrError(unread[0])
+
+
+def _holdings(volume: Volume, orbits: Container[int] | None, depth: int) -> Iterator[Holding]:
+    try:
+        if depth > MAX_NESTING:
+            raise error("limit", volume.path, f"lies more than {MAX_NESTING} volumes deep")
+        holding = _holding(volume, orbits)
+    except ScvdrError as fault:
+        yield Holding(unread=[fault.finding])
+        return
+    is_image = isinstance(volume.root.store, IsoStore) and not volume.root.parts
+    if depth and is_image and holding.volume is None and not (holding.discs or holding.unread):
+        holding.unread.append(nothing_in(volume.path).finding)
+    for root in holding.discs:
+        yield from _holdings(Volume(root), orbits, depth + 1)
+    yield holding
+
+
+def _holding(volume: Volume, orbits: Container[int] | None) -> Holding:
+    found = volume.contents(orbits)
+    holding = Holding(
+        list(found.products),
+        found.discs,
+        list(found.unread),
+        list(found.passed_over),
+        found.other_files,
+    )
+    if found.products or is_volume_root(volume.root):
+        holding.volume = volume
+    indexed = volume.indexed_products
+    if indexed is not None:
+        _hold_against_index(holding, volume, select(indexed, None, orbits))
+        listed = {product.path.upper() for product in indexed}
+        unlisted = [product for product in found.products if product.path.upper() not in listed]
+        holding.products += unlisted
+        holding.unindexed = [product for product in unlisted if product.standard == "PDS3"]
+    return holding
+
+
+def _hold_against_index(holding: Holding, volume: Volume, indexed: list[Product]) -> None:
+    """Take the index's products in its order, and note those that the folders lack."""
+    holding.products = list(indexed)
+    refusals = {f.path.upper(): f for f in holding.unread if f.code == "missing-file"}
+    if refusal := refusals.get(volume.path.upper()):
+        # Where a server lists no folders at all, the index says what to ask for.
+        holding.unread.remove(refusal)
+        holding.passed_over.append(f"{refusal}, so only the index's files were looked at")
+        return
+    for product in (each for each in indexed if isinstance(each, MagellanProduct)):
+        try:
+            file = product.data_file
+            if file.parent.find(f"{file.stem}.LBL") is None:
+                holding.unlabelled.append(product)
+        except ScvdrError as fault:
+            refusal = refusals.get(product.path.upper().rpartition("/")[0])
+            holding.unreached[product] = _unreached(product, refusal or fault.finding)
+
+
+def _unreached(product: Product, cause: Finding) -> Finding:
+    if cause.path.upper() == product.path.upper():
+        return cause
+    return replace(cause, path=product.path, message=f"cannot be reached: {cause}", byte=None)
