@@ -4,28 +4,50 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import UTC, date, datetime
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
 from scvdr.batch.account import Account
 from scvdr.batch.choosing import choose, without_twins
-from scvdr.errors import ScvdrError, bad_request, error, unknown_name, warn
+from scvdr.batch.columns import Columns
+from scvdr.batch.conditions import Condition, Moment, meeting, moment_of
+from scvdr.batch.places.area import Area
+from scvdr.batch.places.box import PLANET, Box
+from scvdr.batch.places.circle import Circle
+from scvdr.batch.places.reading import RegionSource, read_region
+from scvdr.errors import ScvdrError, bad_request, error, warn
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.opening import Sources
 from scvdr.products.orbit import check_orbit
 from scvdr.products.product import Product
-from scvdr.science.footprints import ADDED, has_footprints, read_footprints
+from scvdr.science.derived import law_for, with_fit
+from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags
+from scvdr.science.footprints import has_footprints, read_footprints
+from scvdr.science.frames import VBF85, frame_named
+from scvdr.science.laws import law_named
 from scvdr.table.layout import Array
-from scvdr.table.table import Table, find_field
+from scvdr.table.table import Table
 
-Moment = str | date | np.datetime64
+__all__ = ["Box", "Criteria", "Moment", "Picked", "RegionSource", "Selection"]
 
 
 class Criteria(TypedDict, total=False):
-    """The keyword arguments that select. Limits are inclusive, and times are UTC."""
+    """The keyword arguments that select. A footprint must meet all; limits are inclusive.
+
+    Attributes:
+        kind: A kind such as "EDF", or several.
+        orbits: A number, several, or a list such as "376-399,412".
+        columns: The columns to give, by name or alias.
+        start: The first time, UTC.
+        stop: The last time, UTC.
+        box: West, south, east and north, in degrees.
+        near: Longitude and latitude in degrees, and a great-circle distance in km.
+        region: A GeoJSON, GeoPackage or shapefile, or an object with ``__geo_interface__``.
+        where: A condition such as "EMISSIVITY<0.7", or several.
+        flagged: "keep" or "drop" the records that the archive says not to use.
+        frame: "vbf85" (the default) or "iau": the frame of the places given and returned.
+    """
 
     kind: str | Iterable[str] | None
     orbits: Orbits | None
@@ -33,87 +55,143 @@ class Criteria(TypedDict, total=False):
     start: Moment | None
     stop: Moment | None
     box: Sequence[float] | None
+    near: Sequence[float] | None
+    region: RegionSource | None
+    where: str | Iterable[str] | None
+    flagged: str | None
+    frame: str | None
 
 
-@dataclass(frozen=True)
-class Box:
-    """From `west`, which lies in [-180, 180), eastward for `width` degrees."""
+class Picked(NamedTuple):
+    """One product's chosen records, and how many flagged ones the other criteria chose."""
 
-    west: float
-    width: float
-    south: float
-    north: float
-
-    @classmethod
-    def from_edges(cls, edges: Sequence[float]) -> Box:
-        """From (west, south, east, north), with longitudes in 0 to 360 or ±180."""
-        if len(edges) != 4:
-            raise bad_request("a box is four numbers: WEST,SOUTH,EAST,NORTH")
-        west, south, east, north = map(float, edges)
-        if not -90 <= south < north <= 90:
-            raise bad_request("a box needs -90 <= SOUTH < NORTH <= 90, as WEST,SOUTH,EAST,NORTH")
-        if not (-180 <= west <= 360 and -180 <= east <= 360) or west == east:
-            raise bad_request("a box needs two different longitudes from -180 to 360")
-        width = (east - west) % 360 if abs(east - west) < 360 else 360.0
-        return cls(-180.0 if width == 360 else (west + 180) % 360 - 180, width, south, north)
-
-    def eastings(self, longitude: Array) -> Array:
-        """Degrees east of the western edge."""
-        with np.errstate(invalid="ignore"):
-            return (longitude.astype(np.float64) - self.west) % 360
-
-    def holds(self, latitude: Array, longitude: Array) -> Array:
-        latitude = latitude.astype(np.float64)
-        is_between: Array = (latitude >= self.south) & (latitude <= self.north)
-        return is_between & (self.eastings(longitude) <= self.width)
+    table: Table
+    flagged: FlagCounts
 
 
 class Selection:
-    """Criteria, checked and ready to apply."""
+    """Criteria, checked and ready to apply.
 
-    def __init__(self, criteria: Criteria) -> None:
+    `flagged` is the job's own default. `law` is fitted to ANFs where a fitted column is named.
+    """
+
+    def __init__(
+        self, criteria: Criteria, flagged: Flagged = "keep", law: str | None = None
+    ) -> None:
         if unknown := criteria.keys() - Criteria.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        kinds, orbits, box = (
-            _names(criteria.get("kind")),
-            criteria.get("orbits"),
-            criteria.get("box"),
-        )
+        kinds, orbits = _names(criteria.get("kind")), criteria.get("orbits")
         self.kinds = kinds and [kind_named(name).name for name in kinds]
         self.orbits = None if orbits is None else orbit_set(orbits)
-        self.columns = _names(criteria.get("columns"))
-        self.start, self.stop = _moment(criteria.get("start")), _moment(criteria.get("stop"))
-        self.box = None if box is None else Box.from_edges(box)
+        self.start, self.stop = moment_of(criteria.get("start")), moment_of(criteria.get("stop"))
         if self.start is not None and self.stop is not None and self.start > self.stop:
             raise bad_request(f"the start, {self.start}, is after the stop, {self.stop}")
 
+        box, near, region = criteria.get("box"), criteria.get("near"), criteria.get("region")
+        self.box = None if box is None else Box.from_edges(box)
+        self.near = None if near is None else Circle.from_numbers(near)
+        self.region = None if region is None else read_region(region)
+        self._frame = frame_named(criteria.get("frame"))
+        self.frame = self._frame.name
+
+        self._asked_flagged = check_flagged(criteria.get("flagged"))
+        self.flagged = self._asked_flagged or flagged
+
+        self.columns = _names(criteria.get("columns"))
+        self.conditions = tuple(map(Condition.parse, _names(criteria.get("where")) or ()))
+        named = Columns(self.columns, self.conditions, None).named
+        self.law = law_for(named, self.kinds, law and law_named(law).name)
+        self._columns = Columns(self.columns, self.conditions, self.law)
+
+    @property
+    def places(self) -> list[Area]:
+        """Those that were given. A footprint must lie in all of them."""
+        return [place for place in (self.box, self.region, self.near) if place is not None]
+
+    @property
+    def has_place(self) -> bool:
+        return bool(self.places)
+
     @property
     def picks_footprints(self) -> bool:
-        return any(limit is not None for limit in (self.start, self.stop, self.box))
+        return self.has_place or self.start is not None or self.stop is not None
+
+    @property
+    def areas(self) -> list[Area]:
+        """What to report on one by one: the region's polygons, or else the circle or the box."""
+        return list(self.region.features) if self.region else self.places[-1:]
+
+    @property
+    def bounds(self) -> Box:
+        """What a map covers, in the longitudes of `longitudes`."""
+        return self.places[0].bounds if self.places else PLANET
+
+    @property
+    def zoom(self) -> Box:
+        """The smallest box that holds every footprint that can be chosen."""
+        boxes = (place.zoom for place in self.places)
+        return min(boxes, key=lambda box: box.width * (box.north - box.south), default=PLANET)
+
+    def longitudes(self, stored: Array) -> Array:
+        """Longitudes for layers and maps, so that these overlay each other and the place.
+
+        They run from -180 to 180; but on past 180 where the place does, as it was drawn.
+        """
+        bounds = self.bounds
+        return (PLANET if bounds.west >= -180 and bounds.east < 180 else bounds).wrap(stored)
 
     def describe(self) -> dict[str, Any]:
-        """The criteria that change what one product yields."""
+        """The criteria that change what one product yields, as JSON values."""
         limits = {"start": self.start, "stop": self.stop, "box": self.box}
         shown = {name: None if limit is None else str(limit) for name, limit in limits.items()}
-        return {"columns": self.columns, **shown}
+        # Left out at their defaults, so that exports from before they existed compare equal.
+        optional = {
+            "near": self.near and list(vars(self.near).values()),
+            "region_sha256": self.region and self.region.digest,
+            "where": [str(condition) for condition in self.conditions],
+            "flagged": self.flagged == "drop" and self.flagged,
+            "frame": self._frame != VBF85 and self.frame,
+            "law": self.law,
+        }
+        given = {name: value for name, value in optional.items() if value}
+        return {"columns": self.columns, **shown, **given}
 
     def products(self, sources: Sources, account: Account) -> list[Product]:
         """The chosen products, each once. What is left unread goes into `account`."""
         chosen = without_twins(choose(sources, account, self.kinds, self.orbits))
         if self.picks_footprints:
             chosen = [product for product in chosen if has_footprints(product)]
-        return chosen if self.columns is None else self._with_columns(chosen, self.columns)
+        return self._columns.having(chosen)
 
     def read(self, product: Product, *, salvage: bool = False) -> Table:
         """The chosen columns and footprints of one product."""
-        columns = self.columns
-        if columns is not None:
-            fields = product.layout().fields
-            columns = [name for name in columns if find_field(fields, name)]
-        table = read_footprints(product, columns, salvage=salvage)
+        return self.pick(product, salvage=salvage).table
+
+    def pick(self, product: Product, *, salvage: bool = False) -> Picked:
+        """As `read`, with the count of flagged records, which a job adds up for `report`."""
+        columns = self._columns
+        table = read_footprints(
+            product, columns.to_read(product), salvage=salvage, frame=self._frame, with_flags=True
+        )
         with suppress(ScvdrError):  # salvage may have done without the header
             for finding in check_orbit(product, table):
                 warn(finding)
+        stored = [each for each in self.conditions if not columns.is_fitted(each.column, product)]
+        table = meeting(self._in_time_and_place(table, product), stored)
+        table, flagged = heed_flags(table, product.kind, self._asked_flagged, self.flagged)
+        if flagged.total:
+            table = meeting(table, stored)  # a value that was dropped meets no condition
+        if self.law and columns.needs_fit(product):
+            fitted = [each for each in self.conditions if each not in stored]
+            table = meeting(with_fit(table, self.law), fitted)
+        return Picked(columns.given_out(table), flagged)
+
+    def report(self, flagged: FlagCounts) -> None:
+        """Say how many flagged records a whole job kept or dropped."""
+        for finding in flagged.findings():
+            warn(finding)
+
+    def _in_time_and_place(self, table: Table, product: Product) -> Table:
         if not self.picks_footprints:
             return table
         times, keep = table["time_utc"], np.ones(len(table), bool)
@@ -123,42 +201,10 @@ class Selection:
             keep &= times >= self.start
         if self.stop is not None:
             keep &= times <= self.stop
-        if self.box is not None:
-            keep &= self.box.holds(table["latitude"], table["longitude"])
+        for place in self.places:
+            keep[keep] = place.holds(table["latitude"][keep], table["longitude"][keep])
         return table if keep.all() else table.take(keep)
-
-    def _with_columns(self, products: list[Product], columns: list[str]) -> list[Product]:
-        """Without the kinds that have none of the columns; a column that none has is an error."""
-        fields = {}
-        for product in products:
-            if _sort_of(product) not in fields:
-                try:
-                    fields[_sort_of(product)] = product.layout().fields
-                except ScvdrError:
-                    continue  # its own task will report it
-        stored = [name for name in columns if name.lower() not in ADDED]
-        for name in stored:
-            if fields and not any(find_field(each, name) for each in fields.values()):
-                known = [column for each in fields.values() for column in each]
-                raise unknown_name("column", name, known, "")
-        lacking = {s for s, each in fields.items() if not any(find_field(each, n) for n in stored)}
-        return [product for product in products if not stored or _sort_of(product) not in lacking]
-
-
-def _sort_of(product: Product) -> tuple[str, str]:
-    return product.kind or product.path, product.standard
 
 
 def _names(names: str | Iterable[str] | None) -> list[str] | None:
     return None if names is None else [names] if isinstance(names, str) else list(names)
-
-
-def _moment(moment: Moment | None) -> np.datetime64 | None:
-    if isinstance(moment, str):
-        try:
-            moment = datetime.fromisoformat(moment)
-        except ValueError:
-            raise bad_request(f"{moment!r} is not a time such as 1990-09-15T16:30:00") from None
-    if isinstance(moment, datetime) and moment.tzinfo:
-        moment = moment.astimezone(UTC).replace(tzinfo=None)
-    return None if moment is None else np.datetime64(str(moment), "us")

@@ -21,11 +21,14 @@ def _names(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> li
     return [name.strip() for value in values for name in value.split(",") if name.strip()] or None
 
 
-def _box(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
-    try:
-        return None if text is None else [float(edge) for edge in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is not four numbers, such as 350,-10,10,20") from None
+def _numbers(example: str) -> Callable[[click.Context, click.Parameter, str | None], Any]:
+    def parse(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
+        try:
+            return None if text is None else [float(number) for number in text.split(",")]
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is not numbers such as {example}") from None
+
+    return parse
 
 
 def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -54,7 +57,7 @@ footprints = _together(
     click.option(
         "--box",
         metavar="WEST,SOUTH,EAST,NORTH",
-        callback=_box,
+        callback=_numbers("350,-10,10,20"),
         help="Only footprints here, in degrees; longitudes in 0 to 360 or -180 to 180.",
     ),
 )
@@ -64,6 +67,41 @@ workers = _together(
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 )
+
+
+def choosing(flagged: str) -> Callable[[Command], Command]:
+    """The options that choose orbits and footprints. `flagged` is the job's own default."""
+    return _together(
+        orbits,
+        footprints,
+        click.option(
+            "--near",
+            metavar="LON,LAT,KM",
+            callback=_numbers("194.6,0.5,200"),
+            help="Only footprints within this great-circle distance of a point.",
+        ),
+        click.option(
+            "--region",
+            metavar="FILE",
+            help="Only footprints in the polygons of this GeoJSON, GeoPackage or shapefile.",
+        ),
+        click.option(
+            "--where",
+            metavar="CONDITION",
+            multiple=True,
+            help='Only records that meet this, as "EMISSIVITY<0.7". May be repeated.',
+        ),
+        click.option(
+            "--flagged",
+            type=click.Choice(["keep", "drop"]),
+            help=f"What to do with records that the archive says not to use.  [default: {flagged}]",
+        ),
+        click.option(
+            "--frame",
+            type=click.Choice(["vbf85", "iau"], case_sensitive=False),
+            help="The frame of the latitudes and longitudes given and returned.  [default: vbf85]",
+        ),
+    )
 
 
 def output(metavar: str, text: str) -> Callable[[Command], Command]:

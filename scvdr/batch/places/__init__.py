@@ -1,0 +1,1 @@
+"""Places on Venus: a box, a circle, or a region of polygons."""

@@ -1,0 +1,198 @@
+"""The planes that polygons are drawn in: degrees, or a projection of Venus.
+
+An edge is straight in its own plane, as a GIS shows it. So footprints are brought into that
+plane to be tested, and the polygon is left as it was drawn.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scvdr.batch.places.area import Geometry
+from scvdr.batch.places.box import PLANET
+from scvdr.batch.places.rings import edge_turns, filled, laid_flat, polygons_in, rings_of
+from scvdr.errors import Finding, ScvdrError, error, warn
+from scvdr.extras import require
+from scvdr.table.layout import Array
+
+# Semi-major axes in metres, wide enough for every sphere and ellipsoid in use.
+_VENUS, _EARTH = (6_040_000, 6_060_000), (6_350_000, 6_400_000)
+_STEP_METRES = 1000
+_STEP_MARGIN = 0.03  # degrees: more than a line of such steps can stray from the true edge
+_POLE_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Degrees:
+    """Longitude and latitude. `east` is -1 where the longitudes count westward."""
+
+    east: int = 1
+    period = 360.0
+    margin = 0.0
+
+    def drawn(self, polygon: Geometry, path: str) -> Geometry:
+        """A file's polygon, checked and ready to be tested against."""
+        rings = [ring * (self.east, 1) for ring in rings_of(polygon)]
+        for ring in rings:
+            is_place = (np.abs(ring) <= (720, 90 + _POLE_ROUNDING)).all(axis=1)
+            if not is_place.all():
+                x, y = ring[is_place.argmin()]
+                message = f"({x:g}, {y:g}) is no longitude and latitude. If the polygon is "
+                raise bad_region(path, f"{message}projected, its file must name the projection")
+            ring[:, 1] = ring[:, 1].clip(-90, 90)
+            _warn_of_long_edges(ring, path)
+        return laid_flat(rings)
+
+    def project(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
+        return longitude, latitude
+
+    def in_degrees(self, geometry: Geometry) -> Geometry:
+        return geometry
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A projection of Venus, from its well-known text."""
+
+    definition: str
+    margin = _STEP_MARGIN
+
+    def drawn(self, polygon: Geometry, path: str) -> Geometry:
+        rings = rings_of(polygon)
+        if not all((np.abs(ring) < 1e6 * self._step).all() for ring in rings):
+            raise bad_region(path, "a polygon has a vertex that is nowhere on Venus")
+        for ring in rings if self.period else ():
+            ring[:, 0] = self._across_the_edge(ring[:, 0])
+        shell, *holes = map(filled, rings)
+        return shell.difference(require("shapely").union_all(holes)) if holes else shell
+
+    def project(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
+        x, y = self._transformer.transform(*_as_lists_if_single(longitude, latitude))
+        return np.asarray(x), np.asarray(y)
+
+    def in_degrees(self, geometry: Geometry) -> Geometry:
+        """Within `margin` of the same polygons; the whole planet where they leave the map."""
+        shapely = require("shapely")
+        polygons = [
+            [np.column_stack(self._transformer.transform(*ring.T, direction="INVERSE"))
+             for ring in rings_of(polygon)]
+            for polygon in polygons_in(shapely.segmentize(geometry, self._step))
+        ]  # fmt: skip
+        if all(np.isfinite(ring).all() for rings in polygons for ring in rings):
+            flat = shapely.union_all([laid_flat(rings) for rings in polygons])
+            if self._is_within(geometry, flat):
+                return flat
+        return PLANET.cover()
+
+    @cached_property
+    def period(self) -> float | None:
+        """The width of a cylindrical map, beyond which it repeats; None for any other."""
+        meridians = np.arange(0.5, 360, 10)
+        equator, _ = self.project(np.zeros_like(meridians), meridians)
+        north, _ = self.project(np.full_like(meridians, 40), meridians)
+        if not (np.isfinite(equator).all() and np.allclose(equator, north)):
+            return None
+        return float(np.median(np.abs(np.diff(equator)))) * len(meridians)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"definition": self.definition}
+
+    @cached_property
+    def _crs(self) -> Any:
+        return require("pyproj").CRS(self.definition)
+
+    @cached_property
+    def _transformer(self) -> Any:
+        """From degrees north and east on the projection's own body: no datum is changed."""
+        pyproj = require("pyproj")
+        degrees = pyproj.crs.GeographicCRS(datum=self._crs.geodetic_crs.datum)
+        return pyproj.Transformer.from_crs(degrees, self._crs, always_xy=True)
+
+    @property
+    def _step(self) -> float:
+        return float(_STEP_METRES / self._crs.axis_info[0].unit_conversion_factor)
+
+    def _across_the_edge(self, x: Array) -> Array:
+        """Projecting a polygon that crosses the map's edge leaves it with two long jumps."""
+        width, steps = self.period or 0, np.abs(np.diff(x))
+        is_jump = (steps > 0.75 * width) & (steps < 0.9999 * width)
+        turns = -np.sign(np.diff(x)) * is_jump
+        return x if turns.sum() else x + width * np.append(0, turns.cumsum())
+
+    def _is_within(self, geometry: Geometry, flat: Geometry) -> bool:
+        """A ring does not say which side is inside: test that with a net over the planet."""
+        longitude, latitude = (each.ravel() for each in np.mgrid[-180:180:5.0, -90:91:5.0])
+        inside = holds(geometry, self, latitude, longitude)
+        around = flat.buffer(self.margin)
+        return bool(holds(around, Degrees(), latitude[inside], longitude[inside]).all())
+
+
+Plane = Degrees | Projection
+
+
+def holds(geometry: Geometry, plane: Plane, latitude: Array, longitude: Array) -> Array:
+    """Which places lie in, or on the edge of, a geometry of this plane."""
+    shapely, found = require("shapely"), np.zeros(len(latitude), bool)
+    rows = np.flatnonzero((np.abs(latitude) <= 90) & np.isfinite(longitude))
+    if geometry.is_empty or not len(rows):
+        return found
+    shapely.prepare(geometry)
+    x, y = plane.project(latitude[rows].astype("f8"), longitude[rows].astype("f8"))
+    west, _, east, _ = geometry.bounds
+    with np.errstate(invalid="ignore"):  # a projection gives infinity for what it cannot show
+        if plane.period is None:
+            found[rows] = shapely.intersects_xy(geometry, x, y)
+            return found
+        first = (x - west) // plane.period
+        for turn in range(math.floor((east - west) / plane.period) + 1):
+            found[rows] |= shapely.intersects_xy(geometry, x + (turn - first) * plane.period, y)
+    return found
+
+
+def plane_of(system: object, path: str) -> Plane:
+    """The plane of a file's coordinate system. Earth's degrees, or none, are taken as Venus's."""
+    if system is None:
+        return Degrees()
+    pyproj = require("pyproj")
+    try:
+        crs = pyproj.CRS.from_user_input(system)
+    except pyproj.exceptions.CRSError as cause:
+        raise bad_region(path, f"its coordinate system cannot be read: {cause}") from cause
+    crs = (crs.source_crs if crs.is_bound else crs).to_2d()
+    if crs.ellipsoid is None:
+        return Degrees()
+    radius = crs.ellipsoid.semi_major_metre
+    is_venus, is_earth = (low < radius < high for low, high in (_VENUS, _EARTH))
+    if is_venus and crs.is_projected:
+        return Projection(crs.to_wkt())
+    is_degrees = math.isclose(crs.axis_info[0].unit_conversion_factor, math.radians(1))
+    if (is_venus or is_earth) and is_degrees:
+        return Degrees(-1 if any(axis.direction == "west" for axis in crs.axis_info) else 1)
+    message = f"is in {crs.name}, which is neither degrees nor a projection of Venus"
+    raise bad_region(path, f"{message}. Save it in degrees, or in a Venus system")
+
+
+def bad_region(path: object, message: str) -> ScvdrError:
+    return error("bad-region", path, message)
+
+
+def _warn_of_long_edges(ring: Array, path: str) -> None:
+    """Where an edge is long whichever way it goes, the user may have meant the other way."""
+    steps = np.abs(np.diff(ring[:, 0]))
+    is_long = (edge_turns(ring) != 0) & (steps < 270) & (np.abs(ring[1:, 1]) < 90)
+    for edge in np.flatnonzero(is_long)[:1]:
+        message = (
+            f"the edge from longitude {ring[edge, 0]:g} to {ring[edge + 1, 0]:g} is taken the "
+            "short way round. If it should go the long way, add a vertex in its middle"
+        )
+        warn(Finding("long-edge", path, message))
+
+
+def _as_lists_if_single(*arrays: Array) -> list[Any]:
+    """pyproj takes an array of one value for a scalar, which some numpy releases warn of."""
+    return [each.tolist() if len(each) == 1 else each for each in arrays]
