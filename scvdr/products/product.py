@@ -156,11 +156,6 @@ class Product(ABC):
         """Itself; or, where its label is damaged but not needed, the product without it."""
         return self
 
-    def files(self) -> list[Node]:
-        """Its label and its data files."""
-        files = [self.label_file, *map(self.file_of, self.tables)]
-        return list(dict.fromkeys(file for file in files if file))
-
     def sha256(self) -> str:
         """The checksum of the main table's file."""
         return self.file_of().digest("sha256")
