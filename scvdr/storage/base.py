@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scvdr.errors import Finding, ScvdrError, error
+from scvdr.storage.fill import SECTOR, find_fill
+from scvdr.storage.flaws import Buffer as Buffer
+from scvdr.storage.flaws import Contents, merged
+from scvdr.storage.flaws import Flaw as Flaw
 from scvdr.storage.names import clean_name, is_litter, is_url, name_key
 from scvdr.storage.xar import SNIFF_BYTES, xar_length
 
 MAX_FOLDER_DEPTH = 64
 _HASH_BYTES = 32 * 2**20
+_WHOLE_BYTES = 64 * 2**20  # a larger file is not loaded just to see where a run of fill ends
+_MEDIUM_CODES = ("bad-sector", "truncated-image")
 
 Parts = tuple[str, ...]
-Buffer = bytes | memoryview
 
-
-@dataclass(frozen=True)
-class Flaw:
-    """Bytes of a file that the medium itself says are bad or missing."""
-
-    start: int
-    stop: int
-    finding: Finding
+# The files that `Node.held` keeps in this thread; None until one is first read.
+_held: ContextVar[dict[Node, Contents | None] | None] = ContextVar("held", default=None)
 
 
 class Store(ABC):
@@ -47,9 +49,9 @@ class Store(ABC):
     def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
         """Up to `size` bytes from `offset`; all the rest for None."""
 
-    def recover(self, parts: Parts) -> tuple[bytes, list[Flaw]]:
+    def recover(self, parts: Parts) -> tuple[Buffer, list[Flaw]]:
         """All that is left of a file, where `read` would refuse it for its flaws."""
-        return self.read(parts, 0, None), []
+        return self.load(parts), []
 
     def load(self, parts: Parts) -> Buffer:
         """A whole file, in whatever kind of buffer is quickest to fill."""
@@ -171,10 +173,13 @@ class Node:
 
     @property
     def size(self) -> int:
-        return self.store.size(self.parts) - self._xar
+        kept = self._kept()
+        return self.store.size(self.parts) - self._xar if kept is None else len(kept)
 
     def read(self, offset: int = 0, size: int | None = None) -> bytes:
         """The bytes that exist in a range; fewer than `size` where the file ends first."""
+        if (kept := self._kept()) is not None:
+            return bytes(kept[offset:][:size])
         if offset:
             return self.store.read(self.parts, self._xar + offset, size)
         data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
@@ -187,25 +192,102 @@ class Node:
 
     def load(self) -> Buffer:
         """As `read` of the whole file, but quicker where that is large."""
+        if (kept := self._kept()) is not None:
+            return kept
         data = self.store.load(self.parts)
         return data[xar_length(bytes(data[:SNIFF_BYTES]), self.suffix) :]
 
     def map(self, offset: int, size: int) -> Buffer:
         """As `read`, but a large range of a local file is mapped, not loaded."""
+        if self._kept() is not None:
+            return self.read(offset, size)
         return self.store.map(self.parts, self._xar + offset, size)
 
     def digest(self, algorithm: str) -> str:
         """A checksum in hex, without holding the whole file."""
+        if (kept := self._kept()) is not None:
+            return hashlib.new(algorithm, kept, usedforsecurity=False).hexdigest()
         digest = hashlib.new(algorithm, usedforsecurity=False)
         for offset in range(0, self.size, _HASH_BYTES):
             digest.update(self.read(offset, _HASH_BYTES))
         return digest.hexdigest()
 
     def recover(self) -> tuple[bytes, list[Flaw]]:
-        """All that is left of the file, and the flaws that its medium knows of."""
-        data, flaws = self.store.recover(self.parts)
-        skip = xar_length(data, self.suffix)
-        return data[skip:], [Flaw(f.start - skip, f.stop - skip, f.finding) for f in flaws]
+        """All that is left of the file, and the flaws that its store knows of."""
+        left = self._left()
+        return bytes(left.data), list(left.flaws)
+
+    def examine(self, offset: int = 0, size: int | None = None) -> Contents:
+        """All that is left of the file or of a range, with every flaw that touches it.
+
+        This is the one way to ask about damage. The flaws are those that the store knows of (a
+        failed EDC, a map file, a cut image) and the fill that a rescue tool wrote.
+        """
+        if size is not None and (part := self._examine_part(offset, size)):
+            return part
+        left = self._left()
+        fill = find_fill(left.data, str(self))
+        flaws = _with_fill(left.flaws, fill) if left.flaws else fill
+        if not offset and size is None:
+            return Contents(left.data, tuple(flaws))
+        stop = math.inf if size is None else offset + size
+        touching = (flaw for flaw in flaws if flaw.start < stop and offset < flaw.stop)
+        return Contents(bytes(left.data[offset:][:size]), tuple(touching))
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Inside this block, the file is fetched once, whole, however often it is read."""
+        token = _held.set({self: None, **(_held.get() or {})})
+        try:
+            yield
+        finally:
+            _held.reset(token)
+
+    def _examine_part(self, offset: int, size: int) -> Contents | None:
+        """A range by itself; None where only the whole file can tell."""
+        if self in (_held.get() or ()):
+            return None
+        first = max(offset // SECTOR - 1, 0) * SECTOR
+        wanted = ((offset + size) // SECTOR + 2) * SECTOR - first
+        try:
+            data = self.read(first, wanted)
+        except ScvdrError as fault:
+            if fault.finding.code in _MEDIUM_CODES:
+                return None
+            raise
+        fill = find_fill(data, str(self), first)
+        flaws = tuple(flaw for flaw in fill if flaw.touches(offset, offset + size))
+        is_whole = not first and len(data) < wanted
+        if flaws and not is_whole and self.size < _WHOLE_BYTES:
+            return None
+        return Contents(data[offset - first :][:size], flaws)
+
+    def _left(self) -> Contents:
+        """The file as its store has it, from memory if it is held."""
+        held = _held.get() or {}
+        left = held.get(self)
+        if left is None:
+            data, flaws = self.store.recover(self.parts)
+            skip = xar_length(bytes(data[:SNIFF_BYTES]), self.suffix)
+            moved = (replace(f, start=f.start - skip, stop=f.stop - skip) for f in flaws)
+            left = Contents(data[skip:], tuple(moved))
+            if self in held:
+                held[self] = left
+        return left
+
+    def _kept(self) -> Buffer | None:
+        """A held file's bytes. Only its store can say which ranges of a flawed file to refuse."""
+        if self not in (_held.get() or ()):
+            return None
+        left = self._left()
+        return None if left.bad else left.data
+
+
+def _with_fill(known: Sequence[Flaw], fill: Sequence[Flaw]) -> list[Flaw]:
+    """A store's flaws, and the fill that they do not explain already."""
+    bad = merged(flaw.span for flaw in known if flaw.is_bad)
+    news = (f for f in fill if not any(start <= f.start and f.stop <= stop for start, stop in bad))
+    return sorted([*known, *news], key=lambda flaw: flaw.start)
 
 
 def os_error(path: object, cause: OSError) -> ScvdrError:

@@ -1,38 +1,216 @@
-"""What rescue tools write where they cannot read a disc."""
+"""What rescue tools write where they cannot read a disc: zeros, or one short pattern.
+
+Data can look the same. But fill starts and stops exactly where sectors do, and data hardly ever
+does. So a run with sharp edges is bad, and one that carries on past an edge is only doubtful.
+"""
+
+from __future__ import annotations
+
+import re
+import struct
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scvdr.errors import Finding, plural
-from scvdr.storage.base import Buffer
+from scvdr.storage.flaws import Buffer, Flaw, merged
+from scvdr.storage.flaws import Span as Span
+from scvdr.storage.names import clean_name
 
 SECTOR = 2048
-_WORD = 4
+LONGEST_PATTERN = 64
+ZEROS = b"\0"
 
-Span = tuple[int, int]
+_EDGE = 4  # a pattern carries on past an edge if this many bytes there continue it
+_SHORTEST_TAIL = 32  # fewer bytes in a file's last sector repeat themselves too easily
+_NUMBER_SIZES = (2, 4, 8)
+_TEXT_SUFFIXES = (".LBL", ".FMT", ".CAT", ".TXT", ".ASC", ".XML", ".LBLX", ".CSV", "INDEX.TAB")
+_SAYS_SO = re.compile(rb"(?i:bad|sector|unread|rescue)|\xde\xad\xbe\xef|\xba\xad\xf0\x0d")
+_LABEL_END = re.compile(rb"[\r\n]END\s*\Z")
+_PDS4_PADDING = [struct.pack(form, 999999.0) for form in (">f", "<f", ">d", "<d")]
+_TEXT_PADDING = re.compile(rb"\^+|[\s,]*(999999(\.0*)?[\s,]*)*")
+_CARETS = int.from_bytes(b"^" * 8)
 
 
-def zeroed_sectors(data: Buffer) -> list[Span]:
-    """The runs of whole sectors that hold only zeros."""
-    sectors = np.frombuffer(data, np.uint64, len(data) // SECTOR * SECTOR // 8)
-    sectors = sectors.reshape(-1, SECTOR // 8)
-    suspects = np.flatnonzero(sectors[:, 0] == 0)
-    runs: list[Span] = []
-    for sector in suspects[~sectors[suspects].any(axis=1)].tolist():
-        start = runs.pop()[0] if runs and runs[-1][1] == sector * SECTOR else sector * SECTOR
-        runs.append((start, (sector + 1) * SECTOR))
+@dataclass(frozen=True)
+class _Run:
+    """Sectors in a row that repeat one pattern."""
+
+    start: int
+    stop: int
+    pattern: bytes
+
+
+def find_fill(data: Buffer, path: str, origin: int = 0) -> list[Flaw]:
+    """The fill in a file's bytes, which start at `origin`, a multiple of the sector size."""
+    is_text = clean_name(path).upper().endswith(_TEXT_SUFFIXES)
+    runs = _runs(data, is_text)
+    if not runs:
+        return []
+    has_data = sum(run.stop - run.start for run in runs) < len(data)
+    flaws = []
+    for run in runs:
+        if not (is_text and _pads_text(data, run)):
+            is_bad = _is_bad(data, run, is_text, has_data)
+            start, stop = origin + run.start, origin + run.stop
+            flaws.append(Flaw(start, stop, _describe((start, stop), run.pattern, path, is_bad)))
+    return flaws
+
+
+def condemned(flaw: Flaw, data: Buffer) -> Flaw:
+    """Doubtful fill in a whole file as bad, once it is known that no data could look like it."""
+    if flaw.is_bad:
+        return flaw
+    pattern = pattern_of(bytes(data[flaw.start : min(flaw.start + SECTOR, flaw.stop)])) or ZEROS
+    return replace(flaw, finding=_describe(flaw.span, pattern, flaw.finding.path, is_bad=True))
+
+
+def filled_sectors(data: Buffer) -> dict[int, bytes]:
+    """The pattern of each whole sector that repeats one, by the sector's number."""
+    count = len(data) // SECTOR
+    words = np.frombuffer(data, np.uint64, count * SECTOR // 8).reshape(count, SECTOR // 8)
+    found = {}
+    for number in _suspects(words).tolist():
+        pattern = pattern_of(bytes(data[number * SECTOR : (number + 1) * SECTOR]))
+        if pattern:
+            found[number] = pattern
+    return found
+
+
+def pattern_of(sector: bytes) -> bytes | None:
+    """The short pattern that these bytes repeat, unless it is the archive's own padding."""
+    probe = sector[: min(2 * LONGEST_PATTERN, (len(sector) + 1) // 2)]
+    size = sector.find(probe, 1, LONGEST_PATTERN + len(probe))
+    if size < 0 or sector[size:] != sector[:-size]:
+        return None
+    return None if _is_padding(sector[:size]) else sector[:size]
+
+
+def _suspects(words: NDArray[np.uint64]) -> NDArray[np.intp]:
+    """The sectors worth a closer look. This is all that a clean file costs.
+
+    A pattern of n bytes also repeats every n words. So a sector's first word comes again soon,
+    and its first and last stretches hold the same words, and hence the same greatest one.
+    """
+    first = words[:, :1]
+    comes_again = (words[:, 1 : LONGEST_PATTERN + 1] == first).any(axis=1)
+    suspects = np.flatnonzero(comes_again & (first[:, 0] != _CARETS))
+    if not suspects.size:
+        return suspects
+    head, tail = words[suspects, :LONGEST_PATTERN], words[suspects, -LONGEST_PATTERN:]
+    alike: NDArray[np.intp] = suspects[head.max(axis=1) == tail.max(axis=1)]
+    return alike
+
+
+def _is_padding(pattern: bytes) -> bool:
+    """Carets, blanks and PDS4's 999999.0, from whichever of their bytes a sector starts."""
+    if pattern == ZEROS:
+        return False
+    twice = pattern * 2
+    if any(len(each) == len(pattern) and each in twice for each in _PDS4_PADDING):
+        return True
+    start = max(twice.find(b"999999"), 0)
+    return _TEXT_PADDING.fullmatch(twice[start : start + len(pattern)]) is not None
+
+
+def _runs(data: Buffer, is_text: bool) -> list[_Run]:
+    patterns = filled_sectors(data) if len(data) >= SECTOR else {}
+    last = len(data) // SECTOR
+    if tail := _tail_pattern(data, patterns.get(last - 1), is_text):
+        patterns[last] = tail
+    runs: list[_Run] = []
+    for number, pattern in patterns.items():
+        start, stop = number * SECTOR, min((number + 1) * SECTOR, len(data))
+        if runs and runs[-1].stop == start and _is_turn_of(pattern, runs[-1].pattern):
+            runs[-1] = replace(runs[-1], stop=stop)
+        else:
+            runs.append(_Run(start, stop, pattern))
     return runs
 
 
+def _tail_pattern(data: Buffer, before: bytes | None, is_text: bool) -> bytes | None:
+    """The fill in a file's last, partial sector. It is short, so it needs more evidence."""
+    start = len(data) // SECTOR * SECTOR
+    tail = bytes(data[start:])
+    if not tail:
+        return None
+    if before and tail in before * (len(tail) // len(before) + 2):
+        return before
+    if is_text and not tail.strip(ZEROS):
+        return ZEROS
+    pattern = pattern_of(tail) if len(tail) >= _SHORTEST_TAIL else None
+    if pattern is None or _SAYS_SO.search(pattern * 2):
+        return pattern
+    starts_sharply = start > 0 and not _carries_on_before(data, _Run(start, len(data), pattern))
+    return pattern if starts_sharply else None
+
+
+def _is_turn_of(pattern: bytes, other: bytes) -> bool:
+    """Some tools start their pattern anew in each sector, and others run on."""
+    return len(pattern) == len(other) and pattern in other * 2
+
+
+def _carries_on_before(data: Buffer, run: _Run) -> bool:
+    return run.start > 0 and data[run.start - _EDGE : run.start] == (run.pattern * _EDGE)[-_EDGE:]
+
+
+def _carries_on_after(data: Buffer, run: _Run) -> bool:
+    after = bytes(data[run.stop : run.stop + _EDGE])
+    last_turn = bytes(data[run.stop - len(run.pattern) : run.stop])
+    return bool(after) and (last_turn * _EDGE).startswith(after)
+
+
+def _pads_text(data: Buffer, run: _Run) -> bool:
+    """Some systems fill up a text file's last block with zeros."""
+    if run.pattern != ZEROS or run.stop < len(data):
+        return False
+    before = bytes(data[max(run.start - 128, 0) : run.start])
+    return before.endswith(ZEROS * 2) or _LABEL_END.search(before) is not None
+
+
+def _is_bad(data: Buffer, run: _Run, is_text: bool, has_data: bool) -> bool:
+    if _SAYS_SO.search(run.pattern * 2) and not _carries_on_before(data, run):
+        return True
+    if run.pattern == ZEROS and is_text:
+        return True
+    if not has_data or _carries_on_before(data, run) or _carries_on_after(data, run):
+        return False
+    if run.pattern == ZEROS:  # common in data, so both edges must be there to see
+        return run.start > 0 and run.stop < len(data)
+    return is_text or len(run.pattern) not in _NUMBER_SIZES
+
+
+def _describe(span: Span, pattern: bytes, path: str, is_bad: bool) -> Finding:
+    start, stop = span
+    sectors = plural(-(-(stop - start) // SECTOR), "sector")
+    message = (
+        f"{sectors} of {_spelt(pattern)}, up to byte {stop:,}, "
+        "as a rescue tool writes where it cannot read the disc"
+    )
+    if is_bad:
+        code = "zeroed-sector" if pattern == ZEROS else "filled-sector"
+        return Finding(code, path, message, byte=start)
+    code = "zero-run" if pattern == ZEROS else "pattern-run"
+    own = "a sparse array's own zeros" if pattern == ZEROS else "an array of equal values"
+    return Finding(code, path, f"{message}. They may be {own}", "warning", byte=start)
+
+
+def _spelt(pattern: bytes) -> str:
+    if pattern == ZEROS:
+        return "zeros"
+    is_words = len(pattern) > 2 and re.fullmatch(rb"[ -~\r\n]+", pattern)
+    return f"{pattern.decode()!r} repeated" if is_words else f"0x{pattern.hex().upper()} repeated"
+
+
+def zeroed_sectors(data: Buffer) -> list[Span]:
+    zeros = (n for n, pattern in filled_sectors(data).items() if pattern == ZEROS)
+    return merged((n * SECTOR, (n + 1) * SECTOR) for n in zeros)
+
+
 def has_sharp_edges(data: Buffer, run: Span) -> bool:
-    """Whether the zeros end where the sectors do, which a sparse matrix's own zeros rarely do."""
-    start, stop = run
-    return any(data[max(start - _WORD, 0) : start]) and any(data[stop : stop + _WORD])
+    return _is_bad(data, _Run(*run, ZEROS), is_text=False, has_data=True)
 
 
 def describe_zeros(run: Span, path: str) -> Finding:
-    start, stop = run
-    message = (
-        f"{plural((stop - start) // SECTOR, 'sector')} of zeros, up to byte {stop:,}, "
-        "as a rescue tool writes where it cannot read the disc"
-    )
-    return Finding("zeroed-sector", path, message, byte=start)
+    return _describe(run, ZEROS, path, is_bad=True)
