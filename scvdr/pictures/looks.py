@@ -19,8 +19,9 @@ _FUNCTIONS_SHOWN = 5
 
 
 def product_figure(product: Product, table: Table) -> Figure:
-    paint, panels = PAINTERS[product.kind]
-    subject = f"{product.name}: Magellan {KINDS[product.kind].title}, orbit {product.orbit}"
+    kind = KINDS[product.kind or ""]
+    paint, panels = PAINTERS[kind.name]
+    subject = f"{product.name}: Magellan {kind.title}, orbit {product.orbit}"
     figure, axes = new_figure(figures.title_for(subject, product), panels)
     paint(product, table, *axes)
     return figure
