@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import os
+import copy
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from scvdr.errors import Finding, ScvdrError, collect_warnings, error, warn
-from scvdr.extras import require
+from scvdr.batch.workers import executor_fault, kills_workers
+from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
+from scvdr.products.product import Product
+from scvdr.storage.base import CONNECTIONS
+from scvdr.storage.names import is_url
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -34,7 +36,7 @@ class Outcome(Generic[Result]):
 def attempt(task: Callable[[Item], Result], item: Item) -> Outcome[Result]:
     with collect_warnings() as warnings:
         try:
-            return Outcome(task(item), None, warnings)
+            return Outcome(task(_fresh(item)), None, warnings)
         except ScvdrError as fault:
             if fault.finding.code == "missing-extra":
                 raise
@@ -46,9 +48,15 @@ def run_tasks(
     items: Sequence[Item],
     executor: Executor | None = None,
     progress: Progress | None = None,
+    in_flight: int = _IN_FLIGHT,
 ) -> Iterator[Outcome[Result]]:
-    """Each item's outcome, in the items' order."""
-    outcomes = _submitted(task, items, executor) if executor else (attempt(task, i) for i in items)
+    """Each item's outcome, in the items' order. At most `in_flight` results wait in memory."""
+    if executor:
+        outcomes = _submitted(task, items, executor, in_flight)
+    elif any(is_url(product.path) for item in items for product in _products_in(item)):
+        outcomes = _in_threads(task, items)
+    else:
+        outcomes = (attempt(task, item) for item in items)
     if progress:
         progress(0, len(items))
     for done, outcome in enumerate(outcomes, 1):
@@ -68,55 +76,50 @@ def results_of(outcomes: Iterator[Outcome[Result]], failures: list[Finding]) -> 
             yield outcome.result
 
 
+def _products_in(item: object) -> list[Product]:
+    members = item if type(item) is tuple else (item,)
+    return [member for member in members if isinstance(member, Product)]
+
+
+def _fresh(item: Any) -> Any:
+    """A product keeps the label that it reads. A task gets a copy, so that none stays in memory."""
+    if type(item) is tuple:
+        return tuple(map(_fresh, item))
+    return copy.copy(item) if isinstance(item, Product) else item
+
+
+def _in_threads(task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Outcome[Result]]:
+    """Tasks that wait for a server can wait together."""
+    with ThreadPoolExecutor(CONNECTIONS) as pool:
+        yield from _submitted(task, items, pool, 2 * CONNECTIONS)
+
+
 def _submitted(
-    task: Callable[[Item], Result], items: Sequence[Item], executor: Executor
+    task: Callable[[Item], Result], items: Sequence[Item], executor: Executor, in_flight: int
 ) -> Iterator[Outcome[Result]]:
-    waiting: deque[Future[Outcome[Result]]] = deque()
+    waiting: deque[tuple[Item, Future[Outcome[Result]]]] = deque()
     try:
         for item in items:
-            waiting.append(executor.submit(attempt, task, item))
-            if len(waiting) >= _IN_FLIGHT:
-                yield waiting.popleft().result()
+            waiting.append((item, executor.submit(attempt, task, item)))
+            if len(waiting) >= in_flight:
+                yield _outcome(*waiting.popleft())
         while waiting:
-            yield waiting.popleft().result()
-    except BrokenExecutor as cause:
-        raise error("worker-died", "", "a worker process died; was it out of memory?") from cause
+            yield _outcome(*waiting.popleft())
+    except Exception as cause:
+        if finding := executor_fault(cause):
+            raise ScvdrError(finding) from cause
+        raise
     finally:
-        for future in waiting:
+        for _, future in waiting:
             future.cancel()
 
 
-@contextmanager
-def open_executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor | None]:
-    """A Dask cluster's executor, a pool of processes, or None for one job."""
-    if scheduler:
-        try:
-            client = require("distributed").Client(scheduler, timeout=15, set_as_default=False)
-        except (OSError, ValueError) as cause:
-            raise error("bad-request", scheduler, f"no Dask scheduler answers: {cause}") from cause
-        with client:
-            yield client.get_executor(pure=False)
-    elif jobs > 1:
-        from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import get_context
-
-        # Not forked: pyarrow and fsspec run threads, whose locks a fork would copy.
-        with ProcessPoolExecutor(jobs, get_context("spawn"), _start_worker) as pool:
-            yield pool
-    else:
-        yield None
-
-
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and never outlive it."""
-    import signal
-    import threading
-    from multiprocessing import parent_process
-
-    def exit_with_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_with_parent, daemon=True).start()
+def _outcome(item: object, future: Future[Outcome[Result]]) -> Outcome[Result]:
+    try:
+        return future.result()
+    except Exception as cause:
+        if not kills_workers(cause):
+            raise
+        path = next((product.path for product in _products_in(item)), "")
+        message = "each worker that took it died; was it out of memory?"
+        return Outcome(None, Finding("worker-died", path, message), [])

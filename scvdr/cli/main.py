@@ -1,6 +1,7 @@
 """The `scvdr` command, and how its errors end."""
 
 import os
+import signal
 import sys
 import warnings
 from typing import Any
@@ -15,6 +16,7 @@ from scvdr.version import VERSION
 COULD_NOT_RUN = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+_TERMINATED = 143
 _ONLY_READ = ("info", "ls", "dump")
 _MODULES = (reading, finding, checking, rescuing, exporting, drawing, auditing, sampling)
 
@@ -69,4 +71,6 @@ def cli() -> None:
 def main() -> None:
     # BLAS has next to nothing to do here, and its threads would only spin beside the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # So that a kill also clears away drafts and temporary files.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))
     cli(prog_name="scvdr")

@@ -6,9 +6,9 @@ import copy
 import hashlib
 import struct
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
+from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.magellan.kinds import KINDS, Identity, Kind
 from scvdr.magellan.layouts import builtin_layout, record_layout

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any
 
+from scvdr.caching import cached_property
 from scvdr.errors import error
 from scvdr.magellan.layouts import builtin_format, has_builtin_format, parse_format
 from scvdr.pds3.label import integer_of, label_bytes, read_label, value_of

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from scvdr.caching import cached_property
 from scvdr.errors import error
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.magellan.layouts import builtin_layout, with_disc_names

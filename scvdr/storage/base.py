@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import Any
 
+from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.storage.fill import SECTOR, find_fill
 from scvdr.storage.flaws import Buffer as Buffer
@@ -20,6 +21,8 @@ from scvdr.storage.names import clean_name, is_litter, is_url, name_key
 from scvdr.storage.xar import SNIFF_BYTES, xar_length
 
 MAX_FOLDER_DEPTH = 64
+# How many requests a job that reads from a server keeps going at once.
+CONNECTIONS = 8
 _HASH_BYTES = 32 * 2**20
 _WHOLE_BYTES = 64 * 2**20  # a larger file is not loaded just to see where a run of fill ends
 _MEDIUM_CODES = ("bad-sector", "truncated-image")
@@ -36,6 +39,10 @@ class Store(ABC):
     def __init__(self, location: str) -> None:
         self.location = location
         self._listings: dict[Parts, dict[str, list[tuple[str, bool]]]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the listings of a whole shelf, which would travel with every product."""
+        return {**vars(self), "_listings": {}}
 
     @abstractmethod
     def entries(self, parts: Parts) -> dict[str, bool]:

@@ -1,0 +1,82 @@
+"""A Dask cluster that fails gives findings, not tracebacks."""
+
+import os
+import threading
+import time
+
+import pytest
+from distributed import LocalCluster
+
+from scvdr.batch.runner import run_tasks
+from scvdr.batch.workers import open_executor
+from tests.support.command import run
+from tests.support.data import SAMPLE, refused
+
+# Dask leaves sockets and coroutines behind when it is stopped in mid-flight.
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def cluster(workers, processes=False, **scheduler):
+    return LocalCluster(
+        host="127.0.0.1",
+        protocol="tcp://",
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=processes,
+        dashboard_address=None,
+        silence_logs=60,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0", **scheduler},
+    )
+
+
+def die_on_sif(product):
+    if product.kind == "SIF":
+        os._exit(1)
+    return product.name
+
+
+def when_tasks_wait(running, action):
+    def wait():
+        while not running.scheduler.tasks:
+            time.sleep(0.01)
+        time.sleep(0.2)
+        action()
+
+    thread = threading.Thread(target=wait, daemon=True)
+    thread.start()
+    return thread
+
+
+def test_a_product_that_kills_its_workers_costs_only_itself(volume):
+    sif, ohf = volume["SIF00376.1"], volume["OHF00376.1"]
+    with (
+        cluster(1, processes=True, allowed_failures=0) as running,
+        open_executor(scheduler=running.scheduler_address) as executor,
+    ):
+        killed, survivor = run_tasks(die_on_sif, [sif, ohf], executor, in_flight=1)
+
+    assert (killed.failure.code, killed.failure.path) == ("worker-died", sif.path)
+    assert survivor.result == "OHF00376.1"
+
+
+def test_waiting_for_workers_is_announced_and_ends_when_one_comes():
+    with cluster(0) as running:
+        thread = when_tasks_wait(running, lambda: running.scale(1))
+        result = run("check", SAMPLE, "--scheduler", running.scheduler_address)
+        thread.join()
+
+    assert "the cluster has no workers; waiting for one" in result.stderr
+
+
+def test_a_scheduler_that_closes_means_could_not_run():
+    with cluster(0) as running:
+        thread = when_tasks_wait(running, running.close)
+        result = run("check", SAMPLE, "--scheduler", running.scheduler_address, code=2)
+        thread.join()
+
+    assert "the scheduler closed" in result.stderr
+
+
+def test_a_process_that_dies_ends_the_job(volume):
+    with open_executor(jobs=2) as executor, refused("worker-died"):
+        list(run_tasks(die_on_sif, [volume["SIF00376.1"]], executor))
