@@ -6,9 +6,8 @@ from typing import Any
 from scvdr.errors import Finding, MissingExtraError
 
 _EXTRA_OF = {
-    "aiohttp": "remote",
     "distributed": "dask",
-    "fsspec": "remote",
+    "filelock": "remote",
     "matplotlib": "plot",
     "mfusepy": "mount",
     "netCDF4": "netcdf",
@@ -17,6 +16,7 @@ _EXTRA_OF = {
     "pyogrio": "gis",
     "pyproj": "gis",
     "rasterio": "geotiff",
+    "requests": "remote",
     "shapely": "gis",
     "xarray": "netcdf",
 }

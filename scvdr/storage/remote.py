@@ -1,21 +1,38 @@
-"""Files behind an HTTP or HTTPS address, through fsspec."""
+"""Files behind an HTTP or HTTPS address."""
 
 from __future__ import annotations
 
+import json
 import re
-import time
+import sys
 from collections.abc import Callable, Sequence
-from typing import Any
-from urllib.parse import quote, unquote, urlsplit
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from html.parser import HTMLParser
+from itertools import islice
+from typing import NamedTuple
+from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
-from scvdr.storage.base import Node, Parts, Store
+from scvdr.storage.base import CONNECTIONS, Node, Parts, Store
 from scvdr.storage.names import is_litter
+from scvdr.storage.pieces import Pieces
+from scvdr.storage.web import Reply, Request
 
 TIMEOUT_SECONDS = 30.0
 RETRY_PAUSES = (0.2, 1.0, 3.0)
-_REFUSALS = (401, 403, 410)
+_MAX_PAGE_CHUNKS = 512
+_END = sys.maxsize
+_FIRST_BYTES = 4096
+_FILE_NAME = re.compile(r".*(\.[A-Za-z]\w{0,3}|\d{5}\.\d+)(;\d+)?")
+
+
+class _Known(NamedTuple):
+    """What a server has said of a file."""
+
+    size: int
+    version: str
 
 
 class RemoteStore(Store):
@@ -23,28 +40,30 @@ class RemoteStore(Store):
 
     def __init__(self, origin: str, base: Parts, query: str) -> None:
         super().__init__(re.sub(r"//.*@", "//", origin))  # a password stays out of messages
+        require("requests")
         self._origin, self._base, self._query = origin, base, query
-        self._sizes: dict[Parts, int] = {}
+        self._pieces = Pieces()
+        self._moved: dict[Parts, str] = {}
         self._refusals: dict[Parts, Finding] = {}
-        self._guesses: dict[Parts, bool] = {}
-        self._whole: tuple[Parts, bytes] | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_whole": None}
+        self._spellings: list[Callable[[str], str]] = [str.lower, str.upper, str]
 
     def entries(self, parts: Parts) -> dict[str, bool]:
-        url = self._url(parts).rstrip("/") + "/"
-        try:
-            links = self._request(parts, lambda web: web.ls(url, detail=False))
-        except ScvdrError as fault:
-            if fault.finding.code == "missing-file":
-                self._refusals[parts] = fault.finding
-                return {}
-            raise
-        names = [link[len(url) :] for link in links if link.startswith(url)]
-        names = [name.removeprefix("./") for name in names if not set(name) & set("?#:")]
-        found = {unquote(name.rstrip("/")): name.endswith("/") for name in sorted(names)}
-        return {name: is_folder for name, is_folder in found.items() if "/" not in name}
+        name = f"{self.describe(parts)} listing"
+        with self._pieces.alone(name):
+            text = self._pieces.recall(name)
+            if text is None:
+                text = json.dumps(self._list(parts))
+                self._pieces.note(name, text)
+        entries: dict[str, bool] = json.loads(text)
+        return entries
+
+    def expect_listings(self, folders: Sequence[Parts]) -> None:
+        def list_quietly(parts: Parts) -> None:
+            with suppress(ScvdrError):  # whoever needs the listing will meet the fault again
+                self.children(parts)
+
+        with ThreadPoolExecutor(CONNECTIONS) as pool:
+            list(pool.map(list_quietly, folders))
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
         return self._refusals.get(parts)
@@ -52,105 +71,197 @@ class RemoteStore(Store):
     def find(self, parts: Parts, names: Sequence[str]) -> Node | None:
         for depth, name in enumerate(names):
             if not self.children(parts):
-                return self._guess(parts, names[depth:])
+                return self.guess(parts, names[depth:])
             found = super().find(parts, [name])
             if found is None or depth + 1 == len(names):
                 return found
             parts = found.parts
         return None
 
-    def size(self, parts: Parts) -> int:
-        if parts not in self._sizes:
-            try:
-                size = self._request(parts, lambda web: web.info(self._url(parts)))["size"]
-            except ScvdrError:
-                size = None  # fsspec calls every failure here "not found"; a GET tells them apart
-            self._sizes[parts] = len(self.read(parts, 0, None)) if size is None else size
-        return self._sizes[parts]
-
-    def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
-        stop = None if size is None else offset + size
-        kept = self._whole
-        if kept is not None and kept[0] == parts:
-            return kept[1][offset:stop]
-        url = self._url(parts)
-        if (offset, size) == (0, None):
-            body = bytes(self._request(parts, lambda web: web.cat_file(url)))
-            self._whole = (parts, body)  # its checksum, header and records are asked for in turn
-            return body
-        total = self.size(parts)
-        stop = total if stop is None else min(stop, total)
-        if offset >= stop:
-            return b""
-        body = bytes(self._request(parts, lambda web: web.cat_file(url, start=offset, end=stop)))
-        if len(body) == total:  # all of it, perhaps because the server ignores ranges
-            self._whole = (parts, body)
-            return body[offset:stop]
-        if len(body) != stop - offset:
-            message = f"the server sent {len(body):,} bytes of the {stop - offset:,} asked for"
-            raise error("download-failed", self.describe(parts), message, byte=offset)
-        return body
-
-    def _guess(self, parts: Parts, names: Sequence[str]) -> Node | None:
+    def guess(self, parts: Parts, names: Sequence[str]) -> Node | None:
+        """Ask for a file in each usual letter case, without listing any folder."""
         if any(is_litter(name) or set(name) & set("/\\") for name in names):
             return None
-        for spell in (str.lower, str.upper, str):
+        for spell in self._spellings:
             guess = (*parts, *map(spell, names))
-            if guess not in self._guesses:
-                self._guesses[guess] = self._exists(guess)
-            if self._guesses[guess]:
+            if self._exists(guess):
+                self._spellings = [spell, *(each for each in self._spellings if each is not spell)]
                 return Node(self, guess, False)
         return None
 
-    def _exists(self, parts: Parts) -> bool:
+    def size(self, parts: Parts) -> int:
+        return self._ask(parts).size
+
+    def stamp(self, parts: Parts) -> str | None:
+        size, version = self._ask(parts)
+        return f"{size} {version}" if version else None
+
+    def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
+        name, stop = self.describe(parts), _END if size is None else offset + size
+        for _ in range(3):  # old pieces may be dropped while the missing ones arrive
+            known = self._known(parts)
+            data = known and self._pieces.read(name, offset, min(stop, known.size))
+            if data is not None:
+                return data
+            with self._pieces.alone(f"{name} {offset}"):
+                while gaps := self._gaps(parts, offset, stop):
+                    self._download(parts, *gaps[0])
+        raise error("download-failed", name, "its bytes could not be kept in the temporary folder")
+
+    def request(self, parts: Parts, *, as_folder: bool = False) -> Request:
+        """A request for a file or for a folder's page."""
+        url = self._url(parts).rstrip("/") + "/" * as_folder
+        if self._query and parts == self._base and not as_folder:
+            url += f"?{self._query}"
+        return Request(url, self.describe(parts), TIMEOUT_SECONDS, RETRY_PAUSES)
+
+    def is_folder(self, parts: Parts) -> bool:
+        """Ask the server, since a folder may have a dot in its name and an image may have none."""
+        looks_like_file = bool(_FILE_NAME.fullmatch(parts[-1]))
+
+        def take(reply: Reply) -> bool:
+            address = urlsplit(reply.url)
+            if address.path.endswith("/") or (reply.is_page and not looks_like_file):
+                return True
+            folder, _, name = reply.url.rpartition("/")
+            if unquote(name).upper() == parts[-1].upper():
+                self._note_move(parts[:-1], folder)  # a label's data file has moved with it
+            self._keep(parts, reply)
+            return False
+
         try:
-            self.size(parts)
+            return self.request(parts).get(take, lambda: (0, _FIRST_BYTES))
         except ScvdrError as fault:
-            if fault.finding.code == "missing-file":
-                return False
-            raise
-        return True
+            if looks_like_file or fault.finding.code != "missing-file":
+                raise
+            return True  # a server may refuse to show a folder, and still give its files
+
+    def _list(self, parts: Parts) -> dict[str, bool]:
+        def take(reply: Reply) -> dict[str, bool]:
+            page = b"".join(islice(reply.body, _MAX_PAGE_CHUNKS)).decode("utf-8", "replace")
+            folder = re.sub(r"(/index\.html?)?/?(\?.*)?$", "", reply.url, count=1)
+            self._note_move(parts, folder)
+            return _linked_names(page, f"{folder}/")
+
+        try:
+            return self.request(parts, as_folder=True).get(take, lambda: None)
+        except ScvdrError as fault:
+            if fault.finding.code != "missing-file":
+                raise
+            self._refusals[parts] = fault.finding
+            return {}
+
+    def _note_move(self, parts: Parts, url: str) -> None:
+        if url.startswith(f"{self.location}/"):
+            url = self._origin + url.removeprefix(self.location)  # with the password again
+        if url != self._url(parts):
+            self._moved[parts] = url
 
     def _url(self, parts: Parts) -> str:
-        query = f"?{self._query}" if self._query and parts == self._base else ""
-        return "/".join((self._origin, *(quote(part, safe=";") for part in parts))) + query
+        depth = next((n for n in range(len(parts), -1, -1) if parts[:n] in self._moved), 0)
+        start = self._moved.get(parts[:depth], self._origin)
+        return "/".join((start, *(quote(part, safe=";") for part in parts[depth:])))
 
-    def _request(self, parts: Parts, call: Callable[[Any], Any]) -> Any:
-        aiohttp = require("aiohttp")
-        timeout = aiohttp.ClientTimeout(sock_connect=TIMEOUT_SECONDS, sock_read=TIMEOUT_SECONDS)
-        web = require("fsspec").filesystem(
-            "http",
-            encoded=True,
-            simple_links=False,
-            client_kwargs={"timeout": timeout, "trust_env": True},
-        )
-        path = self.describe(parts)
-        for pause in (*RETRY_PAUSES, 0):
-            try:
-                return call(web)
-            except FileNotFoundError as cause:
-                raise error("missing-file", path, "the server says 404 Not Found") from cause
-            except aiohttp.ClientResponseError as cause:
-                reason = f"the server says {cause.status} {cause.message}"
-                if cause.status in _REFUSALS:
-                    raise error("missing-file", path, reason) from cause
-            except aiohttp.ClientPayloadError:
-                reason = "the download was cut off: the body is shorter than the server promised"
-            except TimeoutError:
-                reason = f"timed out after {TIMEOUT_SECONDS:g} seconds"
-            except (aiohttp.ClientError, OSError) as cause:
-                reason = str(cause)
-            time.sleep(pause)
-        raise error("download-failed", path, f"{reason} (tried {len(RETRY_PAUSES) + 1} times)")
+    def _exists(self, parts: Parts) -> bool:
+        name = f"{self.describe(parts)} absent"
+        try:
+            return self._pieces.recall(name) is None and self.size(parts) >= 0
+        except ScvdrError as fault:
+            if fault.finding.code != "missing-file":
+                raise
+            self._pieces.note(name, "")
+            return False
+
+    def _known(self, parts: Parts) -> _Known | None:
+        text = self._pieces.recall(self.describe(parts))
+        return None if text is None else _Known(*json.loads(text))
+
+    def _learn(self, parts: Parts, size: int, version: str) -> None:
+        known = self._known(parts)
+        if known is None:
+            self._pieces.note(self.describe(parts), json.dumps([size, version]))
+        elif known.size != size:
+            message = f"it changed on the server from {known.size:,} to {size:,} bytes; try again"
+            raise error("download-failed", self.describe(parts), message)
+
+    def _ask(self, parts: Parts) -> _Known:
+        if known := self._known(parts):
+            return known
+        reply = None
+        try:
+            reply = self.request(parts).head()
+        except ScvdrError as fault:
+            if "404" in fault.finding.message:  # other refusals may be of the method alone
+                raise
+        if reply and reply.size is not None:
+            self._learn(parts, reply.size, reply.version)
+        else:
+            self._download(parts, 0, 1 if reply is None else _END)
+        if self._known(parts) is None:
+            self._download(parts, 0, _END)
+        return self._ask(parts)
+
+    def _gaps(self, parts: Parts, start: int, stop: int) -> list[tuple[int, int]]:
+        known = self._known(parts)
+        if known is None:
+            return self._pieces.gaps(self.describe(parts), start, stop) or [(0, _END)]
+        return self._pieces.gaps(self.describe(parts), start, min(stop, known.size))
+
+    def _download(self, parts: Parts, start: int, stop: int) -> None:
+        def missing() -> tuple[int, int | None]:
+            first, last = next(iter(self._gaps(parts, start, stop)), (start, stop))
+            return first, None if last == _END else last
+
+        before = self._gaps(parts, start, stop)
+        self.request(parts).get(lambda reply: self._keep(parts, reply, stop), missing)
+        if before and self._gaps(parts, start, stop) == before:
+            message = "the server sent other bytes than those asked for"
+            raise error("download-failed", self.describe(parts), message, byte=start)
+
+    def _keep(self, parts: Parts, reply: Reply, asked_up_to: int = _FIRST_BYTES) -> None:
+        if reply.size is not None:
+            self._learn(parts, reply.size, reply.version)
+        stop = self._pieces.keep(self.describe(parts), reply.start, reply.body)
+        is_last = not reply.is_part or (stop < asked_up_to and self._known(parts) is None)
+        if reply.size is None and is_last and (stop > reply.start or not stop):
+            self._learn(parts, stop, reply.version)
+
+
+class _Links(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.targets: list[str] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.targets += (value for key, value in attrs if (tag, key) == ("a", "href") and value)
+
+
+def _linked_names(page: str, folder: str) -> dict[str, bool]:
+    """The entries that a folder's page links to; a link to anywhere else is not followed."""
+    names: dict[str, bool] = {}
+    links = _Links()
+    links.feed(page)
+    here = urlsplit(folder)
+    prefix = unquote(here.path)
+    for target in links.targets:
+        with suppress(ValueError):
+            there = urlsplit(urljoin(folder, target))
+            path = unquote(there.path)
+            # Windows servers spell a folder in their links as it is stored, not as it was asked.
+            is_below = there.hostname == here.hostname and path.upper().startswith(prefix.upper())
+            name = path[len(prefix) :]
+            if is_below and not there.query and name and "/" not in name.rstrip("/"):
+                names[name.rstrip("/")] = name.endswith("/") or names.get(name, False)
+    return names
 
 
 def remote_node(url: str) -> Node:
-    """The file or folder at an address. A last name without a dot is taken for a folder."""
+    """The file or folder at an address."""
     try:
         address = urlsplit(url)
     except ValueError as cause:
         raise error("bad-request", url, f"is not a valid address ({cause})") from cause
     parts = tuple(unquote(part) for part in address.path.split("/") if part)
     store = RemoteStore(f"{address.scheme}://{address.netloc}", parts, address.query)
-    is_folder = not parts or address.path.endswith("/") or "." not in parts[-1]
+    is_folder = not parts or address.path.endswith("/") or store.is_folder(parts)
     return Node(store, parts, is_folder)

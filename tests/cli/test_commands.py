@@ -25,7 +25,7 @@ def test_help_needs_no_numpy_and_reading_no_extra():
     loaded = python(
         "import sys, scvdr; scvdr.check(sys.argv[1]); print(*sys.modules)", SAMPLE
     ).split()
-    assert not {"pandas", "pyarrow", "xarray", "matplotlib", "fsspec", "rasterio"} & set(loaded)
+    assert not {"pandas", "pyarrow", "xarray", "matplotlib", "requests", "rasterio"} & set(loaded)
 
 
 def test_every_public_name_can_be_imported():

@@ -1,8 +1,12 @@
+from types import SimpleNamespace
+
 import pytest
 
 import scvdr
+from scvdr.storage.remote import remote_node
+from tests.support.command import python, run
 from tests.support.data import SAMPLE, bits, contents, files_of, refused
-from tests.support.images import write_tree
+from tests.support.images import pycdlib_image, write, write_tree, zipped
 
 
 @pytest.fixture
@@ -64,3 +68,114 @@ def test_a_password_stays_out_of_messages(server):
         scvdr.open(server.url.replace("//", "//me:secret@") + "/disc.iso")
 
     assert "secret" not in str(caught.value)
+
+
+@pytest.fixture(params=[("disc.iso", pycdlib_image), ("disc.zip", zipped)], ids=["iso", "zip"])
+def packed(request, tmp_path):
+    name, pack = request.param
+    return write(tmp_path / name, pack(files_of(SAMPLE)))
+
+
+@pytest.mark.parametrize("honours_ranges", [True, False])
+def test_each_byte_of_an_image_travels_once(packed, server, tmp_path, honours_ranges):
+    server.honours_ranges = honours_ranges
+
+    assert scvdr.export(f"{server.url}/{packed.name}", tmp_path / "out").ok
+
+    assert server.bytes_sent <= 1.1 * packed.stat().st_size
+
+
+def test_worker_processes_share_what_was_downloaded(server, tmp_path):
+    image = write(tmp_path / "disc.iso", pycdlib_image(files_of(SAMPLE)))
+    server.honours_ranges = False
+
+    run("check", f"{server.url}/disc.iso", "--jobs", 2)
+
+    assert server.bytes_sent == image.stat().st_size
+
+
+def test_each_byte_of_a_folder_travels_once(url, server):
+    assert scvdr.check(url).ok
+
+    assert server.bytes_sent <= sum(map(len, files_of(SAMPLE).values()))
+
+
+def test_a_download_that_was_cut_off_goes_on_where_it_stopped(server, tmp_path):
+    write(tmp_path / "big" / "data", data := bytes(range(256)) * 4096)
+    server.faults["data"] = ["short"]
+
+    assert remote_node(f"{server.url}/big/").find("data").read() == data
+    assert server.bytes_sent < 1.1 * len(data)
+
+
+def test_requests_overlap_without_being_asked_to(url, server):
+    server.latency = 0.02
+
+    assert scvdr.check(url).ok
+    assert server.most_at_once >= 4
+
+
+@pytest.mark.parametrize("compresses", ["if asked", "always"])
+def test_a_server_that_applies_ranges_to_compressed_bytes(packed, server, compresses):
+    server.compresses = compresses
+
+    assert contents(f"{server.url}/{packed.name}") == contents(SAMPLE)
+
+
+@pytest.mark.parametrize(
+    ("asked", "seconds"),
+    [("7", 7), ("86400", 60), ("Fri, 01 Jan 2100 00:00:00 GMT", 60), ("soon", 0)],
+)
+def test_retry_after_is_honoured_up_to_a_cap(url, server, monkeypatch, asked, seconds):
+    waits = []
+    product = scvdr.open(url)["EDF00377.1"]
+    monkeypatch.setattr("scvdr.storage.web.time", SimpleNamespace(sleep=waits.append))
+    server.faults["edf00377.1"], server.retry_after = [429], asked
+
+    product.read()
+
+    assert waits == [seconds]
+
+
+def test_links_are_resolved_against_the_address_after_a_redirect(url, server):
+    server.moves = {"/old/place": "/mg_2101"}
+
+    assert contents(f"{server.url}/old/place") == contents(SAMPLE)
+    assert sum(path.startswith("/old") for _, path in server.asked) <= 2
+
+
+@pytest.mark.parametrize("lists_folders", [True, False])
+def test_a_folder_with_a_dot_in_its_name(tmp_path, server, lists_folders):
+    write_tree(tmp_path / "scvdr-v1.0", files_of(SAMPLE))
+    server.lists_folders = lists_folders
+
+    assert contents(f"{server.url}/scvdr-v1.0") == contents(SAMPLE)
+
+
+def test_an_image_without_a_dot_in_its_name(tmp_path, server):
+    write(tmp_path / "disc", pycdlib_image(files_of(SAMPLE)))
+
+    assert contents(f"{server.url}/disc") == contents(SAMPLE)
+
+
+def test_a_server_that_refuses_head_requests(url, server):
+    server.answers_head = False
+
+    assert scvdr.check(url).ok
+
+
+def test_a_file_that_changes_while_it_is_read_is_refused(tmp_path, server):
+    write(tmp_path / "data.dat", bytes(20_000))
+    file = remote_node(f"{server.url}/data.dat")
+    write(tmp_path / "data.dat", bytes(30_000))
+
+    with refused("download-failed", "changed on the server from 20,000 to 30,000 bytes"):
+        file.read()
+
+
+def test_downloads_leave_nothing_behind(url, tmp_path, monkeypatch):
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
+
+    assert python("import scvdr, sys; print(scvdr.check(sys.argv[1]).ok)", url) == "True\n"
+    assert not list((tmp_path / "temporary").iterdir())
