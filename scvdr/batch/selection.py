@@ -100,7 +100,9 @@ class Selection:
         self.columns = _names(criteria.get("columns"))
         self.conditions = tuple(map(Condition.parse, _names(criteria.get("where")) or ()))
         named = Columns(self.columns, self.conditions, None).named
-        self.law = law_for(named, self.kinds, law and law_named(law).name)
+        self.law = law_for(named, self.kinds, law)
+        if self.law is not None:
+            law_named(self.law)  # an unknown law is refused before anything is read
         self._columns = Columns(self.columns, self.conditions, self.law)
 
     @property

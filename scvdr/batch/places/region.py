@@ -14,7 +14,7 @@ from scvdr.batch.places import planes
 from scvdr.batch.places.area import Geometry, Line
 from scvdr.batch.places.box import Box
 from scvdr.batch.places.planes import Degrees, Plane
-from scvdr.batch.places.rings import polygons_in, rings_of, shifted, turns_between
+from scvdr.batch.places.rings import polygons_in, rings_of, shifted, turns_onto
 from scvdr.extras import require
 from scvdr.table.layout import Array
 
@@ -74,7 +74,7 @@ class Region:
             shifted(polygon, 360 * turns)
             for geometry in self._in_degrees.values()
             for polygon in polygons_in(geometry)
-            for turns in turns_between(*polygon.bounds[::2], zoom.west, zoom.east)
+            for turns in turns_onto(polygon, zoom.west, zoom.east)
         ]
         shown = polygons_in(shapely.union_all(copies).intersection(zoom.cover()))
         return [(ring[:, 0], ring[:, 1]) for polygon in shown for ring in rings_of(polygon)]

@@ -35,8 +35,9 @@ def shifted(geometry: Geometry, east: float) -> Geometry:
     return require("shapely").transform(geometry, lambda vertices: vertices + np.array([east, 0]))
 
 
-def turns_between(west: float, east: float, low: float, high: float) -> range:
-    """Each number of whole turns that moves the span `west` to `east` onto `low` to `high`."""
+def turns_onto(geometry: Geometry, low: float, high: float) -> range:
+    """Each number of whole turns east that makes a geometry meet the longitudes `low` to `high`."""
+    west, _, east, _ = geometry.bounds
     return range(math.ceil((low - east) / 360), math.floor((high - west) / 360) + 1)
 
 
@@ -45,7 +46,7 @@ def laid_flat(rings: list[Array]) -> Geometry:
     flat, *holes = (filled(_continuous(ring)) for ring in rings)
     for hole in holes:
         if not (flat.is_empty or hole.is_empty):
-            for turns in turns_between(*hole.bounds[::2], *flat.bounds[::2]):
+            for turns in turns_onto(hole, flat.bounds[0], flat.bounds[2]):
                 flat = flat.difference(shifted(hole, 360 * turns))
     return flat
 
@@ -69,9 +70,9 @@ def edge_turns(ring: Array) -> Array:
 
 def _continuous(ring: Array) -> Array:
     """A ring without jumps. One that goes round the planet is closed through the nearer pole."""
-    ring = ring[np.append(True, np.diff(ring, axis=0).any(axis=1))]
+    ring = ring.compress(np.append(True, np.diff(ring, axis=0).any(axis=1)), axis=0)
     if len(ring) < 4:
-        return ring[[0, 0, 0, 0]]
+        return ring[:1].repeat(4, axis=0)
     turns = edge_turns(ring)
     if not turns.any():
         return ring
