@@ -25,6 +25,11 @@ from scvdr.errors import plural
 @click.option(
     "--volume-id", metavar="ID", default="MG_2101", show_default=True, help="The volume's id."
 )
+@click.option(
+    "--after",
+    metavar="VOLUME",
+    help="The synthetic volume before this one in a set, whose cumulative index is continued.",
+)
 @options.workers
 def sample(folder: str, orbits: int, jobs: int, scheduler: str | None, **rest: Any) -> None:
     """Write a synthetic volume into a new folder.

@@ -4,7 +4,7 @@ import pytest
 import scvdr
 from scvdr import views
 from tests.support.command import run
-from tests.support.data import SAMPLE, files_of, refused
+from tests.support.data import SAMPLE, edit, files_of, refused
 
 
 def test_the_committed_volume_is_current(tmp_path):
@@ -80,6 +80,22 @@ def test_tiny_volumes_make_a_shelf_that_goes_round_the_planet(tmp_path):
     assert (volume.id, len(anf), scvdr.check(volume).findings) == ("MG_2107", 20, [])
     assert views.g_matrix_file(volume["ANF01277.1"]).name == "GMF01276.1"
     assert at_the_equator == pytest.approx(180, abs=2)
+
+
+def test_a_cumulative_index_continues_that_of_the_volume_before(tmp_path):
+    next_one = ("--orbits", 1, "--first-orbit", 379, "--volume-id", "MG_2102")
+    run("sample", tmp_path, "--tiny", *next_one, "--after", SAMPLE)
+    volume = scvdr.open(tmp_path)
+
+    assert volume.cumulative_index["VOLUME_ID"].tolist() == ["MG_2101"] * 19 + ["MG_2102"] * 7
+    assert (len(volume.index), scvdr.check(volume).findings) == (7, [])
+
+
+def test_only_a_synthetic_index_is_continued(copy, tmp_path):
+    edit(copy / "INDEX/CUMINDEX.TAB", b"SYNTHETIC ", b"SCVDR.0376")
+
+    with refused("bad-request", "not the index of a synthetic volume"):
+        scvdr.write_sample(tmp_path / "next", after=copy)
 
 
 @pytest.mark.parametrize(

@@ -19,10 +19,12 @@ from scvdr.magellan.kinds import KINDS, Identity
 from scvdr.magellan.layouts import FORMATS, INDEX_FORMAT
 from scvdr.magellan.rules import HEADER_MAXIMA
 from scvdr.magellan.time import tdb_to_utc
+from scvdr.storage.folder import local_node
 from scvdr.storage.output import atomic, write_bytes
 
 MAX_ORBITS = 9000
 _LAST_ORBIT = 9999  # an index and a folder's name have four digits for it
+_INDEX_MARK = "SYNTHETIC".ljust(19)  # stands for the name of the original product
 _HEADER_CONSTANTS = {
     "ORBIT_VERSION": 1,
     "VERSION_NUMBER": 1,
@@ -59,6 +61,7 @@ def write_sample(
     first_orbit: int = model.FIRST_ORBIT,
     volume_id: str = "MG_2101",
     tiny: bool = False,
+    after: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Path:
@@ -72,8 +75,13 @@ def write_sample(
         first_orbit: The first orbit's number. Each orbit's track lies 0.2 degrees further east.
         volume_id: Seven capitals, digits or underscores.
         tiny: Only a few records in each file, to make many volumes quickly.
+        after: The folder of the synthetic volume that comes before this one in a set. The
+            cumulative index then lists the earlier volumes' products too.
         executor: Runs the orbits in parallel.
         progress: Called with the number of orbits done, and the total.
+
+    Returns:
+        The folder.
     """
     target = Path(os.path.realpath(folder))
     if not (1 <= orbits <= MAX_ORBITS and 0 <= seed < 2**32):
@@ -88,6 +96,7 @@ def write_sample(
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise bad_request("exists already, and is not an empty folder", folder)
     scale = contents.FULL if full_size else contents.TINY if tiny else contents.SMALL
+    earlier = [] if after is None else _cumulative_rows(after)
     failures: list[Finding] = []
     with atomic(target) as root:
         plan = _Plan(root, volume_id, scale, seed, Identity("GMF", first_orbit, 1))
@@ -95,7 +104,10 @@ def write_sample(
         written = [identity for orbit in results_of(outcomes, failures) for identity in orbit]
         if failures:
             raise ScvdrError(failures[0])
-        _write_index(plan, sorted(written, key=lambda identity: (identity.orbit, identity.kind)))
+        written.sort(key=lambda identity: (identity.orbit, identity.kind))
+        rows = [_index_row(plan, identity) for identity in written]
+        _write_index(root / "INDEX" / "INDEX.TAB", rows)
+        _write_index(root / "INDEX" / "CUMINDEX.TAB", earlier + rows)
         _write_descriptions(plan)
     return Path(folder)
 
@@ -165,25 +177,35 @@ def _folder(identity: Identity) -> str:
     return "GEOMETRY" if identity.kind == "GMF" else f"S{identity.orbit:04d}_01"
 
 
-def _write_index(plan: _Plan, identities: list[Identity]) -> None:
-    rows = [
-        f'{each.orbit:04d},01,"{each.disc_name}","{_folder(each)}","{"SYNTHETIC":19}",'
-        f'"{plan.gmf.disc_name if each.kind == "ANF" else "":10}","{plan.volume_id}"\r\n'
-        for each in identities
-    ]
+def _index_row(plan: _Plan, identity: Identity) -> str:
+    gmf = plan.gmf.disc_name if identity.kind == "ANF" else ""
+    return (
+        f'{identity.orbit:04d},01,"{identity.disc_name}","{_folder(identity)}",'
+        f'"{_INDEX_MARK}","{gmf:10}","{plan.volume_id}"\r\n'
+    )
+
+
+def _cumulative_rows(volume: str | os.PathLike[str]) -> list[str]:
+    file = local_node(Path(volume, "INDEX", "CUMINDEX.TAB"))
+    lines = file.read().decode("ascii", "replace").splitlines()
+    if not all(_INDEX_MARK in line and line.isascii() for line in lines):
+        raise bad_request("is not the index of a synthetic volume", file)
+    return [f"{line}\r\n" for line in lines]
+
+
+def _write_index(path: Path, rows: list[str]) -> None:
     columns = (FORMATS / INDEX_FORMAT).read_text("ascii").splitlines()[1:-1]
     sizes = [f"ROW_BYTES = {len(rows[0])}", f"ROWS = {len(rows)}", "COLUMNS = 7"]
-    for stem in ("INDEX", "CUMINDEX"):
-        label = [
-            "RECORD_TYPE = FIXED_LENGTH",
-            f"RECORD_BYTES = {len(rows[0])}",
-            f"FILE_RECORDS = {len(rows)}",
-            f'^TABLE = "{stem}.TAB"',
-            f'DESCRIPTION = "{files.SYNTHETIC}"',
-            *files.block("TABLE", "INTERCHANGE_FORMAT = ASCII", *sizes, *columns),
-        ]
-        write_bytes(plan.root / "INDEX" / f"{stem}.LBL", files.label_text(label))
-        write_bytes(plan.root / "INDEX" / f"{stem}.TAB", "".join(rows).encode("ascii"))
+    label = [
+        "RECORD_TYPE = FIXED_LENGTH",
+        f"RECORD_BYTES = {len(rows[0])}",
+        f"FILE_RECORDS = {len(rows)}",
+        f'^TABLE = "{path.name}"',
+        f'DESCRIPTION = "{files.SYNTHETIC}"',
+        *files.block("TABLE", "INTERCHANGE_FORMAT = ASCII", *sizes, *columns),
+    ]
+    write_bytes(path.with_suffix(".LBL"), files.label_text(label))
+    write_bytes(path, "".join(rows).encode("ascii"))
 
 
 def _write_descriptions(plan: _Plan) -> None:
