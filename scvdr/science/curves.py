@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,18 +61,31 @@ def mean_scattering(table: Table) -> MeanScattering:
         variances = Covariances(stored_rows(table, "COVARIANCE_MATRIX"), angles.counts).variances()
     is_known = np.isfinite(angles.values) & np.isfinite(sigma0.values)
     at, values = (each.values[is_known].astype(np.float64) for each in (angles, sigma0))
-    steps, group = np.unique(np.round(np.degrees(at), 3), return_inverse=True)
-    if len(steps) > 2 * angles.counts.max(initial=0):
-        steps, group = np.unique(np.floor(np.degrees(at) * 2), return_inverse=True)
-    counts = np.bincount(group)
+    errors = np.sqrt(np.where(variances >= 0, variances, np.nan))[is_known]
+    singles = MeanScattering(at, values, np.zeros(len(at)), errors, np.ones(len(at), np.int64))
+    return _by_angle(singles, int(angles.counts.max(initial=0)))
+
+
+def combined(means: Sequence[MeanScattering]) -> MeanScattering:
+    """The mean of all the footprints behind several means."""
+    joined = map(np.concatenate, zip(*(vars(each).values() for each in means), strict=True))
+    return _by_angle(MeanScattering(*joined), max(len(each.angles) for each in means))
+
+
+def _by_angle(parts: MeanScattering, longest: int) -> MeanScattering:
+    """Pool the items that share an angle. They come from curves of at most `longest` angles."""
+    steps, group = np.unique(np.round(np.degrees(parts.angles), 3), return_inverse=True)
+    if len(steps) > 2 * longest:
+        steps, group = np.unique(np.floor(np.degrees(parts.angles) * 2), return_inverse=True)
+    counts = np.bincount(group, parts.counts)
 
     def mean_of(each: Array) -> Array:
-        return np.bincount(group, each) / counts
+        return np.bincount(group, each * parts.counts) / counts
 
-    mean = mean_of(values)
-    spread = np.sqrt(mean_of((values - mean[group]) ** 2))
-    errors = np.sqrt(mean_of(np.where(variances >= 0, variances, np.nan)[is_known]) / counts)
-    return MeanScattering(mean_of(at), mean, spread, errors, counts)
+    mean = mean_of(parts.sigma0)
+    spread = np.sqrt(mean_of(parts.spread**2 + (parts.sigma0 - mean[group]) ** 2))
+    errors = np.sqrt(mean_of(parts.errors**2 * parts.counts) / counts)
+    return MeanScattering(mean_of(parts.angles), mean, spread, errors, counts.astype(np.int64))
 
 
 def stored_curves(table: Table) -> tuple[Ragged, Ragged, Covariances]:

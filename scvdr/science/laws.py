@@ -68,6 +68,7 @@ DEFAULT_LAW = "hagfors"
 
 
 def law_named(name: str) -> Law:
+    """The law with this name, in any letter case."""
     if str(name).lower() not in LAWS:
         raise unknown_name("scattering law", name, LAWS, "")
     return LAWS[name.lower()]

@@ -1,6 +1,7 @@
 """Records as the physical things that they describe.
 
-A `record` is one from `Product.records()` or `Table.rows()`, of a PDS3 or a PDS4 product.
+A `record` is one from `Product.records()` or `Table.rows()`, and a `table` is one from
+`Product.read()` or `scvdr.load()`. Both may be of a PDS3 or a PDS4 product.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scvdr.errors import bad_request, error, unknown_name
+from scvdr.errors import Finding, bad_request, error, plural, unknown_name, warn
 from scvdr.pds3.label import text_of
 from scvdr.pds3.pointers import folders_up
 from scvdr.products.discovery import product_at
@@ -27,6 +28,7 @@ from scvdr.science.curves import MeanScattering, mean_scattering
 from scvdr.science.dielectric import dielectric_from_emissivity, dielectric_from_reflectivity
 from scvdr.science.fitting import fit_law
 from scvdr.science.footprints import read_footprints
+from scvdr.science.stanford import fit_arrays
 from scvdr.table.layout import Array, Encoding
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Table
@@ -39,6 +41,8 @@ __all__ = [
 ]  # fmt: skip
 
 Values = Mapping[str, Any]
+
+_LEAST_REACH = 1.0  # degrees beyond its fitted angles at which a polynomial is still evaluated
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,9 @@ def covariance(record: Values) -> Array:
     """An ANF record's symmetric covariance matrix: its angles, then the thermal-noise term.
 
     Where only the diagonal is stored, the other elements are zero.
+
+    Args:
+        record: One record of an ANF.
     """
     angles = record["NUMBER_OF_ANGLES_IN_SOLUTION"]
     stored = _array(record, "COVARIANCE_MATRIX", record["NUMBER_OF_ELEMENTS_SAVED_IN_CVM"])
@@ -106,7 +113,11 @@ def covariance(record: Values) -> Array:
 
 
 def scattering_function(record: Values) -> ScatteringFunction:
-    """An ANF record's solution. An error is NaN where its variance is negative or not stored."""
+    """An ANF record's solution. An error is NaN where its variance is negative or not stored.
+
+    Args:
+        record: One record of an ANF.
+    """
     count = record["NUMBER_OF_ANGLES_IN_SOLUTION"]
     variances = np.full(count, np.nan)
     if record["NUMBER_OF_ELEMENTS_SAVED_IN_CVM"]:
@@ -119,7 +130,11 @@ def scattering_function(record: Values) -> ScatteringFunction:
 
 
 def g_matrix(record: Values) -> GMatrix:
-    """A GMF record's matrices, with their axes."""
+    """A GMF record's matrices, with their axes.
+
+    Args:
+        record: One record of a GMF.
+    """
     angles, ranges, frequencies = (
         record[f"NUMBER_OF_{axis}"] for axis in ("ANGLES", "RANGES", "FREQUENCIES")
     )
@@ -134,7 +149,11 @@ def g_matrix(record: Values) -> GMatrix:
 
 
 def g_matrix_file(anf: Product) -> Product:
-    """The GMF that an ANF was inverted with, as the index names it, or else the ANF's label."""
+    """The GMF that an ANF was inverted with, as the index names it, or else the ANF's label.
+
+    Args:
+        anf: An ANF product, on its volume.
+    """
     _require(anf, "ANF")
     name = _indexed_gmf(anf) or _described_gmf(anf)
     if name is None:
@@ -146,7 +165,13 @@ def g_matrix_file(anf: Product) -> Product:
 
 
 def g_matrix_used(anf: Product, record: Values, gmf: Product | None = None) -> GMatrix:
-    """The G-matrix behind one ANF record. Pass `gmf` where no index names it."""
+    """The G-matrix behind one ANF record.
+
+    Args:
+        anf: An ANF product.
+        record: One of its records.
+        gmf: The GMF to look in; needed only where no index or label names it.
+    """
     gmf = gmf or g_matrix_file(anf)
     table, number = gmf.read(), record["G_MATRIX_ID_NUMBER"]
     numbers = table["G_MATRIX_ID_NUMBER"]
@@ -155,33 +180,65 @@ def g_matrix_used(anf: Product, record: Values, gmf: Product | None = None) -> G
     raise unknown_name("G-matrix", str(number), map(str, numbers), gmf.path)
 
 
-def fits(nff: Product, *, salvage: bool = False) -> Table:
-    """An NFF with one row for each footprint and law, and the time and place from its ANF."""
-    _require(nff, "NFF")
-    table = read_footprints(nff, salvage=salvage)
-    counts = table["SCATTERING_LAW_ID"].counts
+def fits(nff: Product | Table, *, salvage: bool = False) -> Table:
+    """Stanford's fits, with one row for each footprint and law.
+
+    Args:
+        nff: An NFF product, which gets its times and places from its ANF; or a table of NFF
+            records, whose other columns are repeated for each fit.
+        salvage: Keep the whole records of a damaged product.
+    """
+    if isinstance(nff, Table):
+        table = nff
+    else:
+        _require(nff, "NFF")
+        table = read_footprints(nff, salvage=salvage)
+    arrays: dict[str, Ragged] = fit_arrays(table)
+    records = np.arange(len(table)).repeat(next(iter(arrays.values())).counts)
     columns: dict[str, Column] = {
-        name: column.values if isinstance(column, Ragged) else column.repeat(counts, axis=0)
+        name: arrays[name].values if name in arrays else column[records]
         for name, column in table.items()
     }
-    fields = {name: replace(field, counted_by=()) for name, field in table.fields.items()}
-    return Table(columns, fields, int(counts.sum()), table.path, table.losses)
+    fields = {
+        name: replace(field, counted_by=(), shape=(), strides=()) if name in arrays else field
+        for name, field in table.fields.items()
+    }
+    return Table(columns, fields, len(records), table.path, table.losses)
 
 
-def backscatter(record: Values, angles: ArrayLike) -> Array:
-    """A SIF or OIF record's polynomial at incidence angles in degrees.
+def backscatter(record: Values, angles: ArrayLike, *, extrapolate: bool = False) -> Array:
+    """A SIF or OIF record's polynomial, in the units that it is stored in.
 
-    It was fitted from LOWEST_ANGLE_FOR_FIT to HIGHEST_ANGLE_FOR_FIT; beyond, it extrapolates.
+    The archive does not say whether those are dB, so do not compare it with an ANF's sigma-zero.
+    It was fitted from LOWEST_ANGLE_FOR_FIT to HIGHEST_ANGLE_FOR_FIT. Further outside that range
+    than the range is wide, and more than 1°, the result is NaN, with a warning.
+
+    Args:
+        record: One record of a SIF or an OIF.
+        angles: Incidence angles, in degrees.
+        extrapolate: Evaluate the polynomial at any angle, however far outside.
     """
-    centre = (record["LOWEST_ANGLE_FOR_FIT"] + record["HIGHEST_ANGLE_FOR_FIT"]) / 2
+    low, high = record["LOWEST_ANGLE_FOR_FIT"], record["HIGHEST_ANGLE_FOR_FIT"]
     terms = record["COEFFICIENTS_FOR_POLYNOMIAL_FIT"][: record["SIZE_OF_POLYNOMIAL_FIT"]]
-    offsets = np.asarray(angles, np.float64) - centre
+    offsets, width = np.asarray(angles, np.float64) - (low + high) / 2, abs(high - low)
+    is_far = abs(offsets) > width / 2 + max(width, _LEAST_REACH)
+    if is_far.any() and not extrapolate:
+        message = (
+            f"backscatter is NaN at {plural(int(is_far.sum()), 'angle')} far outside the fitted "
+            f"{low:.1f} to {high:.1f} degrees. extrapolate=True evaluates the polynomial anyway"
+        )
+        warn(Finding("outside-fit", "", message))
+        offsets = np.where(is_far, np.nan, offsets)
     values: Array = np.polynomial.polynomial.polyval(offsets, terms if len(terms) else [np.nan])
     return values
 
 
 def histogram(record: Values) -> Histogram:
-    """A SIF or OIF record's pixel counts, with the level of each."""
+    """A SIF or OIF record's pixel counts, with the level of each.
+
+    Args:
+        record: One record of a SIF or an OIF.
+    """
     counts = np.asarray(record["HISTOGRAM_OF_PIXEL_VALUES"], np.int64)
     stated = record["NUMBER_OF_LEVELS_IN_IR_I_COUNT"]
     is_full = stated == 0 and len(counts) >= 256 and (counts != FILL).any()
@@ -190,7 +247,11 @@ def histogram(record: Values) -> Histogram:
 
 
 def orbit_elements(ohf: Product) -> OrbitElements:
-    """The OHF's elements, which it stores as text."""
+    """The OHF's elements, which it stores as text.
+
+    Args:
+        ohf: An OHF product.
+    """
     _require(ohf, "OHF")
     record = next(ohf.records())
 
@@ -222,6 +283,8 @@ def _array(record: Values, name: str, *shape: int) -> Array:
 
 
 def _require(product: Product, kind: str) -> None:
+    if not isinstance(product, Product):
+        raise TypeError(f"this view takes a product of kind {kind}, not a {type(product).__name__}")
     if product.kind != kind:
         raise bad_request(f"this view is for kind {kind}, not {product.kind}", product.path)
 

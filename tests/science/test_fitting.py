@@ -3,6 +3,7 @@ import pytest
 
 import scvdr
 from scvdr import views
+from scvdr.science.curves import combined
 from scvdr.science.fitting import fit_mean
 from tests.support.curves import FORMULAS, anf_table, drawn_curves, scipy_fit, scipy_inputs
 from tests.support.data import SAMPLE, refused
@@ -135,7 +136,18 @@ def test_the_mean_curve_and_its_spread():
 
     np.testing.assert_allclose(mean.angles, [0.1, 0.2, 0.3], rtol=1e-6)
     assert (mean.sigma0.tolist(), mean.spread.tolist()) == ([6, -1, 5], [2, 0, 0])
-    assert (mean.counts.tolist(), mean.errors.tolist()) == ([2, 1, 1], [1, 2, 1])
+    assert mean.counts.tolist() == [2, 1, 1]
+    np.testing.assert_allclose(mean.errors, [1, 2, 1])
+
+
+def test_means_combine_to_the_mean_of_all():
+    curves, _ = drawn_curves("hagfors", 30)
+    parts = [views.mean_scattering(anf_table(some)) for some in (curves[:4], curves[4:])]
+
+    whole = views.mean_scattering(anf_table(curves))
+
+    for name, values in vars(combined(parts)).items():
+        np.testing.assert_allclose(values, getattr(whole, name), rtol=1e-12)
 
 
 def test_angles_that_differ_are_pooled():

@@ -5,7 +5,7 @@ import pytest
 
 import scvdr
 from scvdr import views
-from tests.support.data import expected_records, file_in, refused, set_value
+from tests.support.data import SAMPLE, expected_records, file_in, refused, set_value
 
 
 def anf_record(covariances):
@@ -84,15 +84,47 @@ def test_fits_have_a_row_for_each_footprint_and_law(conformance):
     ] == expected
 
 
-def test_the_polynomial_is_centred_on_its_angles():
-    record = {
-        "LOWEST_ANGLE_FOR_FIT": 20,
-        "HIGHEST_ANGLE_FOR_FIT": 24,
-        "COEFFICIENTS_FOR_POLYNOMIAL_FIT": [1, 2, 3],
-    }
+def test_fits_of_a_table_are_those_of_its_products(volume, bundle):
+    names = ["SCATTERING_LAW_ID", "RMS_SLOPE", "FOOTPRINT_NUMBER"]
+    expected = list(views.fits(volume["NFF00377"]).select(names).rows())
+    padded = scvdr.open(bundle)["NFF00377"].read()
+    loaded = views.fits(scvdr.load(SAMPLE, kind="NFF"))
 
-    assert views.backscatter({**record, "SIZE_OF_POLYNOMIAL_FIT": 3}, [22, 24]).tolist() == [1, 17]
-    assert views.backscatter({**record, "SIZE_OF_POLYNOMIAL_FIT": 2}, 24) == 5
+    for flat in (loaded.take(loaded["orbit"] == 377), views.fits(padded)):
+        assert [list(r.values()) for r in flat.select(names).rows()] == [
+            list(r.values()) for r in expected
+        ]
+    assert np.isfinite(loaded["latitude"]).all()
+    assert len(views.fits(scvdr.load(SAMPLE, kind="NFF", columns=["RMS_SLOPE"]))) == len(loaded)
+
+
+def test_tables_that_hold_no_fits(volume, bundle):
+    for table in (volume["ANF00376"].read(), views.fits(volume["NFF00376"])):
+        with refused("bad-request", "an NFF's table"):
+            views.fits(table)
+    with refused("bad-request", "trim=True"):
+        views.fits(scvdr.open(bundle)["NFF00376"].read(columns=["RMS_SLOPE"]))
+
+
+STRIP = {
+    "LOWEST_ANGLE_FOR_FIT": 20,
+    "HIGHEST_ANGLE_FOR_FIT": 24,
+    "COEFFICIENTS_FOR_POLYNOMIAL_FIT": [1, 2, 3],
+    "SIZE_OF_POLYNOMIAL_FIT": 3,
+}
+
+
+def test_the_polynomial_is_centred_on_its_angles():
+    assert views.backscatter(STRIP, [22, 24]).tolist() == [1, 17]
+    assert views.backscatter({**STRIP, "SIZE_OF_POLYNOMIAL_FIT": 2}, 24) == 5
+
+
+def test_the_polynomial_is_not_followed_far_outside_its_angles():
+    with pytest.warns(scvdr.ScvdrWarning, match="2 angles far outside the fitted 20.0 to 24.0"):
+        values = views.backscatter(STRIP, [np.radians(22), 25, 42])
+
+    np.testing.assert_array_equal(values, [np.nan, 34, np.nan])
+    assert views.backscatter(STRIP, 42, extrapolate=True) == 1241
 
 
 def test_histograms_have_their_levels_and_no_padding(volume, bundle):
