@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import NamedTuple
 
 from scvdr.batch.account import Account
-from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
+from scvdr.errors import Finding, ScvdrError, collect_warnings, plural, warn
 from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
+from scvdr.products.condition import Condition, State, condition_of
 from scvdr.products.product import Product
 from scvdr.products.survey import Sources, Survey, survey
 from scvdr.products.volume import select
@@ -61,6 +61,10 @@ def account_for(
         for product in select(holding.unlabelled, kinds, numbers):
             message = "no label lies beside it, so the built-in layout is used"
             warn(Finding("missing-label", product.path, message))
+        volume = holding.volume
+        if volume is not None and (absent := select(volume.unfetched_products, kinds, numbers)):
+            count = plural(len(absent), "product")
+            account.passed_over.append(f"{volume.path}: this subset lacks {count} of its index")
 
 
 def without_twins(products: list[Product]) -> list[Product]:
@@ -70,8 +74,8 @@ def without_twins(products: list[Product]) -> list[Product]:
     for product in products:
         if product.standard == "PDS4" and product.identity in originals:
             original = originals[product.identity]
-            fault = _condition(original).fault
-            if fault and not _condition(product).fault:
+            fault = _look_at(original).fault
+            if fault and not _look_at(product).fault:
                 warn(fault.adding(f"Its migration, {product.path}, is used instead."))
                 left_out.add(original)
             else:
@@ -81,36 +85,55 @@ def without_twins(products: list[Product]) -> list[Product]:
     return [product for product in products if product not in left_out]
 
 
-class _Condition(NamedTuple):
-    """How well a copy reads. Of two copies, the one with the lower `rank` is the better."""
-
-    rank: tuple[bool, int, int]
-    fault: Finding | None
-    digest: str | None
-
-
-def _condition(product: Product) -> _Condition:
-    product = copy.copy(product)  # what is read here is not kept
-    with collect_warnings() as doubts:
-        try:
-            product.locate()
-            digest = product.sha256()
-        except ScvdrError as fault:
-            left = 0
-            with suppress(ScvdrError):
-                left = len(product.locate(salvage=True))
-            return _Condition((True, -left, 0), fault.finding, None)
-    return _Condition((False, 0, len(doubts)), next(iter(doubts), None), digest)
+def newest_versions(products: list[Product]) -> list[Product]:
+    """Two versions of one orbit are one observation, which a map or a mean must count once."""
+    newest: dict[tuple[str | None, int | None], Product] = {}
+    observations = [p for p in products if p.version is not None and p.kind != "GMF"]
+    for product in sorted(observations, key=lambda product: product.version or 0):
+        newest[product.kind, product.orbit] = product
+    superseded = set()
+    for product in observations:
+        later = newest[product.kind, product.orbit]
+        if later.version != product.version:
+            message = (
+                f"is left out, since {later.name} is a later version of the same orbit. "
+                "To use it, name this file as the source."
+            )
+            warn(Finding("superseded", product.path, message))
+            superseded.add(product)
+    return [product for product in products if product not in superseded]
 
 
 def _best_copy(copies: list[Product], account: Account) -> Product:
     """Discs share G-matrix files, and people keep several rips; neither may count twice."""
-    ranked = sorted(((_condition(each), each) for each in copies), key=lambda pair: pair[0].rank)
-    (best, kept), *others = ranked
-    for condition, product in others:
-        if condition.fault and (condition.rank > best.rank or condition.digest is None):
-            warn(condition.fault.adding(f"The copy at {kept.path} is used instead."))
-        elif condition.digest != best.digest:
-            message = f"has the name of {kept.path} but other bytes; it was left out"
-            account.failures.append(Finding("name-conflict", product.path, message))
-    return kept
+    looks = [_look_at(product) for product in copies]
+    best = max(looks, key=lambda look: look.condition)
+    for other in (look for look in looks if look is not best):
+        is_worse = other.condition < best.condition or other.digest is None
+        if other.fault and is_worse:
+            warn(other.fault.adding(f"The copy at {best.product.path} is used instead."))
+        elif other.digest != best.digest:
+            message = f"has the name of {best.product.path} but other bytes; it was left out"
+            account.failures.append(Finding("name-conflict", other.product.path, message))
+    return best.product
+
+
+class _Look(NamedTuple):
+    """How well a copy reads: its first fault or doubt, and its checksum if it reads at all."""
+
+    product: Product
+    condition: Condition
+    fault: Finding | None
+    digest: str | None
+
+
+def _look_at(product: Product) -> _Look:
+    fresh = copy.copy(product)  # what is read here is not kept
+    with collect_warnings() as doubts:
+        try:
+            fresh.locate()
+            digest = fresh.sha256()
+        except ScvdrError as fault:
+            return _Look(product, condition_of(fresh), fault.finding, None)
+    condition = condition_of(fresh) if doubts else Condition(State.INTACT)
+    return _Look(product, condition, next(iter(doubts), None), digest)

@@ -18,11 +18,12 @@ from scvdr.products.discovery import (
     unknown_file,
 )
 from scvdr.products.product import Product
+from scvdr.products.subset import has_subset
 from scvdr.storage.base import Node
 from scvdr.storage.locate import unpack
 
 # One orbit on the discs, and a range of them in the PDS4 bundle.
-_ORBIT_FOLDER = re.compile(r"S(\d{4})_\d\d|(\d{4})_(\d{4})", re.IGNORECASE)
+ORBIT_FOLDER = re.compile(r"S(\d{4})_\d\d|(\d{4})_(\d{4})", re.IGNORECASE)
 _UNREAD_TABLES = ("Table_Delimited", "SPREADSHEET")
 # These belong to a table or to a bundle, and are no data of their own.
 _NO_DATA = ("HEADER", "Header", "Inventory")
@@ -71,7 +72,17 @@ def contents_below(
 
 def is_root(folder: Node) -> bool:
     """Whether a folder is the top of a PDS3 volume or of a PDS4 bundle."""
-    return is_volume_root(folder) or any(map(appearance.is_bundle_label, folder.children()))
+    is_bundle = any(map(appearance.is_bundle_label, folder.children()))
+    return is_bundle or has_subset(folder) or is_volume_root(folder)
+
+
+def is_for_other_orbits(folder_name: str, orbits: Container[int] | None) -> bool:
+    """Whether a folder's name says that it holds none of these orbits."""
+    named = ORBIT_FOLDER.fullmatch(folder_name)
+    if named is None or orbits is None:
+        return False
+    first, last = (int(named[1] or each) for each in named.groups()[1:])
+    return not any(orbit in orbits for orbit in range(first, last + 1))
 
 
 class _Walk:
@@ -93,7 +104,7 @@ class _Walk:
             folder.store.expect_listings([child.parts for child in below])
             for child in below:
                 with self._noting_faults():
-                    if not _ORBIT_FOLDER.fullmatch(child.name) and is_root(child):
+                    if not ORBIT_FOLDER.fullmatch(child.name) and is_root(child):
                         self.contents.discs.append(child)
                     else:
                         self.enter(child)
@@ -112,11 +123,7 @@ class _Walk:
                     self._judge(file)
 
     def _is_wanted(self, folder: Node) -> bool:
-        named = _ORBIT_FOLDER.fullmatch(folder.name)
-        if named is None or self._orbits is None or self._is_shallow:
-            return not self._is_shallow
-        first, last = (int(named[1] or each) for each in named.groups()[1:])
-        return any(orbit in self._orbits for orbit in range(first, last + 1))
+        return not (self._is_shallow or is_for_other_orbits(folder.name, self._orbits))
 
     def _sort(self, folder: Node, files: list[Node]) -> None:
         products, rest = named_products(folder, files)

@@ -12,6 +12,7 @@ from scvdr.products.contents import Contents
 from scvdr.products.discovery import is_known_by_name, product_at
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
+from scvdr.products.subset import Subset
 from scvdr.products.volume import Volume, select, volume_id_around
 from scvdr.storage.base import Node
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -143,7 +144,7 @@ def _holding(volume: Volume, orbits: Container[int] | None) -> Holding:
         list(found.passed_over),
         found.other_files,
     )
-    if found.products or is_volume_root(volume.root):
+    if found.products or volume.subset or is_volume_root(volume.root):
         holding.volume = volume
     indexed = volume.indexed_products
     if indexed is not None:
@@ -152,7 +153,16 @@ def _holding(volume: Volume, orbits: Container[int] | None) -> Holding:
         unlisted = [product for product in found.products if product.path.upper() not in listed]
         holding.products += unlisted
         holding.unindexed = [product for product in unlisted if product.standard == "PDS3"]
+    elif volume.subset:
+        holding.unread += _not_arrived(volume.root, volume.subset)
     return holding
+
+
+def _not_arrived(root: Node, subset: Subset) -> Iterator[Finding]:
+    for path in subset.products:
+        if root.find(*path.split("/")) is None:
+            message = "is not there, though it was to be fetched; run `scvdr fetch` again"
+            yield Finding("missing-file", f"{root}/{path}", message)
 
 
 def _hold_against_index(holding: Holding, volume: Volume, indexed: list[Product]) -> None:

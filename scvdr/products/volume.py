@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator
-from functools import cached_property
 
+from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error, plural, unknown_name, warn
 from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds3.label import objects, read_label, text_of
@@ -17,6 +17,7 @@ from scvdr.products.discovery import data_identity
 from scvdr.products.index import read_index
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
+from scvdr.products.subset import Subset, read_subset
 from scvdr.storage.base import Node
 from scvdr.storage.names import name_key
 from scvdr.table.table import Table
@@ -92,7 +93,33 @@ class Volume:
 
     @cached_property
     def indexed_products(self) -> list[Product] | None:
-        """What the index lists, there or not; None without an index that names SCVDR files."""
+        """What the index lists, there or not; None without an index that names SCVDR files.
+
+        Those that `fetch` was not asked for are in `unfetched_products` instead.
+        """
+        left_out = set(self.unfetched_products)
+        return self._listed and [product for product in self._listed if product not in left_out]
+
+    @cached_property
+    def subset(self) -> Subset | None:
+        """What `fetch` was asked for, if it made this folder."""
+        try:
+            return read_subset(self.root) if self.root.can_list() else None
+        except ScvdrError as fault:
+            self._do_without(fault.finding)
+            return None
+
+    @cached_property
+    def unfetched_products(self) -> list[Product]:
+        """What the index lists, but is absent because `fetch` was not asked for it."""
+        if self.subset is None or self._listed is None:
+            return []
+        asked = {path.upper().rpartition("/")[2] for path in self.subset.products}
+        asked.update(product.name for product in self.contents().products)
+        return [product for product in self._listed if product.name not in asked]
+
+    @cached_property
+    def _listed(self) -> list[Product] | None:
         index = self._usable_index
         if index is None:
             return None

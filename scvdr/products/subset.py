@@ -1,0 +1,52 @@
+"""The note that `fetch` leaves in a mirror, which says that the rest is absent on purpose."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, field
+
+from scvdr.errors import error
+from scvdr.storage.base import Node
+
+SUBSET_FILE = "scvdr-subset.json"
+SUBSET_VERSION = 1
+
+
+@dataclass
+class Subset:
+    """What was asked of a volume or a bundle, whether or not it has arrived yet.
+
+    `products` and the keys of `sizes` are paths below the root, with forward slashes.
+    """
+
+    source: str
+    volume_id: str | None = None
+    products: list[str] = field(default_factory=list)
+    sizes: dict[str, int] = field(default_factory=dict)
+
+    def to_bytes(self) -> bytes:
+        stored = {"subset_version": SUBSET_VERSION, **asdict(self)}
+        return json.dumps(stored, indent=1).encode() + b"\n"
+
+
+def has_subset(root: Node) -> bool:
+    """Only a listed name counts, so that no server is asked for a file that it will hardly have."""
+    return SUBSET_FILE.upper() in root.store.children(root.parts)
+
+
+def read_subset(root: Node) -> Subset | None:
+    """The note at the top of a volume or a bundle, or None if there is none."""
+    file = root.find(SUBSET_FILE) if has_subset(root) else None
+    if file is None:
+        return None
+    try:
+        stored = json.loads(file.read())
+        if (version := stored["subset_version"]) != SUBSET_VERSION:
+            message = f"has format version {version}, which needs a later release of scvdr"
+            raise error("bad-subset", file, message)
+        products = [str(path) for path in stored["products"]]
+        sizes = {path: int(size) for path, size in stored["sizes"].items()}
+        return Subset(str(stored["source"]), stored["volume_id"], products, sizes)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as cause:
+        message = "is damaged; remove it, and run `scvdr fetch` again"
+        raise error("bad-subset", file, message) from cause
