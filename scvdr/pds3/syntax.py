@@ -10,10 +10,10 @@ import re
 import warnings
 from bisect import bisect_left
 from datetime import UTC, datetime
-from functools import cached_property
 from itertools import islice
 from typing import Any, NoReturn
 
+from scvdr.caching import cached_property
 from scvdr.errors import error
 
 with warnings.catch_warnings():

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
 from typing import Any
 
+from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error, unknown_name
 from scvdr.magellan.kinds import Identity
 from scvdr.records.bulk import Rows, decode
@@ -182,7 +183,7 @@ class Product(ABC):
         return {
             name: value
             for name, value in vars(self).items()
-            if not isinstance(getattr(type(self), name, None), cached_property)
+            if not isinstance(getattr(type(self), name, None), functools.cached_property)
         }
 
     def __repr__(self) -> str:

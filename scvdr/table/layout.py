@@ -5,19 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import field as attribute
 from itertools import chain, repeat
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from scvdr.caching import cached_property
+from scvdr.errors import Finding
+
 Array = NDArray[Any]
 Buffer = bytes | memoryview
 Constant = int | float | str
 
 Form = Literal[
-    "int", "uint", "float", "complex", "vax", "bytes",
+    "int", "uint", "float", "complex", "vax", "ibm", "bytes",
     "text", "utf8", "ascii_int", "ascii_real", "ascii_bool",
 ]  # fmt: skip
 _NUMPY_CODES = {"int": "i", "uint": "u", "float": "f", "complex": "c"}
@@ -26,6 +29,7 @@ _SIZES = {
     "uint": (1, 2, 4, 8),
     "float": (4, 8),
     "vax": (4, 8),
+    "ibm": (4, 8),
     "complex": (8, 16),
 }
 
@@ -57,6 +61,15 @@ class Encoding:
     def is_text(self) -> bool:
         return self.form in ("text", "utf8")
 
+    @property
+    def is_numeral(self) -> bool:
+        """Whether it is a number or a truth value, written in characters."""
+        return self.form.startswith("ascii")
+
+    @property
+    def is_binary_number(self) -> bool:
+        return self.form in _SIZES
+
     @cached_property
     def stored(self) -> np.dtype[Any]:
         """The dtype that views the stored bytes."""
@@ -70,6 +83,7 @@ class Field:
 
     A stored value stands for `stored * scale + value_offset`, in `unit`, unless it is one of the
     `special_constants`. `constant_kinds` says what each of those means, in PDS4's words.
+    `is_scaling_known` is False where the label gives a factor or an offset as unknown.
     """
 
     name: str
@@ -146,7 +160,8 @@ class Group:
 class Layout:
     """A fixed part of `size` bytes, then each variable group in turn.
 
-    `fallback` is a second reading of the label, for files that only it fits.
+    `fallback` is a second reading of the label, for files that only it fits. `doubts` are the
+    warnings that its description deserves, which reading repeats.
     """
 
     size: int
@@ -154,6 +169,7 @@ class Layout:
     groups: tuple[Group, ...] = ()
     spares: tuple[Field, ...] = ()
     fallback: Layout | None = None
+    doubts: tuple[Finding, ...] = attribute(default=(), compare=False, repr=False)
 
     @cached_property
     def fields(self) -> dict[str, Field]:
@@ -165,6 +181,11 @@ class Layout:
     def variable(self) -> frozenset[str]:
         """The names of the columns whose length varies."""
         return frozenset(field.name for group in self.groups for field in group.fields)
+
+    @cached_property
+    def end(self) -> int:
+        """The offset after the last byte that the fixed part describes."""
+        return max((field.end for field in (*self.fixed, *self.spares)), default=0)
 
     def map(self, change: Callable[[Field], Field]) -> Layout:
         """The same layout with each field changed."""

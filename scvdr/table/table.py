@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,18 @@ _ROWS_AT_ONCE = 256
 
 @dataclass(frozen=True)
 class Losses:
-    """What salvage left out: (start, stop) byte ranges, and a count of records if it is known."""
+    """What salvage left out.
+
+    Attributes:
+        ranges: The (start, stop) byte ranges of the file that gave no record.
+        records: How many records were lost, if that is known.
+        doubtful: The rows, from 0, that were kept though they hold what may be a rescue tool's
+            fill. They count in the table as it was read, before any selection.
+    """
 
     ranges: tuple[tuple[int, int], ...]
     records: int | None
+    doubtful: tuple[int, ...] = ()
 
     def __str__(self) -> str:
         if self.records is None and not self.ranges:
@@ -184,7 +193,13 @@ def _total_losses(tables: Sequence[Table]) -> Losses | None:
         return None
     ranges = tuple(span for each in losses for span in each.ranges)
     counts = [each.records for each in losses if each.records is not None]
-    return Losses(ranges, sum(counts) if len(counts) == len(losses) else None)
+    firsts = accumulate(map(len, tables), initial=0)
+    doubtful = tuple(
+        first + row
+        for first, table in zip(firsts, tables, strict=False)
+        for row in (table.losses.doubtful if table.losses else ())
+    )
+    return Losses(ranges, sum(counts) if len(counts) == len(losses) else None, doubtful)
 
 
 def _join(arrays: list[Array]) -> Array:
