@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shlex
+import sys
 from typing import Any
 
 import click
@@ -15,6 +17,15 @@ from scvdr.cli.output import (
 )
 
 _DIFFERENCES_SHOWN = 40
+
+report_option = click.option(
+    "--report", metavar="FILE.html", help="Also write the result as one page, to read or print."
+)
+
+
+def command_line() -> str:
+    """The command as it was typed, for a report."""
+    return shlex.join(["scvdr", *sys.argv[1:]])
 
 
 @click.command()
