@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from scvdr.jobs.compare.run import compare
     from scvdr.jobs.export.run import export
     from scvdr.jobs.extract import extract
+    from scvdr.jobs.fetch.run import fetch
     from scvdr.jobs.load import load
     from scvdr.jobs.maps import bin_footprints
     from scvdr.jobs.migrate.run import migrate
@@ -43,6 +44,7 @@ _HOMES = {
     "compare": "jobs.compare.run",
     "export": "jobs.export.run",
     "extract": "jobs.extract",
+    "fetch": "jobs.fetch.run",
     "load": "jobs.load",
     "migrate": "jobs.migrate.run",
     "open": "products.opening",
@@ -55,7 +57,7 @@ __all__ = [
     "Finding", "GravityModel", "Product", "Ragged", "Record", "ScvdrError",
     "ScvdrWarning", "SteeringCoefficients", "Table", "Volume", "__version__", "bin_footprints",
     "check", "compare", "export", "extract", "load", "migrate", "open", "plot", "tdb_to_utc",
-    "views", "write_sample",
+    "fetch", "views", "write_sample",
 ]  # fmt: skip
 
 

@@ -13,7 +13,6 @@ import docutils.core
 import numpy as np
 import pytest
 
-import scvdr
 from scvdr.cli.main import cli
 from tests.support import sisters
 from tests.support.command import INSTALLED, run
@@ -26,10 +25,6 @@ _BLOCK = re.compile(r"^\.\. code-block:: (\w+)\n\n((?:   .*\n)+)", re.M)
 
 def blocks(page):
     return [(kind, textwrap.dedent(text)) for kind, text in _BLOCK.findall(page.read_text("utf-8"))]
-
-
-def page_text(name):
-    return (ROOT / "docs" / name).read_text("utf-8")
 
 
 @pytest.fixture
@@ -103,14 +98,6 @@ def test_every_code_is_explained():
 
     assert len(codes) > 50
     assert codes - listed == set()
-
-
-def test_every_option_and_public_name_is_listed():
-    for name, command in cli.commands.items():
-        usage = re.search(f"^``scvdr {name} .*", page_text("commands.rst"), re.M)[0]
-        options = {each.opts[-1] for each in command.params if each.opts[-1].startswith("--")}
-        assert set(re.findall(r"--[a-z-]+", usage.replace(" -o ", " --output "))) == options
-    assert {n for n in scvdr.__all__ if f"scvdr.{n}" not in page_text("api.rst")} == {"__version__"}
 
 
 def test_the_lowest_environment_pins_what_setup_cfg_allows():

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 from scvdr.batch.workers import executor_fault, kills_workers
 from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
 from scvdr.products.product import Product
-from scvdr.storage.base import CONNECTIONS
+from scvdr.storage.connections import connections_allowed
 from scvdr.storage.names import is_url
 
 Item = TypeVar("Item")
@@ -90,8 +90,8 @@ def _fresh(item: Any) -> Any:
 
 def _in_threads(task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Outcome[Result]]:
     """Tasks that wait for a server can wait together."""
-    with ThreadPoolExecutor(CONNECTIONS) as pool:
-        yield from _submitted(task, items, pool, 2 * CONNECTIONS)
+    with ThreadPoolExecutor(connections_allowed()) as pool:
+        yield from _submitted(task, items, pool, 2 * connections_allowed())
 
 
 def _submitted(

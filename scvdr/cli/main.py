@@ -8,7 +8,17 @@ from typing import Any
 
 import click
 
-from scvdr.cli import auditing, checking, drawing, exporting, finding, reading, rescuing, sampling
+from scvdr.cli import (
+    auditing,
+    checking,
+    drawing,
+    exporting,
+    fetching,
+    finding,
+    reading,
+    rescuing,
+    sampling,
+)
 from scvdr.cli.output import note
 from scvdr.errors import ScvdrError, ScvdrWarning
 from scvdr.version import VERSION
@@ -18,7 +28,7 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 _TERMINATED = 143
 _ONLY_READ = ("info", "ls", "dump")
-_MODULES = (reading, finding, checking, rescuing, exporting, drawing, auditing, sampling)
+_MODULES = (reading, finding, fetching, checking, rescuing, exporting, drawing, auditing, sampling)
 
 
 class _Commands(click.Group):

@@ -28,7 +28,8 @@ _OFFICE = _suffixes("docx xlsx pptx odt ods odp qgz kmz whl jar npz")
 _DOCUMENTS = _OFFICE | _suffixes(
     "txt asc cat md rst rtf doc xls tex ps pdf htm html xml xsd sch log md5 sha256 "
     "png jpg jpeg gif svg tif tiff c h i pl mak py pyc pro ipynb sh exe dll so o ini db "
-    "csv json parquet nc gpkg geojson shp shx dbf prj cpg qix sbn sbx npy"
+    "csv json parquet nc gpkg geojson shp shx dbf prj cpg qix sbn sbx npy "
+    "gpkg-wal gpkg-shm gpkg-journal qmd qml qgs fgb kml gml"
 )
 _TEXT_BYTES = 4096
 

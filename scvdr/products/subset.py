@@ -48,5 +48,5 @@ def read_subset(root: Node) -> Subset | None:
         sizes = {path: int(size) for path, size in stored["sizes"].items()}
         return Subset(str(stored["source"]), stored["volume_id"], products, sizes)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as cause:
-        message = "is damaged; remove it, and run `scvdr fetch` again"
+        message = "is damaged, so it is not known which products were left out on purpose"
         raise error("bad-subset", file, message) from cause

@@ -21,8 +21,6 @@ from scvdr.storage.names import clean_name, is_litter, is_url, name_key
 from scvdr.storage.xar import SNIFF_BYTES, xar_length
 
 MAX_FOLDER_DEPTH = 64
-# How many requests a job that reads from a server keeps going at once.
-CONNECTIONS = 8
 _HASH_BYTES = 32 * 2**20
 _WHOLE_BYTES = 64 * 2**20  # a larger file is not loaded just to see where a run of fill ends
 _MEDIUM_CODES = ("bad-sector", "truncated-image")
@@ -116,6 +114,10 @@ class Store(ABC):
             stored, is_folder = matches[0]
             parts = (*parts, stored)
         return Node(self, parts, is_folder)
+
+    def guess(self, parts: Parts, names: Sequence[str]) -> Node | None:
+        """As `find` for a file, but without listing folders where a listing costs a request."""
+        return Node(self, parts, True).find(*names)
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,7 +15,7 @@ _PREFIX, _SUFFIX = ".scvdr-", ".part"
 @contextmanager
 def atomic(target: Path) -> Iterator[Path]:
     """Yield a temporary path for a file or folder, and rename it to `target` on success."""
-    draft = target.parent / f"{_PREFIX}{os.urandom(8).hex()}{_SUFFIX}"
+    draft = _draft_in(target.parent)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
@@ -24,6 +24,19 @@ def atomic(target: Path) -> Iterator[Path]:
         raise os_error(target, cause) from cause
     finally:
         _discard(draft)
+
+
+@contextmanager
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """A hidden folder for drafts, from which they can be renamed into `parent`."""
+    folder = _draft_in(parent)
+    try:
+        folder.mkdir(parents=True)
+        yield folder
+    except OSError as cause:
+        raise os_error(parent, cause) from cause
+    finally:
+        _discard(folder)
 
 
 def write_bytes(target: Path, *pieces: bytes | memoryview) -> None:
@@ -40,6 +53,10 @@ def prepare_folder(folder: Path) -> None:
         raise os_error(folder, cause) from cause
     for draft in list(folder.rglob(f"{_PREFIX}*{_SUFFIX}")):
         _discard(draft)
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f"{_PREFIX}{os.urandom(8).hex()}{_SUFFIX}"
 
 
 def _discard(draft: Path) -> None:

@@ -15,7 +15,8 @@ from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
-from scvdr.storage.base import CONNECTIONS, Node, Parts, Store
+from scvdr.storage.base import Node, Parts, Store
+from scvdr.storage.connections import connections_allowed
 from scvdr.storage.names import is_litter
 from scvdr.storage.pieces import Pieces
 from scvdr.storage.web import Reply, Request
@@ -62,7 +63,7 @@ class RemoteStore(Store):
             with suppress(ScvdrError):  # whoever needs the listing will meet the fault again
                 self.children(parts)
 
-        with ThreadPoolExecutor(CONNECTIONS) as pool:
+        with ThreadPoolExecutor(connections_allowed()) as pool:
             list(pool.map(list_quietly, folders))
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:

@@ -16,6 +16,8 @@ class CheckReport:
             reached.
         unread: The paths that look like data or a disc, but could not be read.
         passed_over: The labelled objects that are no tables, and so were not looked at.
+        subsets: The folders that `fetch` made of part of a volume or a bundle.
+        not_fetched: How many products their indexes list that were not asked for.
     """
 
     findings: list[Finding] = field(default_factory=list)
@@ -23,6 +25,8 @@ class CheckReport:
     unreached: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
+    subsets: list[str] = field(default_factory=list)
+    not_fetched: int = 0
 
     @property
     def errors(self) -> list[Finding]:
@@ -49,6 +53,10 @@ class CheckReport:
             parts.append(f"{len(self.unread):,} {what} could not be read")
         if self.passed_over:
             parts.append(f"{len(self.passed_over):,} passed over")
+        if self.not_fetched:
+            parts.append(f"this is a subset: {self.not_fetched:,} more were not fetched")
+        elif self.subsets:
+            parts.append("this is a subset: only what was fetched is covered")
         return "; ".join(parts) + "."
 
     def __bool__(self) -> bool:

@@ -31,6 +31,10 @@ def check(
     report.findings += warnings
     report.unread = list(dict.fromkeys(finding.path for finding in found.unread))
     report.passed_over = found.passed_over
+    for volume in found.volumes:
+        if volume.unfetched_products or (volume.subset and volume.indexed_products is None):
+            report.subsets.append(volume.path)
+            report.not_fetched += len(volume.unfetched_products)
     reached = [[p for p in each.products if p not in each.unreached] for each in found.holdings]
     outcomes = run_tasks(inspect, [p for each in reached for p in each], executor, progress)
     for holding, products in zip(found.holdings, reached, strict=True):

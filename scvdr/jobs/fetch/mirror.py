@@ -1,0 +1,129 @@
+"""One folder that mirrors a volume or a bundle: what it has, and what it still lacks."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from scvdr.errors import Finding, bad_request, error
+from scvdr.products.product import Product
+from scvdr.products.subset import SUBSET_FILE, Subset
+from scvdr.products.volume import Volume
+from scvdr.storage.base import Node, Parts
+from scvdr.storage.folder import FolderStore, local_node
+from scvdr.storage.names import clean_name, safe_name
+from scvdr.storage.output import prepare_folder, write_bytes
+
+
+class Copy(NamedTuple):
+    """A file and its place in the mirror. `file` is None where it is there already."""
+
+    file: Node | None
+    target: Path
+    size: int
+
+
+@dataclass
+class Parcel:
+    """Files that are verified together and then named; a product's label comes first."""
+
+    copies: list[Copy]
+    is_product: bool = True
+    faults: list[Finding] = field(default_factory=list)
+
+    @property
+    def wanted(self) -> list[Copy]:
+        return [copy for copy in self.copies if copy.file]
+
+
+class Mirror:
+    """Makes the parcel for each wish. That asks the server for sizes, so threads call it."""
+
+    def __init__(self, volume: Volume, folder: Path) -> None:
+        self._root, self.folder = volume.root, folder
+        self._refuse_own_source()
+        self._note = Subset(volume.path, volume.id)
+        if folder.is_dir():
+            self._go_on_from(Volume(local_node(folder)))
+        self._spellings = {path.upper(): path for path in self._note.sizes}
+
+    def parcel(self, wish: Parts | Product | Node) -> Parcel:
+        if isinstance(wish, Node):
+            return Parcel([self._copy(wish)], is_product=False)
+        if isinstance(wish, Product):
+            _ = wish.label  # a label that cannot be read would hide its data file
+            return Parcel([self._copy(file) for file in wish.files()])
+        data = self._ask_for(wish)
+        if data is None:
+            path = "/".join((str(self._root), *wish))
+            raise error("missing-file", path, "is not there, though the index lists it")
+        label_path = (*wish[:-1], f"{wish[-1].rpartition('.')[0]}.LBL")
+        if label := self._ask_for(label_path):
+            return Parcel([label, data])
+        path = "/".join((str(self._root), *label_path))
+        return Parcel([data], faults=[Finding("missing-label", path, "is not there")])
+
+    def write_note(self, indexed: list[Parts], found: list[Product], parcels: list[Parcel]) -> None:
+        """Before any data, so that a fetch that is killed checks as incomplete, not as small."""
+        products = ["/".join(path) for path in indexed]
+        files = (product.label_file or product.file_of() for product in found)
+        products += (self._path_of(self._target(file)) for file in files)
+        self._note.products = sorted({*self._note.products, *products})
+        for parcel in parcels:
+            self._note.sizes.update({self._path_of(c.target): c.size for c in parcel.copies})
+        prepare_folder(self.folder)
+        write_bytes(self.folder / SUBSET_FILE, self._note.to_bytes())
+
+    def _go_on_from(self, here: Volume) -> None:
+        earlier = here.subset
+        held = earlier.volume_id if earlier else here.id if here.label else None
+        if held and held != self._note.volume_id:
+            advice = "give each volume a folder of its own, or fetch from the archive's root"
+            raise bad_request(f"holds {held}, not {self._root}; {advice}", self.folder)
+        if earlier:
+            self._note.products, self._note.sizes = earlier.products, earlier.sizes
+        elif here.indexed_products:  # a whole volume must not turn into a subset of itself
+            paths = (product.path.replace(os.sep, "/") for product in here.indexed_products)
+            self._note.products = ["/".join(path.split("/")[-2:]) for path in paths]
+
+    def _refuse_own_source(self) -> None:
+        if isinstance(self._root.store, FolderStore):
+            source = Path(self._root.store.location, *self._root.parts).resolve()
+            if self.folder.resolve().is_relative_to(source):
+                raise bad_request("lies in the source, which is never written to", self.folder)
+
+    def _ask_for(self, path: Parts) -> Copy | None:
+        if spelling := self._spellings.get("/".join(path).upper()):
+            target, size = self._inside(tuple(spelling.split("/"))), self._note.sizes[spelling]
+            if _size_of(target) == size:
+                return Copy(None, target, size)
+        file = self._root.store.guess(self._root.parts, path)
+        return self._copy(file) if file else None
+
+    def _copy(self, file: Node) -> Copy:
+        target = self._target(file)
+        size = self._note.sizes.get(self._path_of(target))
+        if size is None or size != _size_of(target):
+            size = file.store.size(file.parts)
+        return Copy(None if size == _size_of(target) else file, target, size)
+
+    def _target(self, file: Node) -> Path:
+        depth = len(self._root.parts)
+        if file.store is not self._root.store or file.parts[:depth] != self._root.parts:
+            raise error("unsupported", file, f"lies outside {self._root}; fetch it by itself")
+        return self._inside(file.parts[depth:])
+
+    def _inside(self, names: Parts) -> Path:
+        return self.folder.joinpath(*(safe_name(clean_name(name)) for name in names))
+
+    def _path_of(self, target: Path) -> str:
+        return target.relative_to(self.folder).as_posix()
+
+
+def _size_of(path: Path) -> int | None:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return None

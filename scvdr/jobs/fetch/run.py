@@ -1,0 +1,127 @@
+"""`scvdr.fetch`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Unpack
+
+from scvdr.batch.account import OutputReport
+from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.selection import Criteria, Selection
+from scvdr.errors import ScvdrError, bad_request
+from scvdr.jobs.fetch.delivery import deliver
+from scvdr.jobs.fetch.mirror import Mirror, Parcel
+from scvdr.jobs.fetch.sources import Origin, origins
+from scvdr.jobs.fetch.wishes import wishes_for
+from scvdr.products.product import Product
+from scvdr.products.subset import SUBSET_FILE
+from scvdr.storage.base import Node, Parts
+from scvdr.storage.connections import limiting_connections
+from scvdr.storage.locate import Source
+
+_WITHIN_A_FILE = ("columns", "where", "flagged")
+
+
+@dataclass
+class FetchReport(OutputReport):
+    """What `fetch` did, or would do.
+
+    Attributes:
+        products: How many products were chosen, with those that they need.
+        files: How many files were still to be fetched when it started.
+        bytes: The size of those files.
+        written: The files that were fetched.
+        skipped: The files that were there already.
+        failures: What could not be fetched, or did not verify.
+    """
+
+    products: int = 0
+    files: int = 0
+    bytes: int = 0
+
+
+def fetch(
+    source: Source,
+    folder: str | os.PathLike[str],
+    *,
+    dry_run: bool = False,
+    connections: int = 4,
+    salvage: bool = False,
+    announce: Callable[[FetchReport], None] | None = None,
+    progress: Progress | None = None,
+    **criteria: Unpack[Criteria],
+) -> FetchReport:
+    """Mirror the chosen products, with their labels, formats, index, ANFs and G-matrices.
+
+    Run it again to go on after an interruption, or to add more.
+
+    Args:
+        source: The address of a volume, of the archive's root or of a PDS4 bundle; or a catalogue.
+        folder: Where the mirror goes. Several volumes get a folder each in it.
+        dry_run: Only find out how much there is to fetch.
+        connections: How many requests to keep going at once.
+        salvage: Keep a product that arrived whole but does not verify. It still counts as failed.
+        announce: Called with the report once its size is known, before any data are fetched.
+        progress: Called with the number of tasks done and their total.
+        **criteria: `kind` and `orbits`; with a catalogue also `start`, `stop`, `box`, `near`,
+            `region` and `frame`.
+    """
+    if inside := [name for name in _WITHIN_A_FILE if criteria.get(name)]:
+        raise bad_request(f"fetch takes whole files, and cannot choose by {inside[0]}")
+    if connections < 1:
+        raise bad_request(f"connections must be 1 or more, not {connections}")
+    report = FetchReport()
+    parcels: list[Parcel] = []
+    with limiting_connections(connections), ThreadPoolExecutor(connections) as pool:
+        found = origins(source, Path(folder), Selection(criteria), report)
+        notes = [_plan(origin, parcels, report, pool, progress) for origin in found]
+        wanted = [copy for parcel in parcels for copy in parcel.wanted]
+        report.files, report.bytes = len(wanted), sum(copy.size for copy in wanted)
+        report.skipped = [c.target for parcel in parcels for c in parcel.copies if not c.file]
+        if announce:
+            announce(report)
+        if not dry_run:
+            for write_note in filter(None, notes):
+                write_note()
+            # Formats come before the products, which are verified with them.
+            for is_product in (False, True):
+                due = [each for each in parcels if each.wanted and each.is_product == is_product]
+                outcomes = run_tasks(partial(deliver, salvage=salvage), due, pool, progress)
+                for written, faults in results_of(outcomes, report.failures):
+                    report.written += written
+                    report.failures += faults
+    return report
+
+
+def _plan(
+    origin: Origin,
+    parcels: list[Parcel],
+    report: FetchReport,
+    pool: Executor,
+    progress: Progress | None,
+) -> Callable[[], None] | None:
+    """Add one volume's parcels, and give what writes its note; None if nothing is taken from it."""
+    try:
+        indexed, found, others = wishes_for(origin.volume, origin.choice, report)
+    except ScvdrError as fault:
+        report.failures.append(fault.finding)
+        return None
+    if not (indexed or found or others):
+        return None
+    mirror = Mirror(origin.volume, origin.folder)
+    wishes: Sequence[Parts | Product | Node] = [*_each_once(others), *indexed, *found]
+    own = list(results_of(run_tasks(mirror.parcel, wishes, pool, progress), report.failures))
+    report.failures += (fault for parcel in own for fault in parcel.faults)
+    report.products += len(indexed) + len(found)
+    parcels += own
+    return partial(mirror.write_note, indexed, found, own)
+
+
+def _each_once(files: Iterable[Node]) -> list[Node]:
+    """A source may be a mirror itself, but its note does not hold for ours."""
+    return [file for file in dict.fromkeys(files) if file.name.lower() != SUBSET_FILE]
