@@ -43,7 +43,7 @@ COUNTS: dict[str, dict[str, Count]] = {
 # SCVDRIMF.FMT shows these once. Read so, a record has at most 1244 bytes, yet the archive's
 # label of SIF04553.1 implies about 1350: they repeat for each angle bin. As that is inferred,
 # the literal reading stays as the fallback, for files that only it fits.
-_BIN_COLUMNS = ("CUMULATIVE_INTENSITY", "NUMBER_OF_PIXELS", "STANDARD_DEVIATION")
+BIN_COLUMNS = ("CUMULATIVE_INTENSITY", "NUMBER_OF_PIXELS", "STANDARD_DEVIATION")
 
 # Each of these header columns holds the longest that an array gets in its file.
 HEADER_MAXIMA = {
@@ -56,6 +56,24 @@ HEADER_MAXIMA = {
     "MAX_DIM_ANGLE_FREQUENCY_G_MATRIX": "ANGLE_DOPPLER_G_MATRIX",
     "MAX_NUMBER_OF_ANGLES": "CUMULATIVE_INTENSITY",
     "MAX_HISTOGRAM_SIZE": "HISTOGRAM_OF_PIXEL_VALUES",
+}
+
+# An NFF's header repeats these from its ANF's.
+METHOD_CODES = (
+    "INVERSION_METHOD_ID", "VARIANCE_ESTIMATION_METHOD_ID", "CONSTRAINT_VARIANCE_METHOD_ID",
+    "THERMAL_NOISE_METHOD_ID", "DOPPLER_ROTATION_METHOD_ID", "RANGE_ECHO_PROCESSING_ID",
+    "MAXIMUM_ANGLE_METHOD_ID", "NON_DELTA_SPECTRAL_FILTER_FLAG",
+)  # fmt: skip
+
+LAW_ID = "SCATTERING_LAW_ID"
+FLAG_COLUMNS = {
+    "ADF": ("ALT_FLAG_GROUP", "ALT_FLAG2_GROUP"),
+    "ANF": ("FLAG_FIELDS",),
+    "EDF": ("FLAGS",),
+    "NFF": ("FLAG_FIELDS_FOR_FIT",),
+    "OIF": ("FLAG_FIELDS",),
+    "RDF": ("RAD_FLAG_GROUP", "RAD_FLAG2_GROUP"),
+    "SIF": ("FLAG_FIELDS",),
 }
 
 
@@ -109,7 +127,7 @@ def variable_layout(format_name: str, structure: Structure) -> Layout:
     """The layout of a format that is in `COUNTS`."""
     counts, path = COUNTS[format_name], structure.path
     fields, parts = structure.fields, list(structure.open_parts)
-    bins = [field for field in fields if _BINS in counts and field.name in _BIN_COLUMNS]
+    bins = [field for field in fields if _BINS in counts and field.name in BIN_COLUMNS]
     if bins:
         start = bins[0].offset
         members = tuple(replace(field, offset=field.offset - start) for field in bins)

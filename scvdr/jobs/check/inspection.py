@@ -6,16 +6,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from scvdr.errors import Finding, ScvdrError
+from scvdr.jobs.check.physics import Physics, examine, unexamined
+from scvdr.jobs.check.scanning import lazy_table, scan_rows, scan_table
 from scvdr.jobs.check.structure import check_chain, check_damage, check_stated_files
 from scvdr.jobs.check.values import check_header, check_values
-from scvdr.magellan.kinds import KINDS, Kind
+from scvdr.magellan.rules import ORBIT_SUMMARY
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.orbit import check_orbit
 from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
-from scvdr.records.bulk import decode
+from scvdr.science.subject import Subject
 from scvdr.table.layout import Array
+from scvdr.table.ragged import Ragged
 from scvdr.table.table import Table
 
 _KEY_COLUMNS = {
@@ -23,9 +28,10 @@ _KEY_COLUMNS = {
     "GMF": ("G_MATRIX_ID_NUMBER",),
     "NFF": ("FOOTPRINT_NUMBER",),
 }
+_OHF_COLUMNS = [name for count, times in ORBIT_SUMMARY.values() for name in (count, *times)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Summary:
     """A readable product in brief: `times` are its first and last, and `record` is the OHF's."""
 
@@ -35,29 +41,47 @@ class Summary:
     record: dict[str, Any]
 
 
-@dataclass
+@dataclass(slots=True)
 class Inspection:
+    """All that is kept of a product. It stays small: a shelf has tens of thousands."""
+
     findings: list[Finding] = field(default_factory=list)
     summary: Summary | None = None
     lacks_label: bool = False
+    physics: Physics | None = None
 
 
-def inspect(product: Product) -> Inspection:
-    inspection = Inspection()
+@dataclass(frozen=True)
+class _Contents:
+    """A Magellan product's records, and the lengths of each variable array in them."""
+
+    subject: Subject
+    lengths: dict[str, Array]
+
+
+def inspect(product: Product, physics: bool = False) -> Inspection:
+    """Check one product; with `physics`, also against the identities between its fields."""
+    inspection, contents = Inspection(), None
     try:
+        inspection.findings += product.file_findings()
         if isinstance(product, MagellanProduct):
-            product, table = _read_sfdu(product, inspection)
+            contents = _read_sfdu(product, inspection)
         else:
-            table = _read_placed(product, inspection)
-        if table is not None and product.kind:
-            inspection.summary = _summary(table, KINDS[product.kind])
-            inspection.findings += _check_contents(product, table, KINDS[product.kind])
+            contents = _read_placed(product, inspection)
+        if contents:
+            inspection.summary = _summary(contents.subject)
+            inspection.findings += _check_contents(contents)
+            if physics:
+                inspection.physics, broken = examine(contents.subject)
+                inspection.findings += broken
     except ScvdrError as fault:
         inspection.findings.append(fault.finding)
+    if physics and product.kind and inspection.physics is None:
+        inspection.physics = unexamined(product.kind)
     return inspection
 
 
-def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> tuple[Product, Table | None]:
+def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> _Contents | None:
     if fault := product.description_fault():
         inspection.findings.append(fault)
         product = product.bare()
@@ -67,38 +91,56 @@ def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> tuple[Produc
         chain = product.follow()
     except ScvdrError as damage:
         inspection.findings += check_damage(product, damage.finding)
-        return product, None
-    for finding in check_chain(product, chain):
-        inspection.findings.append(finding)
-    return product, decode(chain.rows)
+        return None
+    rows, header = chain.rows, None
+    inspection.findings += check_chain(product, chain)
+    inspection.findings += scan_rows(rows)
+    if product.about.header_type:
+        header_rows = product.locate(product.header_table)
+        inspection.findings += scan_rows(header_rows)
+        header = lazy_table(header_rows)
+    groups = zip(rows.layout.groups, rows.counts, strict=False)
+    lengths = {member.name: counts for group, counts in groups for member in group.fields}
+    return _Contents(Subject(product, lazy_table(rows), header), lengths)
 
 
-def _read_placed(product: Product, inspection: Inspection) -> Table | None:
-    main = None
+def _read_placed(product: Product, inspection: Inspection) -> _Contents | None:
+    """Only Magellan's tables are kept; those of other products may be larger than the memory."""
+    tables: dict[str | None, Table] = {}
     if isinstance(product, Pds4Product):
         inspection.findings += check_stated_files(product)
     for name in product.tables or [product.main_table]:
         try:
-            table = product.read(name, trim=True)
+            if product.kind:
+                inspection.findings += scan_table(table := product.read(name, trim=True))
+                tables[name] = table
+            else:
+                inspection.findings += scan_rows(product.locate(name))
         except ScvdrError as fault:
             inspection.findings.append(fault.finding)
-        else:
-            main = table if name == product.main_table else main
-    return main
+    if not tables or product.main_table not in tables:
+        return None
+    main = tables[product.main_table]
+    lengths = {name: column.counts for name, column in main.items() if isinstance(column, Ragged)}
+    return _Contents(Subject(product, main, tables.get(product.header_table)), lengths)
 
 
-def _check_contents(product: Product, table: Table, kind: Kind) -> Iterator[Finding]:
-    yield from check_values(table, kind)
-    yield from check_orbit(product, table)
-    if product.header is not None:
-        yield from check_header(product.header, table, kind)
+def _check_contents(contents: _Contents) -> Iterator[Finding]:
+    subject = contents.subject
+    yield from check_values(subject.table, subject.kind)
+    yield from check_orbit(subject.product, subject.table, subject.header)
+    if subject.header:
+        yield from check_header(subject.header, subject.table, contents.lengths, subject.kind)
 
 
-def _summary(table: Table, kind: Kind) -> Summary:
-    times = table[kind.time] if kind.time and kind.time in table and len(table) else None
-    return Summary(
-        len(table),
-        None if times is None else (float(times[0]), float(times[-1])),
-        {name: table[name] for name in _KEY_COLUMNS.get(kind.name, ()) if name in table},
-        dict(next(table.rows(), {})) if kind.name == "OHF" else {},
-    )
+def _summary(subject: Subject) -> Summary:
+    table, kind = subject.table, subject.kind
+    times, record = None, {}
+    if kind.time and kind.time in table and len(table):
+        first, last = np.ma.filled(table[kind.time][[0, -1]].astype(float), np.nan).tolist()
+        times = first, last
+    if kind.name == "OHF" and len(table):
+        stated = {name: table[name].tolist()[0] for name in _OHF_COLUMNS if name in table}
+        record = {name: value for name, value in stated.items() if value is not None}
+    keys = {name: table[name] for name in _KEY_COLUMNS.get(kind.name, ()) if name in table}
+    return Summary(len(table), times, keys, record)
