@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from scvdr.errors import ScvdrError, bad_request
-from scvdr.science.flags import _with_fits as with_fits
+from scvdr.science.flags import with_fits
 from scvdr.science.footprints import TIME
 from scvdr.table.layout import Array, Field
 from scvdr.table.ragged import Ragged

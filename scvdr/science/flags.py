@@ -168,7 +168,7 @@ def heed_flags(
         else:
             keep &= ~where
     if isinstance(fits := table[raised[0][0].column], Ragged):
-        return _with_fits(table, fits, keep), counts
+        return with_fits(table, fits, keep), counts
     return (table if keep.all() else table.take(keep)), counts
 
 
@@ -194,7 +194,7 @@ def _masked(table: Table, flag: Flag, where: Array) -> list[tuple[Field, Column]
     return columns
 
 
-def _with_fits(table: Table, fits: Ragged, keep: Array) -> Table:
+def with_fits(table: Table, fits: Ragged, keep: Array) -> Table:
     """An NFF with only the fits to `keep`. A footprint stays even if none of its fits does."""
     offsets = np.concatenate([[0], np.cumsum(keep)])[fits.offsets]
     columns: list[tuple[Field, Column]] = [

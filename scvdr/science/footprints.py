@@ -45,8 +45,7 @@ def read_footprints(
     The last two are in `frame`. `with_flags` adds to `columns` those that `heed_flags` needs.
     """
     wanted = None if columns is None else list(columns)
-    keys = [_FOOTPRINT] if product.kind == "NFF" else _place_columns(product)
-    flags = flag_columns(product.kind)
+    keys, flags = _key_columns(product), flag_columns(product.kind)
     reading = None if wanted is None else [*wanted, *keys, *flags]
     table = product.read(columns=reading, salvage=salvage, trim=True, masked=True)
     added: list[tuple[Field, Column]] = []
@@ -59,6 +58,15 @@ def read_footprints(
     if wanted is not None:
         table = table.select([*wanted, *flags] if with_flags else wanted)
     return table.with_columns(added)
+
+
+def read_track(product: Product) -> list[Array]:
+    """The TDB times and the VBF85 latitudes and longitudes that `read_footprints` goes by.
+
+    They are NaN for a record that has none. The product must be one that `has_footprints`.
+    """
+    columns = [*_key_columns(product), *flag_columns(product.kind)]
+    return _time_and_place(product, product.read(columns=columns, trim=True, masked=True), False)
 
 
 def place_fields(frame: Frame) -> list[Field]:
@@ -76,6 +84,10 @@ def _time_and_place(product: Product, table: Table, salvage: bool) -> list[Array
     if product.kind == OFF_PLANET.kind:  # such a record stores a direction in the sky
         place = [np.where(OFF_PLANET.raised_in(table), np.nan, degrees) for degrees in place]
     return [times, *place]
+
+
+def _key_columns(product: Product) -> list[str]:
+    return [_FOOTPRINT] if product.kind == "NFF" else _place_columns(product)
 
 
 def _place_columns(product: Product) -> list[str]:

@@ -3,7 +3,7 @@ import pytest
 
 import scvdr
 from scvdr.science.flags import check_flagged, condemned_records, heed_flags
-from scvdr.science.footprints import read_footprints
+from scvdr.science.footprints import read_footprints, read_track
 from tests.support.data import refused, shared
 from tests.support.records import write_records
 
@@ -109,3 +109,10 @@ def test_the_flags_of_a_real_file():
 def test_an_unknown_choice_is_refused():
     with refused("bad-request", "'keep' or 'drop'"):
         check_flagged("ignore")
+
+
+@pytest.mark.parametrize("name", ["NFF00376.1", "EDF00376.1"])
+def test_a_track_is_what_the_footprints_are_placed_by(volume, name):
+    table, (_, *place) = read_footprints(volume[name]), read_track(volume[name])
+
+    assert np.array_equal(place, [table["latitude"], table["longitude"]])
