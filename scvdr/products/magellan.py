@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
-import struct
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,6 @@ from scvdr.products.pds3 import format_loader, label_facts
 from scvdr.products.placed import report_losses
 from scvdr.products.product import Product
 from scvdr.records.bulk import Rows, decode
-from scvdr.records.padding import FILL
 from scvdr.sfdu import chain, salvage
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
 from scvdr.sfdu.text_mode import has_swapped_line_ends
@@ -111,7 +110,7 @@ class MagellanProduct(Product):
         return self.data_file
 
     def sha256(self) -> str:
-        return hashlib.sha256(self.data_file.recover()[0]).hexdigest()
+        return hashlib.sha256(self.data_file.as_stored().data).hexdigest()
 
     def layout(self, table: str | None = None) -> Layout:
         return self._header_layout if self.table_name(table) == HEADER_TABLE else self._data_layout
@@ -127,17 +126,21 @@ class MagellanProduct(Product):
             return usable.locate(table, salvage=True)
         if self.table_name(table) == HEADER_TABLE:
             return self._header_rows()
-        try:
-            found = self.follow()
-        except ScvdrError as fault:
-            if fault.finding.code in _BEYOND_SALVAGE:
-                raise
-            if not salvage:
-                raise ScvdrError(self._with_advice(fault.finding)) from None
-            return report_losses(self.rescue(fault.finding))
-        for oddity in found.oddities:
+        with self.data_file.held():
+            try:
+                found = self.follow()
+            except ScvdrError as fault:
+                if fault.finding.code in _BEYOND_SALVAGE:
+                    raise
+                if not salvage:
+                    raise ScvdrError(self._with_advice(fault.finding)) from None
+                left = self.rescue(fault.finding)
+                rows, oddities = report_losses(left.rows), left.warnings
+            else:
+                rows, oddities = found.rows, list(found.oddities)
+        for oddity in oddities:
             warn(oddity)
-        return found.rows
+        return rows
 
     def for_salvage(self) -> MagellanProduct:
         fault = self.description_fault()
@@ -165,36 +168,33 @@ class MagellanProduct(Product):
 
     def follow(self) -> chain.Chain:
         """The whole file's structure, or an error at its first fault."""
-        file, layout = self.data_file, self._data_layout
-        framing = replace(self._framing, rows=self._promised_rows())
-        data = file.load()
-        found = chain.follow(data, framing, layout, str(file))
-        has_surplus = any(oddity.code == "surplus-bytes" for oddity in found.oddities)
-        if has_surplus and layout.groups and struct.pack(">f", FILL) in bytes(data):
-            message = "its arrays are padded with 999999.0, as in PDS4; open it by its XML label"
-            raise error("unsupported", file, message)
+        file, layout, framing = self.data_file, self._data_layout, self._framing
+        with file.held():
+            framing = replace(framing, rows=self._promised_rows())
+            found = chain.follow(file.as_stored(), framing, layout, str(file))
+        self._head = bytes(found.rows.data[: found.preamble.stop]), found.preamble
         return found
 
-    def rescue(self, fault: Finding) -> Rows:
-        """The whole records of a file that `follow` refused for `fault`."""
-        file = self.data_file
-        data, flaws = file.recover()
-        if has_swapped_line_ends(data):
-            raise ScvdrError(fault.adding("No record can be trusted."))
-        framing, layout = self._framing, self._data_layout
-        try:
+    def remains(self) -> salvage.Salvage:
+        """What salvage finds in the file, even if that is no record at all."""
+        file, framing = self.data_file, self._framing
+        with suppress(ScvdrError):
             framing = replace(framing, rows=self._promised_rows())
-        except ScvdrError:
-            framing = replace(framing, rows=None)
-        rows = salvage.salvage(data, framing, layout, str(file), [(f.start, f.stop) for f in flaws])
-        if not len(rows):
+        return salvage.salvage(file.examine(), framing, self._data_layout, str(file))
+
+    def rescue(self, fault: Finding) -> salvage.Salvage:
+        """The whole records of a file that `follow` refused for `fault`."""
+        left = self.remains()
+        if has_swapped_line_ends(left.rows.data):
+            raise ScvdrError(fault.adding("No record can be trusted."))
+        if not len(left.rows):
             raise ScvdrError(fault.adding("No whole record is left to salvage."))
-        return rows
+        return left
 
     def _with_advice(self, fault: Finding) -> Finding:
         """A fault, with what salvage would keep."""
         try:
-            rows = self.rescue(fault)
+            rows = self.rescue(fault).rows
         except ScvdrError:
             return fault
         lost = rows.losses.records if rows.losses else None

@@ -2,62 +2,91 @@
 
 from __future__ import annotations
 
+import struct
 from dataclasses import dataclass, replace
+from math import gcd
 
 import numpy as np
 
 from scvdr.errors import Finding, ScvdrError, error, plural
 from scvdr.records.bulk import Rows
+from scvdr.records.gathering import gather_spans
+from scvdr.records.padding import FILL
 from scvdr.records.sizing import Sizing, best_sizing
-from scvdr.sfdu import text_mode
+from scvdr.sfdu import sparse, text_mode
 from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.ending import read_ending
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
-from scvdr.sfdu.units import LABEL_BYTES
+from scvdr.sfdu.sparse import Frames
 from scvdr.sfdu.walking import walk
-from scvdr.storage import fill
 from scvdr.storage.downloads import wrong_content
+from scvdr.storage.fill import SECTOR, condemned, with_fill
+from scvdr.storage.flaws import Contents, Flaw, Span, heed
 from scvdr.table.layout import Array, Buffer, Layout
 
-# Zeros that start this far after a record's first byte can still wipe out its label or counts.
+# Fill that starts this far after a record's first byte can still wipe out its label or counts.
 _REACH = 256
 
 
 @dataclass(frozen=True)
 class Chain:
-    """A whole SFDU file: `trailer` is its end marker, after which only padding belongs."""
+    """A whole SFDU file: `trailer` is its end marker, after which only padding belongs.
+
+    `oddities` are what reading warns of, and `doubts` are the doubtful bytes among them.
+    """
 
     preamble: Preamble
     rows: Rows
-    trailer: fill.Span
+    frames: Frames
+    trailer: Span
     oddities: tuple[Finding, ...]
+    doubts: tuple[Flaw, ...] = ()
 
 
-def follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
+def follow(stored: Contents, framing: Framing, layout: Layout, path: str) -> Chain:
     """Every record of a file, or an error that names the first damage and its likely cause."""
+    data = stored.data
+    heed([flaw for flaw in stored.flaws if flaw.is_bad])
     try:
         chain = _follow(data, framing, layout, path)
     except ScvdrError as fault:
-        raise ScvdrError(diagnose(fault.finding, bytes(data))) from None
-    for run in fill.zeroed_sectors(data):
-        if run[0] < chain.trailer[1] and fill.has_sharp_edges(data, run):
-            raise ScvdrError(fill.describe_zeros(run, path))
+        raise ScvdrError(diagnose(fault.finding, data)) from None
     if text_mode.has_swapped_line_ends(data) and (
         cause := text_mode.text_mode_transfer(bytes(data), path)
     ):
         raise ScvdrError(cause)
-    return chain
+    if not (stored.flaws or _could_hide_fill(chain)):
+        return chain
+    flaws = sparse.weighed(with_fill(stored, path), chain.frames)
+    # Fill in the padding changes no value, and is left to `check`.
+    flaws = tuple(f for f in flaws if f.start < chain.trailer[1] or not f.is_bad)
+    if len(chain.frames.starts) == len(chain.rows):
+        flaws = tuple(sparse.numbered(flaws, chain.frames))
+    heed([flaw for flaw in flaws if flaw.is_bad])
+    oddities = (*chain.oddities, *sparse.warnings_of(data, flaws, chain.frames))
+    return replace(chain, oddities=oddities, doubts=flaws)
 
 
-def diagnose(symptom: Finding, data: bytes) -> Finding:
+def diagnose(symptom: Finding, data: Buffer) -> Finding:
     """The accident behind a symptom, if the bytes show one."""
-    path = symptom.path
-    cause = wrong_content(data, path) or text_mode.text_mode_transfer(data, path)
-    if cause:
-        return cause
-    for start, stop in fill.zeroed_sectors(data):
-        if symptom.byte is not None and start - _REACH <= symptom.byte < stop:
-            return replace(fill.describe_zeros((start, stop), path), record=symptom.record)
+    path, whole = symptom.path, bytes(data)
+    cause = wrong_content(whole, path) or text_mode.text_mode_transfer(whole, path)
+    if cause or symptom.byte is None:
+        return cause or symptom
+    for flaw in with_fill(Contents(whole, ()), path).flaws:
+        is_own = symptom.code == "cut-off" and not flaw.is_bad and flaw.start > symptom.byte
+        if flaw.start - _REACH <= symptom.byte < flaw.stop and not is_own:
+            return replace(condemned(flaw, whole).finding, record=symptom.record)
     return symptom
+
+
+def _could_hide_fill(chain: Chain) -> bool:
+    """Fill takes a whole sector, so it would have wiped out a label if each sector has one."""
+    frames, units = chain.frames, chain.preamble.units
+    others = [unit.stop - unit.start for unit in units] + [chain.trailer[1] - chain.trailer[0]]
+    longest = max(int((frames.stops - frames.starts).max(initial=0)), *others)
+    is_closed = chain.trailer[0] < chain.trailer[1] and not chain.oddities
+    return longest >= SECTOR or not is_closed
 
 
 def _follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
@@ -67,11 +96,12 @@ def _follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
         raise error("label-pointer", path, message, byte=preamble.stop)
     bounds = walk(data, preamble.stop, framing.data_type)
     whole = bounds if bounds[-1] <= len(data) else bounds[:-1]
-    starts, lengths = whole[:-1], np.diff(whole)
+    starts, stops = whole[:-1], whole[1:]
+    lengths = stops - starts
     sizing = _size(data, layout, starts, lengths, path)
     surplus = np.flatnonzero(lengths > sizing.needed)
     try:
-        trailer = _trailer(data, framing, bounds, path)
+        trailer, odd_ending = read_ending(data, framing, bounds, path)
     except ScvdrError:
         if surplus.size == 1 and surplus[0] == len(starts) - 1:
             raise _misfit(starts, lengths, sizing.needed, int(surplus[0]), path) from None
@@ -80,10 +110,41 @@ def _follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
         message = f"holds {plural(len(starts), 'record')}, but {framing.rows:,} are promised"
         raise error("row-count", path, message, byte=trailer[0])
     oddities = [*preamble.oddities, *_primary_length(data, preamble, trailer, path)]
+    oddities += [odd_ending] if odd_ending else []
+    frames = Frames(starts, stops, layout.size, preamble.stop, trailer[0])
     if surplus.size:
+        _refuse_pds4_padding(data, sizing, starts, lengths, path)
         oddities.append(_surplus(sizing, starts, lengths, surplus, path))
+        is_framed = fits_its_counts(sizing, lengths, layout)
+        frames = replace(frames, starts=starts[is_framed], stops=stops[is_framed])
     rows = Rows(path, data, sizing.layout, starts, sizing.counts)
-    return Chain(preamble, rows, trailer, tuple(oddities))
+    return Chain(preamble, rows, frames, trailer, tuple(oddities))
+
+
+def fits_its_counts(sizing: Sizing, lengths: Array, layout: Layout) -> Array:
+    """Surplus bytes are believed only if they are this file's habit, not one damaged count."""
+    spare = lengths - sizing.needed
+    habit = int(np.median(spare)) if len(spare) > 2 and sizing.layout is layout else 0
+    fits: Array = (spare == 0) | ((spare == habit) & (habit > 0))
+    return fits
+
+
+def _refuse_pds4_padding(
+    data: Buffer, sizing: Sizing, starts: Array, lengths: Array, path: str
+) -> None:
+    """A migrated file pads all records to one length with 999999, between the arrays too."""
+    layout, spare = sizing.layout, lengths - sizing.needed
+    if (
+        not layout.groups
+        or np.ptp(lengths)
+        or (spare % gcd(*(g.size for g in layout.groups))).any()
+    ):
+        return
+    arrays = gather_spans(data, starts + layout.size, lengths - layout.size).tobytes()
+    fills = arrays.count(struct.pack(">f", FILL)) + arrays.count(struct.pack(">I", int(FILL)))
+    if 2 * 4 * fills >= spare.sum():  # at least half of the surplus, since text has its own fill
+        message = "its arrays are padded with 999999.0, as in PDS4; open it by its XML label"
+        raise error("unsupported", path, message)
 
 
 def _size(data: Buffer, layout: Layout, starts: Array, lengths: Array, path: str) -> Sizing:
@@ -108,47 +169,7 @@ def _misfit(starts: Array, lengths: Array, needed: Array, index: int, path: str)
     return error(code, path, message, record=index + 1, byte=int(starts[index]))
 
 
-def _trailer(data: Buffer, framing: Framing, bounds: Array, path: str) -> fill.Span:
-    """The end marker after the last record; an empty span in a file that has no markers."""
-    position, records = int(bounds[-1]), len(bounds) - 1
-    if position > len(data):
-        start = int(bounds[-2])
-        message = f"needs {position - start:,} bytes, but the file ends after {len(data) - start:,}"
-        rest = bytes(data[start:])
-        if sfdu.MARKER in rest and b"EMARKER" in rest:
-            message += "; its SFDU length is wrong"
-            raise error("broken-chain", path, message, record=records, byte=start)
-        raise error("cut-off", path, f"{message}: it is cut off", record=records, byte=start)
-    if not framing.has_markers and records:
-        return position, position
-    unit = sfdu.unit_at(data, position)
-    if unit and unit.type == sfdu.MARKER and unit.stop <= len(data):
-        if b"EMARKER" not in unit.body(data):
-            raise error("marker", path, "the end marker lacks DELIMITER=EMARKER", byte=position)
-        return position, unit.stop
-    raise _broken_end(data, framing, position, records, path)
-
-
-def _broken_end(
-    data: Buffer, framing: Framing, position: int, records: int, path: str
-) -> ScvdrError:
-    found = bytes(data[position : position + LABEL_BYTES])
-    is_complete = records == framing.rows
-    record = None if is_complete else records + 1
-    what = "the end marker" if is_complete else f"a record ({framing.data_type.decode()})"
-    if len(found) < LABEL_BYTES or (found.startswith(sfdu.MARKER) and found[-8:].isdigit()):
-        message = f"the file is cut off where {what} should be"
-        return error("cut-off", path, message, record=record, byte=position)
-    code = "marker" if is_complete else "broken-chain"
-    if found.startswith(b"NJPL1I") and not found.startswith(framing.data_type) and not records:
-        code = "sfdu-type"
-    message = f"expected {what}, but found {found.decode('latin-1')!r}"
-    return error(code, path, message, record=record, byte=position)
-
-
-def _primary_length(
-    data: Buffer, preamble: Preamble, trailer: fill.Span, path: str
-) -> list[Finding]:
+def _primary_length(data: Buffer, preamble: Preamble, trailer: Span, path: str) -> list[Finding]:
     """What the primary label covers is not specified, so any SFDU boundary will do."""
     primary = sfdu.unit_at(data, 0)
     boundaries = {*(unit.stop for unit in preamble.units), *trailer, len(data)}

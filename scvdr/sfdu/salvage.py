@@ -2,54 +2,96 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from scvdr.errors import Finding
 from scvdr.records.bulk import Rows
 from scvdr.records.sizing import best_sizing
+from scvdr.sfdu import sparse
 from scvdr.sfdu import units as sfdu
+from scvdr.sfdu.chain import fits_its_counts
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing
+from scvdr.sfdu.sparse import Frames
 from scvdr.sfdu.units import LABEL_BYTES
-from scvdr.storage import fill
-from scvdr.storage.fill import Span
+from scvdr.storage.fill import FILL_CODES
+from scvdr.storage.flaws import Contents, Flaw, Span
 from scvdr.table.layout import Array, Layout
 from scvdr.table.table import Losses
 
-_END_MARKER = re.compile(re.escape(sfdu.MARKER) + rb"\d{8}DELIMITER=EMARKER")
+_END_MARKER = re.compile(re.escape(sfdu.MARKER) + rb"\d{8}(?!DELIMITER=SMARKER)")
 _START_MARKER = re.compile(re.escape(sfdu.MARKER) + rb"(\d{8})DELIMITER=SMARKER")
+_MOST_NUMBERED = 10**6  # beyond this, it is the promise that is damaged
 
 
-def salvage(
-    data: bytes, framing: Framing, layout: Layout, path: str, flaws: Sequence[Span] = ()
-) -> Rows:
-    """The records that show no sign of damage. `flaws` are bytes known to be bad."""
-    bad = sorted([*flaws, *fill.zeroed_sectors(data)])
+@dataclass(frozen=True)
+class Salvage:
+    """The records kept, with their `losses`, and the file's flaws as its framing bears them out.
+
+    `lost` numbers the other records from 1; it is None where the gaps leave that open.
+    """
+
+    rows: Rows
+    losses: Losses
+    frames: Frames
+    flaws: tuple[Flaw, ...]
+    lost: tuple[int, ...] | None
+
+    @property
+    def warnings(self) -> list[Finding]:
+        """The doubts about what was kept."""
+        found = sparse.warnings_of(self.rows.data, self.flaws, self.frames)
+        advice = sparse.name_rows(self.losses.doubtful)
+        return [
+            each.adding(advice) if each.code in FILL_CODES else each
+            for each in found
+            if self.losses.doubtful or each.code not in FILL_CODES
+        ]
+
+
+def salvage(contents: Contents, framing: Framing, layout: Layout, path: str) -> Salvage:
+    """The records that show no sign of damage, and those whose zeros may be their own."""
+    data = bytes(contents.data)
     labels, claimed = _candidates(data, framing.data_type)
     usable = (claimed >= layout.size) & (labels + claimed <= len(data))
-    starts, lengths = labels[usable], claimed[usable]
-    sizing = best_sizing(layout, data, starts, lengths)
-    is_clean = np.ones(len(starts), bool)
-    for start, stop in bad:
-        is_clean &= (starts >= stop) | (starts + lengths <= start)
-    # Surplus bytes are believed only if they are this file's habit, not one damaged count.
-    spare = lengths - sizing.needed
-    habit = int(np.median(spare)) if len(spare) > 2 and sizing.layout is layout else 0
-    is_clean &= (spare == 0) | ((spare == habit) & (habit > 0))
-
-    ends = [match.start() for match in _END_MARKER.finditer(data)]
-    anchors = sorted([*labels.tolist(), *ends])
-    kept, position = [], 0
-    for index in np.flatnonzero(is_clean).tolist():
-        start, stop = int(starts[index]), int(starts[index] + lengths[index])
-        if start >= position and _ends_well(data, start, stop, framing, anchors, bad):
-            kept.append(index)
-            position = stop
-    chosen = np.array(kept, np.int64)
-    end = ends[-1] if ends and ends[-1] >= position else _end_of_data(data, framing, position)
+    starts, stops = labels[usable], (labels + claimed)[usable]
+    sizing = best_sizing(layout, data, starts, stops - starts)
+    fitting = np.flatnonzero(fits_its_counts(sizing, stops - starts, layout))
     first = _first_record(data, framing, labels)
-    losses = _losses(first, starts[chosen], (starts + lengths)[chosen], end, framing.rows)
-    return Rows(path, data, sizing.layout, starts[chosen], sizing.take(chosen).counts, losses)
+    ends = [match.start() for match in _END_MARKER.finditer(data, first)]
+    framed = _in_turn(fitting.tolist(), starts, stops)
+    end = _end_of_records(data, framing, ends, int(stops[framed].max(initial=0)))
+    frames = Frames(starts[framed], stops[framed], layout.size, first, end)
+
+    flaws = sparse.weighed(contents, frames)
+    bad = [flaw.span for flaw in flaws if flaw.is_bad]
+    anchors = sorted([*labels.tolist(), *ends])
+    clean = fitting[~_touch(starts[fitting], stops[fitting], bad)].tolist()
+    whole = [i for i in clean if _ends_well(data, starts[i], stops[i], framing, anchors, bad)]
+    kept = _in_turn(whole, starts, stops)
+    doubtful = [flaw.span for flaw in flaws if sparse.is_doubtful_fill(flaw)]
+    in_doubt = np.flatnonzero(_touch(starts[kept], stops[kept], doubtful))
+    losses = _losses(frames, starts[kept], stops[kept], framing.rows, in_doubt)
+    rows = Rows(path, data, sizing.layout, starts[kept], sizing.take(kept).counts, losses)
+    return Salvage(rows, losses, frames, flaws, _lost_numbers(frames, starts[kept], framing.rows))
+
+
+def _in_turn(indexes: list[int], starts: Array, stops: Array) -> Array:
+    """Without the candidates that start inside an earlier one, as data that looks like a label."""
+    taken, position = [], 0
+    for index in indexes:
+        if starts[index] >= position:
+            taken.append(index)
+            position = stops[index]
+    return np.array(taken, np.int64)
+
+
+def _touch(starts: Array, stops: Array, spans: list[Span]) -> Array:
+    touched = np.zeros(len(starts), bool)
+    for start, stop in spans:
+        touched |= (starts < stop) & (stops > start)
+    return touched
 
 
 def _candidates(data: bytes, data_type: bytes) -> tuple[Array, Array]:
@@ -90,13 +132,46 @@ def _first_record(data: bytes, framing: Framing, labels: Array) -> int:
     return min([*known, *labels[:1].tolist()]) if known else 0
 
 
-def _end_of_data(data: bytes, framing: Framing, position: int) -> int:
-    return position if position and not framing.has_markers else len(data)
+def _end_of_records(data: bytes, framing: Framing, ends: list[int], last_stop: int) -> int:
+    if ends and ends[-1] >= last_stop:
+        return ends[-1]
+    if last_stop and not framing.has_markers:
+        return last_stop
+    return max(len(data.rstrip(sfdu.PADDING)), last_stop)
 
 
-def _losses(first: int, starts: Array, stops: Array, end: int, promised: int | None) -> Losses:
-    gaps = zip([first, *stops.tolist()], [*starts.tolist(), end], strict=True)
+def _losses(
+    frames: Frames, starts: Array, stops: Array, promised: int | None, in_doubt: Array
+) -> Losses:
+    gaps = zip([frames.first, *stops.tolist()], [*starts.tolist(), frames.end], strict=True)
     ranges = tuple((start, stop) for start, stop in gaps if start < stop)
-    if promised is None or promised < len(starts):
-        return Losses(ranges, None)
-    return Losses(ranges, promised - len(starts))
+    count = None if promised is None or promised < len(starts) else promised - len(starts)
+    return Losses(ranges, count, tuple(in_doubt.tolist()))
+
+
+def _lost_numbers(frames: Frames, kept: Array, promised: int | None) -> tuple[int, ...] | None:
+    """Number the records, if there is only one way to share the unframed ones among the gaps."""
+    if promised is None or promised < len(frames.starts):
+        return None
+    missing, lengths = promised - len(frames.starts), frames.stops - frames.starts
+    gaps = np.append(frames.starts, frames.end) - np.append(frames.first, frames.stops)
+    counts = np.zeros(len(gaps), np.int64)
+    inner = np.flatnonzero(gaps[:-1] > 0)
+    if inner.size:
+        fewest, most = -(-gaps[inner] // lengths.max()), gaps[inner] // lengths.min()
+        is_last_open = gaps[-1] > 0 or not missing
+        if np.array_equal(fewest, most):
+            counts[inner] = fewest
+        elif inner.size == 1 and not is_last_open and missing <= max(most[0], fewest[0]):
+            counts[inner] = missing
+        elif not is_last_open and missing in (fewest.sum(), most.sum()):
+            counts[inner] = fewest if missing == fewest.sum() else most
+        else:
+            return None
+    if counts.sum() > missing:
+        return None
+    numbers = np.arange(1, len(lengths) + 1) + np.cumsum(counts[:-1])
+    found = numbers[np.isin(frames.starts, kept)]
+    if len(found) < len(kept) or promised > len(found) + _MOST_NUMBERED:
+        return None
+    return tuple(np.setdiff1d(np.arange(1, promised + 1), found).tolist())

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 from scvdr.table.layout import Buffer
 
@@ -30,32 +28,19 @@ class Unit:
         return bytes(data[self.start + LABEL_BYTES : self.stop])
 
 
-@cache
-def _label() -> Any:
-    import construct  # on use: listing a volume needs no framing
-
-    length = construct.ExprAdapter(
-        construct.ExprValidator(construct.Bytes(8), lambda digits, _: digits.isdigit()),
-        decoder=lambda digits, _: int(digits),
-        encoder=lambda number, _: b"%08d" % number,
-    )
-    return construct.Sequence(construct.Bytes(TYPE_BYTES), length)
-
-
 def unit_at(data: Buffer, start: int) -> Unit | None:
     """The SFDU that starts here, whether or not its body is all there; None if none does."""
-    from construct import ConstructError
-
-    try:
-        sfdu_type, length = _label().parse(data[start : start + LABEL_BYTES])
-    except ConstructError:
+    label = bytes(data[start : start + LABEL_BYTES])
+    if len(label) < LABEL_BYTES or not label[TYPE_BYTES:].isdigit():
         return None
-    return Unit(sfdu_type, start, start + LABEL_BYTES + length)
+    return Unit(label[:TYPE_BYTES], start, start + LABEL_BYTES + int(label[TYPE_BYTES:]))
 
 
 def build_label(sfdu_type: bytes, length: int) -> bytes:
     """The 20 bytes that open an SFDU with a body of `length` bytes."""
-    label: bytes = _label().build([sfdu_type, length])
+    label = b"%b%08d" % (sfdu_type, length)
+    if len(sfdu_type) != TYPE_BYTES or len(label) != LABEL_BYTES or length < 0:
+        raise ValueError(f"{label!r} is no SFDU label")
     return label
 
 

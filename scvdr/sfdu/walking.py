@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from scvdr.records.gathering import gather
-from scvdr.sfdu.units import LABEL_BYTES, TYPE_BYTES
+from scvdr.sfdu.units import LABEL_BYTES, TYPE_BYTES, unit_at
 from scvdr.table.layout import Array, Buffer
 
 _WORD = 4
+_LONG_RECORD = 8192  # a step over one costs less than a search through it
+_FEW_RECORDS = 4
 _CACHED_WORDS = 2**18
 _LABEL = np.dtype([("type", "<u8"), ("type_end", "<u4"), ("digits", "<u8")])
 _PLACE_VALUES = 10.0 ** np.arange(LABEL_BYTES - TYPE_BYTES)[::-1]
@@ -16,7 +18,7 @@ _PLACE_VALUES = 10.0 ** np.arange(LABEL_BYTES - TYPE_BYTES)[::-1]
 
 def walk(data: Buffer, position: int, sfdu_type: bytes) -> Array:
     """Where each SFDU starts, and where the last one claims to end."""
-    known = _confirmed_guesses(data, position, sfdu_type)
+    known = _bulk_start(data, position, sfdu_type)
     position = int(known[-1])
     rest: list[int] = []
     while True:
@@ -28,15 +30,31 @@ def walk(data: Buffer, position: int, sfdu_type: bytes) -> Array:
         rest.append(position)
 
 
+def _bulk_start(data: Buffer, position: int, sfdu_type: bytes) -> Array:
+    """As much of the walk as is quicker in bulk than step by step; as a rule all, or none."""
+    first = unit_at(data, position)
+    if first is None or first.type != sfdu_type:
+        return np.array([position], np.int64)
+    length = first.stop - position
+    if length > _LONG_RECORD or len(data) - position < _FEW_RECORDS * length:
+        return np.array([position], np.int64)
+    count = (len(data) - position - LABEL_BYTES) // length + 1
+    labels = np.ndarray(count, f"S{LABEL_BYTES}", data, position, (length,))
+    alike = int(np.argmin(np.append(labels == labels[0], False)))
+    bounds = position + length * np.arange(alike + 1)
+    following = unit_at(data, int(bounds[-1]))
+    if following is None or following.type != sfdu_type:
+        return bounds
+    return np.append(bounds[:-1], _confirmed_guesses(data, following.start, sfdu_type))
+
+
 def _confirmed_guesses(data: Buffer, position: int, sfdu_type: bytes) -> Array:
-    """The start of the walk, in bulk; as a rule it is all of it.
+    """The start of a walk over records of many lengths, by a search for their labels.
 
     Data can look like a label, so what a search finds is only a guess. A guess counts for as
     long as each length leads exactly to the next one.
     """
     places = (len(data) - position - LABEL_BYTES) // _WORD + 1
-    if places <= 0:
-        return np.array([position], np.int64)
     wanted = np.frombuffer(sfdu_type.ljust(LABEL_BYTES), _LABEL)[0]
     skip = -position % _WORD  # aligned words compare three times as fast
     words = np.frombuffer(data, np.uint32, places, position + skip)

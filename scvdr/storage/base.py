@@ -13,9 +13,9 @@ from typing import Any
 
 from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error
-from scvdr.storage.fill import SECTOR, find_fill
+from scvdr.storage.fill import SECTOR, find_fill, with_fill
 from scvdr.storage.flaws import Buffer as Buffer
-from scvdr.storage.flaws import Contents, merged
+from scvdr.storage.flaws import Contents
 from scvdr.storage.flaws import Flaw as Flaw
 from scvdr.storage.names import clean_name, is_litter, is_url, name_key
 from scvdr.storage.xar import SNIFF_BYTES, xar_length
@@ -178,7 +178,13 @@ class Node:
 
     @cached_property
     def _xar(self) -> int:
-        return xar_length(self.store.read(self.parts, 0, SNIFF_BYTES), self.suffix)
+        try:
+            head = self.store.read(self.parts, 0, SNIFF_BYTES)
+        except ScvdrError as fault:
+            if fault.finding.code not in _MEDIUM_CODES:
+                raise
+            head = bytes(self.store.recover(self.parts)[0][:SNIFF_BYTES])
+        return xar_length(head, self.suffix)
 
     @property
     def size(self) -> int:
@@ -189,10 +195,15 @@ class Node:
         """The bytes that exist in a range; fewer than `size` where the file ends first."""
         if (kept := self._kept()) is not None:
             return bytes(kept[offset:][:size])
-        if offset:
-            return self.store.read(self.parts, self._xar + offset, size)
-        data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
-        return data[xar_length(data, self.suffix) :][:size]
+        if not offset:
+            try:  # one request serves both the look for an XAR and the read
+                data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
+            except ScvdrError as fault:
+                if fault.finding.code not in _MEDIUM_CODES:  # the flaw may lie beyond the range
+                    raise
+            else:
+                return data[xar_length(data, self.suffix) :][:size]
+        return self.store.read(self.parts, self._xar + offset, size)
 
     @property
     def stamp(self) -> str | None:
@@ -223,7 +234,7 @@ class Node:
 
     def recover(self) -> tuple[bytes, list[Flaw]]:
         """All that is left of the file, and the flaws that its store knows of."""
-        left = self._left()
+        left = self.as_stored()
         return bytes(left.data), list(left.flaws)
 
     def examine(self, offset: int = 0, size: int | None = None) -> Contents:
@@ -234,23 +245,46 @@ class Node:
         """
         if size is not None and (part := self._examine_part(offset, size)):
             return part
-        left = self._left()
-        fill = find_fill(left.data, str(self))
-        flaws = _with_fill(left.flaws, fill) if left.flaws else fill
+        whole = with_fill(self.as_stored(), str(self))
         if not offset and size is None:
-            return Contents(left.data, tuple(flaws))
+            return whole
         stop = math.inf if size is None else offset + size
-        touching = (flaw for flaw in flaws if flaw.start < stop and offset < flaw.stop)
-        return Contents(bytes(left.data[offset:][:size]), tuple(touching))
+        touching = (flaw for flaw in whole.flaws if flaw.start < stop and offset < flaw.stop)
+        return Contents(bytes(whole.data[offset:][:size]), tuple(touching))
+
+    def as_stored(self) -> Contents:
+        """As `examine`, without the look for fill: for a reader that can rule fill out."""
+        held = _held.get() or {}
+        left = held.get(self)
+        if left is None:
+            data, flaws = self.store.recover(self.parts)
+            skip = xar_length(bytes(data[:SNIFF_BYTES]), self.suffix)
+            moved = (replace(f, start=f.start - skip, stop=f.stop - skip) for f in flaws)
+            left = Contents(data[skip:], tuple(moved))
+            if self in held:
+                held[self] = left
+        return left
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Inside this block, the file is fetched once, whole, however often it is read."""
+        """Inside this block, the file is fetched once, whole, however often it is read.
+
+        A large local file is not held, since mapping it is cheaper than loading it.
+        """
+        if self in (_held.get() or ()) or self._is_large_and_near():
+            yield
+            return
         token = _held.set({self: None, **(_held.get() or {})})
         try:
             yield
         finally:
             _held.reset(token)
+
+    def _is_large_and_near(self) -> bool:
+        try:
+            return not self.store.is_remote and self.store.size(self.parts) > _WHOLE_BYTES
+        except ScvdrError:
+            return False  # the read that follows says what is wrong
 
     def _examine_part(self, offset: int, size: int) -> Contents | None:
         """A range by itself; None where only the whole file can tell."""
@@ -271,32 +305,12 @@ class Node:
             return None
         return Contents(data[offset - first :][:size], flaws)
 
-    def _left(self) -> Contents:
-        """The file as its store has it, from memory if it is held."""
-        held = _held.get() or {}
-        left = held.get(self)
-        if left is None:
-            data, flaws = self.store.recover(self.parts)
-            skip = xar_length(bytes(data[:SNIFF_BYTES]), self.suffix)
-            moved = (replace(f, start=f.start - skip, stop=f.stop - skip) for f in flaws)
-            left = Contents(data[skip:], tuple(moved))
-            if self in held:
-                held[self] = left
-        return left
-
     def _kept(self) -> Buffer | None:
         """A held file's bytes. Only its store can say which ranges of a flawed file to refuse."""
         if self not in (_held.get() or ()):
             return None
-        left = self._left()
-        return None if left.bad else left.data
-
-
-def _with_fill(known: Sequence[Flaw], fill: Sequence[Flaw]) -> list[Flaw]:
-    """A store's flaws, and the fill that they do not explain already."""
-    bad = merged(flaw.span for flaw in known if flaw.is_bad)
-    news = (f for f in fill if not any(start <= f.start and f.stop <= stop for start, stop in bad))
-    return sorted([*known, *news], key=lambda flaw: flaw.start)
+        left = self.as_stored()
+        return None if left.flaws else left.data
 
 
 def os_error(path: object, cause: OSError) -> ScvdrError:

@@ -14,19 +14,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scvdr.errors import Finding, plural
-from scvdr.storage.flaws import Buffer, Flaw, merged
+from scvdr.storage.flaws import Buffer, Contents, Flaw, merged, without
 from scvdr.storage.flaws import Span as Span
 from scvdr.storage.names import clean_name
 
 SECTOR = 2048
 LONGEST_PATTERN = 64
 ZEROS = b"\0"
+# What we write ourselves in place of lost bytes: unlike zeros, it can never pass for data.
+LOST_SECTOR = b"**LOST SECTOR**\n" * (SECTOR // 16)
+FILL_CODES = ("zeroed-sector", "filled-sector", "zero-run", "pattern-run")
 
 _EDGE = 4  # a pattern carries on past an edge if this many bytes there continue it
 _SHORTEST_TAIL = 32  # fewer bytes in a file's last sector repeat themselves too easily
 _NUMBER_SIZES = (2, 4, 8)
-_TEXT_SUFFIXES = (".LBL", ".FMT", ".CAT", ".TXT", ".ASC", ".XML", ".LBLX", ".CSV", "INDEX.TAB")
+# Text with a grammar, which never lets it repeat one pattern for long.
+_STRICT_TEXT = (".LBL", ".FMT", ".CAT", ".SFD", ".XML", ".LBLX", "INDEX.TAB")
+_TEXT = (*_STRICT_TEXT, ".TXT", ".ASC", ".CSV", ".H", ".C", ".MAK", ".TEX")
 _SAYS_SO = re.compile(rb"(?i:bad|sector|unread|rescue)|\xde\xad\xbe\xef|\xba\xad\xf0\x0d")
+_PRINTABLE = re.compile(rb"[ -~\s]+")
 _LABEL_END = re.compile(rb"[\r\n]END\s*\Z")
 _PDS4_PADDING = [struct.pack(form, 999999.0) for form in (">f", "<f", ">d", "<d")]
 _TEXT_PADDING = re.compile(rb"\^+|[\s,]*(999999(\.0*)?[\s,]*)*")
@@ -42,17 +48,37 @@ class _Run:
     pattern: bytes
 
 
+def holds_text(name: str) -> bool:
+    """Whether a file of this name is text, which has no zeros of its own."""
+    return clean_name(name).upper().endswith(_TEXT)
+
+
+def with_fill(stored: Contents, path: str) -> Contents:
+    """A whole file with the flaws that its store knows of, and the fill that they leave out."""
+    bad = merged(stored.bad)
+    news = [
+        replace(flaw, start=start, stop=stop, finding=_moved(flaw, (start, stop), stored.data))
+        for flaw in find_fill(stored.data, path)
+        for start, stop in without([flaw.span], bad)
+    ]
+    return Contents(stored.data, tuple(sorted([*stored.flaws, *news], key=lambda f: f.start)))
+
+
 def find_fill(data: Buffer, path: str, origin: int = 0) -> list[Flaw]:
     """The fill in a file's bytes, which start at `origin`, a multiple of the sector size."""
-    is_text = clean_name(path).upper().endswith(_TEXT_SUFFIXES)
-    runs = _runs(data, is_text)
+    is_text = holds_text(path)
+    is_strict = is_text and clean_name(path).upper().endswith(_STRICT_TEXT)
+    if is_strict and _SHORTEST_TAIL <= len(data) < SECTOR and (only := pattern_of(bytes(data))):
+        runs = [_Run(0, len(data), only)]
+    else:
+        runs = _runs(data, is_text)
     if not runs:
         return []
     has_data = sum(run.stop - run.start for run in runs) < len(data)
     flaws = []
     for run in runs:
         if not (is_text and _pads_text(data, run)):
-            is_bad = _is_bad(data, run, is_text, has_data)
+            is_bad = is_strict or _is_bad(data, run, is_text, has_data)
             start, stop = origin + run.start, origin + run.stop
             flaws.append(Flaw(start, stop, _describe((start, stop), run.pattern, path, is_bad)))
     return flaws
@@ -60,10 +86,13 @@ def find_fill(data: Buffer, path: str, origin: int = 0) -> list[Flaw]:
 
 def condemned(flaw: Flaw, data: Buffer) -> Flaw:
     """Doubtful fill in a whole file as bad, once it is known that no data could look like it."""
-    if flaw.is_bad:
-        return flaw
+    return flaw if flaw.is_bad else replace(flaw, finding=_moved(flaw, flaw.span, data, True))
+
+
+def _moved(flaw: Flaw, span: Span, data: Buffer, is_bad: bool = False) -> Finding:
+    """The finding for a part of a run of fill."""
     pattern = pattern_of(bytes(data[flaw.start : min(flaw.start + SECTOR, flaw.stop)])) or ZEROS
-    return replace(flaw, finding=_describe(flaw.span, pattern, flaw.finding.path, is_bad=True))
+    return _describe(span, pattern, flaw.finding.path, is_bad or flaw.is_bad)
 
 
 def filled_sectors(data: Buffer) -> dict[int, bytes]:
@@ -91,15 +120,17 @@ def _suspects(words: NDArray[np.uint64]) -> NDArray[np.intp]:
     """The sectors worth a closer look. This is all that a clean file costs.
 
     A pattern of n bytes also repeats every n words. So a sector's first word comes again soon,
-    and its first and last stretches hold the same words, and hence the same greatest one.
+    and its first stretch holds every word that it has, and hence the greatest one.
     """
     first = words[:, :1]
     comes_again = (words[:, 1 : LONGEST_PATTERN + 1] == first).any(axis=1)
     suspects = np.flatnonzero(comes_again & (first[:, 0] != _CARETS))
     if not suspects.size:
         return suspects
-    head, tail = words[suspects, :LONGEST_PATTERN], words[suspects, -LONGEST_PATTERN:]
-    alike: NDArray[np.intp] = suspects[head.max(axis=1) == tail.max(axis=1)]
+    greatest = words[suspects, :LONGEST_PATTERN].max(axis=1)
+    is_alike = greatest == words[suspects, -LONGEST_PATTERN:].max(axis=1)  # a quick first sieve
+    suspects, greatest = suspects[is_alike], greatest[is_alike]
+    alike: NDArray[np.intp] = suspects[words[suspects].max(axis=1) == greatest]
     return alike
 
 
@@ -137,6 +168,8 @@ def _tail_pattern(data: Buffer, before: bytes | None, is_text: bool) -> bytes | 
         return None
     if before and tail in before * (len(tail) // len(before) + 2):
         return before
+    if len(tail) >= _EDGE and LOST_SECTOR.startswith(tail):
+        return pattern_of(LOST_SECTOR)
     if is_text and not tail.strip(ZEROS):
         return ZEROS
     pattern = pattern_of(tail) if len(tail) >= _SHORTEST_TAIL else None
@@ -172,7 +205,7 @@ def _pads_text(data: Buffer, run: _Run) -> bool:
 def _is_bad(data: Buffer, run: _Run, is_text: bool, has_data: bool) -> bool:
     if _SAYS_SO.search(run.pattern * 2) and not _carries_on_before(data, run):
         return True
-    if run.pattern == ZEROS and is_text:
+    if is_text and not _PRINTABLE.fullmatch(run.pattern):
         return True
     if not has_data or _carries_on_before(data, run) or _carries_on_after(data, run):
         return False
@@ -199,17 +232,13 @@ def _describe(span: Span, pattern: bytes, path: str, is_bad: bool) -> Finding:
 def _spelt(pattern: bytes) -> str:
     if pattern == ZEROS:
         return "zeros"
-    is_words = len(pattern) > 2 and re.fullmatch(rb"[ -~\r\n]+", pattern)
+    is_words = len(pattern) > 2 and _PRINTABLE.fullmatch(pattern)
     return f"{pattern.decode()!r} repeated" if is_words else f"0x{pattern.hex().upper()} repeated"
 
 
 def zeroed_sectors(data: Buffer) -> list[Span]:
     zeros = (n for n, pattern in filled_sectors(data).items() if pattern == ZEROS)
     return merged((n * SECTOR, (n + 1) * SECTOR) for n in zeros)
-
-
-def has_sharp_edges(data: Buffer, run: Span) -> bool:
-    return _is_bad(data, _Run(*run, ZEROS), is_text=False, has_data=True)
 
 
 def describe_zeros(run: Span, path: str) -> Finding:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -80,3 +81,17 @@ def merged(spans: Iterable[Span]) -> list[Span]:
         elif start < stop:
             runs.append((start, stop))
     return runs
+
+
+def without(spans: Iterable[Span], holes: Sequence[Span]) -> list[Span]:
+    """What is left of spans outside `holes`, which are `merged`."""
+    left = []
+    for start, stop in spans:
+        position = start
+        for first, last in holes[bisect_right(holes, start, key=lambda hole: hole[1]) :]:
+            if first >= stop:
+                break
+            left.append((position, first))
+            position = last
+        left.append((position, stop))
+    return [(start, stop) for start, stop in left if start < stop]

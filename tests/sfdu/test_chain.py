@@ -136,3 +136,54 @@ def test_damage_gives_data_or_our_error(tmp_path, kind, salvage, data):
 
     is_whole = len(table) == scvdr.open(source).record_count()
     assert is_whole or (salvage and "salvaged" in [each.code for each in warnings])
+
+
+def reworded(path, change):
+    start, stop = scvdr.open(path).follow().trailer
+    data = path.read_bytes()
+    path.write_bytes((data[:start] + change(data[start:stop])).ljust(len(data), b"^"))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda marker: b"",
+        lambda marker: marker.replace(b"EMARKER", b"THE_END"),
+        lambda marker: b"CCSD$$MARKERSCVDRANF",
+    ],
+)
+def test_another_ending_is_a_warning_where_the_rows_agree(copy, volume, change):
+    path = file_in(copy, "ANF00376.1")
+    reworded(path, change)
+
+    with pytest.warns(scvdr.ScvdrWarning, match="end marker.*as many as promised"):
+        assert bits(scvdr.open(path).read()) == bits(volume["ANF00376.1"].read())
+    assert [(f.code, f.severity) for f in scvdr.check(path).findings] == [("marker", "warning")]
+
+    edit(file_in(copy, "ANF00376.LBL"), b"ROWS = 84", b"ROWS = 85")
+    assert not scvdr.check(path).ok
+
+
+def test_a_last_record_that_lost_bytes_does_not_pass_for_an_absent_marker(copy):
+    path = file_in(copy, "ANF00376.1")
+    end, data = scvdr.open(path).follow().trailer[0], path.read_bytes()
+    path.write_bytes(data[: end - 300] + data[end - 100 :])
+
+    with refused("marker"):
+        scvdr.open(path).read()
+
+
+def test_a_stored_999999_is_data_though_the_records_have_a_surplus(tmp_path):
+    stored = struct.pack(">f", 999999.0)
+    product = nff(tmp_path, *(nff_record(n, [b"AAAA"])[:-4] + stored + b"more" for n in range(3)))
+
+    with pytest.warns(scvdr.ScvdrWarning, match="surplus"):
+        assert product.read()["RESIDUAL_ERROR_IN_FIT"].tolist() == [[999999.0]] * 3
+
+
+@pytest.mark.parametrize("kind", ["ANF", "GMF", "SIF"])
+def test_a_migrated_file_is_not_read_by_its_counts(tmp_path, bundle, kind):
+    padded = file_in(bundle, f"{kind.lower()}00376_1.dat").read_bytes()
+
+    with refused("unsupported", "XML label"):
+        scvdr.open(write(tmp_path / f"{kind}00376.1", padded)).read()

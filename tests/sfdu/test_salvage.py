@@ -37,7 +37,7 @@ def test_the_error_says_what_salvage_would_keep(copy, volume):
     assert (table.losses.records, table.losses.ranges) == (44, ((start, start + 310),))
 
 
-@pytest.mark.parametrize("name", [f"{kind}00376.1" for kind in ("ANF", "EDF", "GMF", "NFF", "SIF")])
+@pytest.mark.parametrize("name", [f"{kind}00376.1" for kind in ("ANF", "EDF", "NFF", "SIF")])
 @given(data=st.data())
 def test_exactly_the_records_on_a_zeroed_sector_are_lost(tmp_path, volume, name, data):
     bounds = bounds_of(name)

@@ -39,3 +39,14 @@ def test_spans_of_any_lengths_are_joined(spans):
     joined = gather_spans(data, starts, lengths)
 
     assert joined.tobytes() == b"".join(data[at : at + length] for at, length in spans)
+
+
+@given(
+    st.lists(st.sampled_from([4, 4, 4, 4, 4, 8, 9000]), max_size=30), st.sampled_from(DECOYS[2:])
+)
+def test_even_records_and_long_ones_are_walked_like_any_others(sizes, tail):
+    units = [unit(TYPE, bytes(size)) for size in sizes]
+
+    bounds = walk(b"".join(units) + tail, 0, TYPE)
+
+    assert bounds.tolist() == np.cumsum([0, *map(len, units)]).tolist()

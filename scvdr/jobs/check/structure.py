@@ -3,60 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from scvdr.errors import Finding, ScvdrError, plural
+from scvdr.errors import Finding
 from scvdr.pds3.label import integer_of
 from scvdr.pds4.label import text_of as pds4_text
+from scvdr.products.damage import damage_in_padding, damage_past
 from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
 from scvdr.products.pds4 import Pds4Product
-from scvdr.sfdu import units as sfdu
-from scvdr.sfdu.chain import Chain, diagnose
-from scvdr.storage import fill
+from scvdr.sfdu.chain import Chain
 
 
 def check_chain(product: MagellanProduct, chain: Chain) -> Iterator[Finding]:
     """What reading lets pass in a file whose records are all there."""
-    data, end = chain.rows.data, chain.trailer[1]
     yield from chain.oddities
-    stray = bytes(data[end:]).lstrip(sfdu.PADDING)
-    if stray:
-        message = f"only carets should follow the data, but {stray[:20].decode('latin-1')!r} does"
-        symptom = Finding("padding", product.path, message, byte=len(data) - len(stray))
-        yield diagnose(symptom, bytes(data))
-    doubtful = [run for run in fill.zeroed_sectors(data) if run[1] <= end]
-    if doubtful:
-        zeros = fill.describe_zeros(doubtful[0], product.path)
-        advice = f"They may be a sparse array's own zeros ({plural(len(doubtful), 'run')} in all)."
-        yield replace(zeros.adding(advice), code="zero-run", severity="warning")
+    yield from damage_in_padding(chain).faults
     if product.label is not None:
-        yield from _size(product, len(data), end)
+        yield from _size(product, len(chain.rows.data), chain.trailer[1])
         yield from _pointers(product, chain)
 
 
 def check_damage(product: MagellanProduct, first: Finding) -> Iterator[Finding]:
     """The first fault of a file that cannot be read, and then each further damaged stretch."""
-    try:
-        rows = product.rescue(first)
-    except ScvdrError:
-        yield first
-        return
-    ranges, data = rows.losses.ranges if rows.losses else (), bytes(rows.data)
-    yield first.adding(f"Salvage reads {plural(len(rows), 'record')}, and has {rows.losses}.")
-    if first.code in ("text-mode", "bad-sector", "truncated-image"):
-        return  # one cause for every stretch, or the image's own check lists them
-    zeros = fill.zeroed_sectors(data)
-    for start, stop in ranges:
-        if first.byte is not None and start <= first.byte <= stop:
-            continue
-        run = next((run for run in zeros if run[0] < stop and run[1] > start), None)
-        if run:
-            yield fill.describe_zeros(run, product.path)
-        else:
-            code = (
-                "cut-off" if stop == len(data) and len(data) % sfdu.BLOCK_BYTES else "broken-chain"
-            )
-            yield Finding(code, product.path, f"no whole record up to byte {stop:,}", byte=start)
+    damage = damage_past(product, first)
+    yield from (*damage.faults, *damage.doubts)
 
 
 def check_stated_files(product: Pds4Product) -> Iterator[Finding]:

@@ -1,0 +1,124 @@
+"""Tell a sparse array's own zeros from a rescue tool's, by the records around them.
+
+The medium can only doubt such zeros. But they cannot be data where an SFDU label belongs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scvdr.errors import Finding, plural
+from scvdr.sfdu.units import LABEL_BYTES
+from scvdr.storage.fill import FILL_CODES, SECTOR, condemned
+from scvdr.storage.flaws import Contents, Flaw, doubts
+from scvdr.table.layout import Array, Buffer
+
+_WORD = 4
+_PARTS = 256  # records differ in length, so places in them are compared as shares
+_RECORDS_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The records whose labels and counts are intact, among those from byte `first` to `end`.
+
+    `fixed` is the size of the part that every record has, its counts included.
+    """
+
+    starts: Array
+    stops: Array
+    fixed: int
+    first: int
+    end: int
+
+    def holder(self, flaw: Flaw) -> int | None:
+        """The index of the record whose body holds all of a flaw."""
+        index = int(np.searchsorted(self.starts, flaw.start - LABEL_BYTES, "right")) - 1
+        return index if index >= 0 and flaw.stop <= self.stops[index] else None
+
+    def has_room_for(self, flaw: Flaw) -> bool:
+        """Whether a flaw could lie among one record's values, be that record framed or not."""
+        if self.holder(flaw) is not None:
+            return True
+        index = int(np.searchsorted(self.starts, flaw.start, "right"))
+        gap_start = self.stops[index - 1] if index else self.first
+        gap_stop = self.starts[index] if index < len(self.starts) else self.end
+        longest = (self.stops - self.starts).max(initial=0)
+        is_inside = gap_start + self.fixed <= flaw.start and flaw.stop <= gap_stop
+        return bool(is_inside and flaw.stop - flaw.start < longest)
+
+
+def is_doubtful_fill(flaw: Flaw) -> bool:
+    return not flaw.is_bad and flaw.finding.code in FILL_CODES
+
+
+def weighed(contents: Contents, frames: Frames) -> tuple[Flaw, ...]:
+    """A file's flaws, with doubtful fill turned bad wherever no record can own it."""
+    return tuple(
+        condemned(flaw, contents.data)
+        if is_doubtful_fill(flaw) and not frames.has_room_for(flaw)
+        else flaw
+        for flaw in contents.flaws
+    )
+
+
+def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Flaw]:
+    """The doubtful zeros that are probably lost sectors, though they could be data.
+
+    Most records have no such zeros. Their long runs of zeros, if any, keep to one part of the
+    record, and these lie elsewhere. And past their sectors, these run no further than theirs do.
+    """
+    held = {f: frames.holder(f) for f in flaws if f.finding.code == "zero-run"}
+    zeros = {flaw: index for flaw, index in held.items() if index is not None}
+    is_other = np.ones(len(frames.starts), bool)
+    is_other[list(zeros.values())] = False
+    if not zeros or 2 * is_other.sum() < len(is_other):
+        return []
+    values = _WORD * np.flatnonzero(np.frombuffer(data, np.uint32, len(data) // _WORD))
+    starts, stops = values[:-1] + _WORD, values[1:]  # of each run of zeros
+    owners = np.searchsorted(frames.starts, starts, "right") - 1
+    is_usual = (owners >= 0) & is_other[owners] & (stops <= frames.stops[owners])
+    longest = (stops - starts)[is_usual].max(initial=0)
+
+    def part(byte: int, record: int) -> int:
+        length = frames.stops[record] - frames.starts[record]
+        return int(_PARTS * (byte - frames.starts[record]) // length)
+
+    is_empty_part = np.zeros(_PARTS + 1, bool)
+    for run in np.flatnonzero(is_usual & (stops - starts > 0.75 * SECTOR)):
+        is_empty_part[part(starts[run], owners[run]) : part(stops[run], owners[run]) + 1] = True
+
+    def is_unusual(flaw: Flaw, record: int) -> bool:
+        run = min(int(np.searchsorted(stops, flaw.stop)), len(stops) - 1)
+        overhang = max(flaw.start - starts[run], stops[run] - flaw.stop)
+        parts = is_empty_part[part(flaw.start, record) : part(flaw.stop, record) + 1]
+        return bool(overhang <= 1.25 * longest + 2 * _WORD and parts.mean() < 0.75)
+
+    return [] if is_empty_part.mean() > 0.5 else [f for f in zeros if is_unusual(f, zeros[f])]
+
+
+def warnings_of(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Finding]:
+    """At most one warning of each kind for a file. Zeros that are out of place are named first."""
+    likely = out_of_place(data, flaws, frames)
+    found = doubts([*likely, *(flaw for flaw in flaws if flaw not in likely)])
+    advice = "But other records hold values there, so it is probably lost."
+    return [each.adding(advice) if likely and each.code == "zero-run" else each for each in found]
+
+
+def numbered(flaws: Sequence[Flaw], frames: Frames) -> list[Flaw]:
+    """Flaws that say which record holds them, in a file whose records are all framed."""
+    holders = map(frames.holder, flaws)
+    return [
+        flaw if index is None else replace(flaw, finding=replace(flaw.finding, record=index + 1))
+        for flaw, index in zip(flaws, holders, strict=True)
+    ]
+
+
+def name_rows(rows: Sequence[int]) -> str:
+    """Which of the salvaged records are in doubt, counted from 1."""
+    shown = ", ".join(f"{row + 1:,}" for row in rows[:_RECORDS_NAMED])
+    more = ", ..." if len(rows) > _RECORDS_NAMED else ""
+    return f"Salvage keeps {plural(len(rows), 'record')} with such bytes (rows {shown}{more})."
