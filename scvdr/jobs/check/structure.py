@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 from scvdr.errors import Finding
 from scvdr.pds3.label import integer_of
-from scvdr.pds4.label import text_of as pds4_text
 from scvdr.products.damage import damage_in_padding, damage_past
 from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
-from scvdr.products.pds4 import Pds4Product
+from scvdr.products.stated import check_stated_files as check_stated_files
 from scvdr.sfdu.chain import Chain
 
 
@@ -26,18 +25,6 @@ def check_damage(product: MagellanProduct, first: Finding) -> Iterator[Finding]:
     """The first fault of a file that cannot be read, and then each further damaged stretch."""
     damage = damage_past(product, first)
     yield from (*damage.faults, *damage.doubts)
-
-
-def check_stated_files(product: Pds4Product) -> Iterator[Finding]:
-    """The sizes and checksums that a PDS4 label gives. Reading names a missing table's file."""
-    for stated in product.label.iterfind("*/{*}File"):
-        file = product.folder.find(pds4_text(stated, "file_name") or "")
-        size, md5 = pds4_text(stated, "file_size"), pds4_text(stated, "md5_checksum")
-        if file and size and size.lstrip("0") != str(file.size).lstrip("0"):
-            message = f"has {file.size:,} bytes, but its label says {size}"
-            yield Finding("file-size", str(file), message)
-        elif file and md5 and md5.lower() != file.digest("md5"):
-            yield Finding("checksum", str(file), "its MD5 is not the one in its label")
 
 
 def _size(product: MagellanProduct, size: int, data_end: int) -> Iterator[Finding]:
