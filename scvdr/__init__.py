@@ -7,6 +7,7 @@ from scvdr.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from scvdr.errors import Finding, ScvdrError, ScvdrWarning
+    from scvdr.jobs.catalog.run import catalog
     from scvdr.jobs.check.run import check
     from scvdr.jobs.compare.run import compare
     from scvdr.jobs.export.run import export
@@ -40,6 +41,7 @@ _HOMES = {
     "Table": "table.table",
     "Volume": "products.volume",
     "bin_footprints": "jobs.maps",
+    "catalog": "jobs.catalog.run",
     "check": "jobs.check.run",
     "compare": "jobs.compare.run",
     "export": "jobs.export.run",
@@ -54,10 +56,31 @@ _HOMES = {
 }
 
 __all__ = [
-    "Finding", "GravityModel", "Product", "Ragged", "Record", "ScvdrError",
-    "ScvdrWarning", "SteeringCoefficients", "Table", "Volume", "__version__", "bin_footprints",
-    "check", "compare", "export", "extract", "load", "migrate", "open", "plot", "tdb_to_utc",
-    "fetch", "views", "write_sample",
+    "Finding",
+    "GravityModel",
+    "Product",
+    "Ragged",
+    "Record",
+    "ScvdrError",
+    "ScvdrWarning",
+    "SteeringCoefficients",
+    "Table",
+    "Volume",
+    "__version__",
+    "bin_footprints",
+    "catalog",
+    "check",
+    "compare",
+    "export",
+    "extract",
+    "fetch",
+    "load",
+    "migrate",
+    "open",
+    "plot",
+    "tdb_to_utc",
+    "views",
+    "write_sample",
 ]  # fmt: skip
 
 

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
 from scvdr.batch.account import Account
-from scvdr.batch.choosing import choose, without_twins
-from scvdr.batch.columns import Columns
+from scvdr.batch.choosing import choose, newest_versions, without_twins
+from scvdr.batch.columns import Columns, blank_table
 from scvdr.batch.conditions import Condition, Moment, meeting, moment_of
+from scvdr.batch.narrowing import narrowed, standings_of
 from scvdr.batch.places.area import Area
 from scvdr.batch.places.box import PLANET, Box
 from scvdr.batch.places.circle import Circle
 from scvdr.batch.places.reading import RegionSource, read_region
-from scvdr.errors import ScvdrError, bad_request, error, warn
+from scvdr.batch.tracks import unplaced
+from scvdr.batch.window import Window
+from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
-from scvdr.products.opening import Sources
+from scvdr.products.catalog.entries import Entry
 from scvdr.products.orbit import check_orbit
 from scvdr.products.product import Product
+from scvdr.products.survey import Sources, Survey
 from scvdr.science.derived import law_for, with_fit
 from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags
 from scvdr.science.footprints import has_footprints, read_footprints
@@ -29,7 +35,7 @@ from scvdr.science.laws import law_named
 from scvdr.table.layout import Array
 from scvdr.table.table import Table
 
-__all__ = ["Box", "Criteria", "Moment", "Picked", "RegionSource", "Selection"]
+__all__ = ["Box", "Chosen", "Criteria", "Moment", "Picked", "RegionSource", "Selection"]
 
 
 class Criteria(TypedDict, total=False):
@@ -62,6 +68,13 @@ class Criteria(TypedDict, total=False):
     frame: str | None
 
 
+class Chosen(NamedTuple):
+    """The `products` to read, and those `ruled_out`: a catalogue shows that they yield nothing."""
+
+    products: list[Product]
+    ruled_out: list[Entry]
+
+
 class Picked(NamedTuple):
     """One product's chosen records, and how many flagged ones the other criteria chose."""
 
@@ -91,8 +104,10 @@ class Selection:
         self.box = None if box is None else Box.from_edges(box)
         self.near = None if near is None else Circle.from_numbers(near)
         self.region = None if region is None else read_region(region)
-        self._frame = frame_named(criteria.get("frame"))
-        self.frame = self._frame.name
+        given: list[Area | None] = [self.box, self.region, self.near]
+        self.places = [place for place in given if place is not None]
+        self.window = Window(self.start, self.stop, self.places, frame_named(criteria.get("frame")))
+        self.frame = self.window.frame.name
 
         self._asked_flagged = check_flagged(criteria.get("flagged"))
         self.flagged = self._asked_flagged or flagged
@@ -106,17 +121,16 @@ class Selection:
         self._columns = Columns(self.columns, self.conditions, self.law)
 
     @property
-    def places(self) -> list[Area]:
-        """Those that were given. A footprint must lie in all of them."""
-        return [place for place in (self.box, self.region, self.near) if place is not None]
-
-    @property
     def has_place(self) -> bool:
         return bool(self.places)
 
     @property
     def picks_footprints(self) -> bool:
-        return self.has_place or self.start is not None or self.stop is not None
+        return not self.window.is_open
+
+    @property
+    def picks_values(self) -> bool:
+        return bool(self.conditions) or self.flagged == "drop"
 
     @property
     def areas(self) -> list[Area]:
@@ -134,13 +148,24 @@ class Selection:
         boxes = (place.zoom for place in self.places)
         return min(boxes, key=lambda box: box.width * (box.north - box.south), default=PLANET)
 
+    @property
+    def west(self) -> float:
+        """Where the 360 degrees of `longitudes` start."""
+        return self._sheet.west + self._sheet.width / 2 - 180
+
     def longitudes(self, stored: Array) -> Array:
         """Longitudes for layers and maps, so that these overlay each other and the place.
 
         They run from -180 to 180; but on past 180 where the place does, as it was drawn.
         """
-        bounds = self.bounds
-        return (PLANET if bounds.west >= -180 and bounds.east < 180 else bounds).wrap(stored)
+        return self._sheet.wrap(stored)
+
+    def with_columns(self, columns: Iterable[str]) -> Selection:
+        """The same criteria, but `pick` gives those of these columns that a product has."""
+        other = copy.copy(self)
+        other.columns = list(columns)
+        other._columns = replace(self._columns, wanted=other.columns)
+        return other
 
     def describe(self) -> dict[str, Any]:
         """The criteria that change what one product yields, as JSON values."""
@@ -152,60 +177,96 @@ class Selection:
             "region_sha256": self.region and self.region.digest,
             "where": [str(condition) for condition in self.conditions],
             "flagged": self.flagged == "drop" and self.flagged,
-            "frame": self._frame != VBF85 and self.frame,
+            "frame": self.window.frame != VBF85 and self.frame,
             "law": self.law,
         }
         given = {name: value for name, value in optional.items() if value}
         return {"columns": self.columns, **shown, **given}
 
-    def products(self, sources: Sources, account: Account) -> list[Product]:
-        """The chosen products, each once. What is left unread goes into `account`."""
-        chosen = without_twins(choose(sources, account, self.kinds, self.orbits))
+    def survey(self, sources: Sources | Survey) -> Survey:
+        """What the sources hold; of a catalogue, only what can match. No data file is read."""
+        return self._narrow(sources)[0]
+
+    def choose(
+        self, sources: Sources | Survey, account: Account, *, newest: bool = False
+    ) -> Chosen:
+        """The chosen products, each once. What is left unread goes into `account`.
+
+        `newest` takes only the latest version of each orbit, as a map or a mean must.
+        """
+        found, ruled_out = self._narrow(sources)
+        products = without_twins(choose(found, account, self.kinds, self.orbits))
+        return self.able(newest_versions(products) if newest else products, ruled_out, account)
+
+    def able(self, products: list[Product], ruled_out: list[Entry], account: Account) -> Chosen:
+        """Without the products that lack the footprints or the columns that are asked for."""
         if self.picks_footprints:
-            chosen = [product for product in chosen if has_footprints(product)]
-        return self._columns.having(chosen)
+            strangers = (product for product in products if product.kind is None)
+            account.passed_over += [f"{each.path} has no time or place" for each in strangers]
+            products = [product for product in products if has_footprints(product)]
+        return Chosen(*self._columns.having(products, ruled_out))
+
+    def products(
+        self, sources: Sources | Survey, account: Account, *, newest: bool = False
+    ) -> list[Product]:
+        """The products of `choose`."""
+        return self.choose(sources, account, newest=newest).products
 
     def read(self, product: Product, *, salvage: bool = False) -> Table:
         """The chosen columns and footprints of one product."""
         return self.pick(product, salvage=salvage).table
 
-    def pick(self, product: Product, *, salvage: bool = False) -> Picked:
-        """As `read`, with the count of flagged records, which a job adds up for `report`."""
-        columns = self._columns
+    def pick(self, product: Product, *, salvage: bool = False, also: Iterable[str] = ()) -> Picked:
+        """As `read`, with the count of flagged records, which a job adds up for `report`.
+
+        The columns named in `also` are given besides the chosen ones, if the product has them.
+        """
+        columns, frame = self._columns.adding(also), self.window.frame
         table = read_footprints(
-            product, columns.to_read(product), salvage=salvage, frame=self._frame, with_flags=True
+            product, columns.to_read(product), salvage=salvage, frame=frame, with_flags=True
         )
         with suppress(ScvdrError):  # salvage may have done without the header
             for finding in check_orbit(product, table):
                 warn(finding)
-        stored = [each for each in self.conditions if not columns.is_fitted(each.column, product)]
-        table = meeting(self._in_time_and_place(table, product), stored)
-        table, flagged = heed_flags(table, product.kind, self._asked_flagged, self.flagged)
-        if flagged.total:
-            table = meeting(table, stored)  # a value that was dropped meets no condition
-        if self.law and columns.needs_fit(product):
-            fitted = [each for each in self.conditions if each not in stored]
-            table = meeting(with_fit(table, self.law), fitted)
-        return Picked(columns.given_out(table), flagged)
+        table = self._in_window(table, product)
+        return self._by_values(table, product.kind, columns)
+
+    def nothing_of(self, kind: str) -> Table:
+        """The table of a kind's chosen columns, without any record."""
+        return self._by_values(blank_table(kind, self.window.frame), kind, self._columns).table
 
     def report(self, flagged: FlagCounts) -> None:
         """Say how many flagged records a whole job kept or dropped."""
         for finding in flagged.findings():
             warn(finding)
 
-    def _in_time_and_place(self, table: Table, product: Product) -> Table:
-        if not self.picks_footprints:
+    @property
+    def _sheet(self) -> Box:
+        bounds = self.bounds
+        return PLANET if bounds.west >= -180 and bounds.east < 180 else bounds
+
+    def _narrow(self, sources: Sources | Survey) -> tuple[Survey, list[Entry]]:
+        with standings_of(sources, self.kinds, self.orbits) as standings:
+            return narrowed(standings, self.window)
+
+    def _in_window(self, table: Table, product: Product) -> Table:
+        if self.window.is_open:
             return table
-        times, keep = table["time_utc"], np.ones(len(table), bool)
-        if product.kind == "NFF" and len(table) and np.isnat(times).all():
-            raise error("no-place", product.path, "needs its ANF to be selected by time or place")
-        if self.start is not None:
-            keep &= times >= self.start
-        if self.stop is not None:
-            keep &= times <= self.stop
-        for place in self.places:
-            keep[keep] = place.holds(table["latitude"][keep], table["longitude"][keep])
+        if product.kind == "NFF" and len(table) and np.isnat(table["time_utc"]).all():
+            raise unplaced(product)
+        keep = self.window.holds(table["time_utc"], table["latitude"], table["longitude"])
         return table if keep.all() else table.take(keep)
+
+    def _by_values(self, table: Table, kind: str | None, columns: Columns) -> Picked:
+        """Fits come last, so that none is made for a record that is not chosen."""
+        stored = [each for each in self.conditions if not columns.is_fitted(each.column, kind)]
+        table, flagged = heed_flags(meeting(table, stored), kind, self._asked_flagged, self.flagged)
+        if flagged.total:
+            table = meeting(table, stored)  # a value that was dropped meets no condition
+        if self.law and columns.needs_fit(kind):
+            fitted = [each for each in self.conditions if each not in stored]
+            table = meeting(with_fit(table, self.law), fitted)
+        return Picked(columns.given_out(table), flagged)
 
 
 def _names(names: str | Iterable[str] | None) -> list[str] | None:

@@ -24,27 +24,53 @@ def load(
     progress: Progress | None = None,
     **criteria: Unpack[Criteria],
 ) -> Table:
-    """The selected records, with `orbit`, `time_utc`, `latitude` and `longitude` added.
+    """Read the chosen records of one kind into one table.
 
-    A damaged product is an error; with `salvage`, what is lost is a warning.
+    Args:
+        sources: Volumes, images, addresses, products or a catalogue.
+        law: A scattering law to fit to ANF records, whose columns are then added.
+        salvage: Keep the whole records of damaged files, and warn of whatever was not read.
+        executor: Reads the products in parallel.
+        progress: Called with the number of products done, and their total.
+        **criteria: ``kind``, ``orbits``, ``columns``, ``start`` and ``stop`` (UTC),
+            ``box=(west, south, east, north)`` in degrees, ``near=(longitude, latitude, km)``,
+            ``region`` (a file of polygons, or an object with ``__geo_interface__``),
+            ``where`` (such as ``"EMISSIVITY<0.7"``, or a list), ``flagged`` ("keep", the
+            default, or "drop") and ``frame`` ("vbf85", the default, or "iau").
+
+    Returns:
+        The records, with ``orbit``, ``time_utc``, ``latitude`` and ``longitude`` added.
+        ``table.field("latitude").description`` names the frame.
+
+    Raises:
+        ScvdrError: If any product or disc could not be read, unless ``salvage`` is set.
     """
-    selection = Selection(criteria, law=law)
-    account = Account()
-    products, failures = selection.products(sources, account), account.failures
-    kinds = sorted({product.kind or product.name for product in products})
+    selection, account = Selection(criteria, law=law), Account()
+    products, ruled_out = selection.choose(sources, account)
+    kinds = {product.kind or product.name for product in products}
+    kinds.update(entry.kind for entry in ruled_out if entry.kind)
     if len(kinds) > 1:
-        raise bad_request(f"one table holds one kind; choose from {', '.join(kinds)}")
+        raise bad_request(f"one table holds one kind; choose from {', '.join(sorted(kinds))}")
+    if account.failures and not salvage:
+        raise _first_of(account.failures)
     outcomes = run_tasks(partial(selection.pick, salvage=salvage), products, executor, progress)
-    picked = list(results_of(outcomes, failures))
-    tables = [each.table for each in picked]
-    if failures and not (salvage and tables):
-        raise ScvdrError(failures[0])
-    for failure in failures:
-        warn(failure)
-    if not tables:
+    picked = list(results_of(outcomes, account.failures))
+    if account.failures and not (salvage and (picked or ruled_out)):
+        raise _first_of(account.failures)
+    if not kinds:
         raise bad_request("the selection is empty: no product matches")
+    for failure in account.failures:
+        warn(failure)
+    for name in account.passed_over:
+        warn(Finding("passed-over", "", f"passed over: {name}"))
     selection.report(sum((each.flagged for each in picked), FlagCounts()))
-    table = concatenate(tables)
+    table = concatenate([each.table for each in picked] or [selection.nothing_of(*kinds)])
     if not len(table):
         warn(Finding("empty-selection", "", "the selection is empty: no footprint matches"))
     return table
+
+
+def _first_of(failures: list[Finding]) -> ScvdrError:
+    first, *others = failures
+    more = f"{len(others):,} more could not be read either; `scvdr check` lists them all."
+    return ScvdrError(first.adding(more) if others else first)

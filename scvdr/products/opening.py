@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.pds3.pointers import is_volume_root
+from scvdr.products.catalog.file import is_catalog
 from scvdr.products.product import Product
 from scvdr.products.survey import Opened as Opened
 from scvdr.products.survey import Sources as Sources
-from scvdr.products.survey import Survey, holdings_of, nothing_in, open_node
+from scvdr.products.survey import Survey, holdings_of, nothing_in, open_node, survey
 from scvdr.storage.locate import Source, locate
 
 
@@ -21,12 +22,16 @@ def open(source: Source) -> Opened:
     Returns:
         A `Volume`, or a `Product` for a label or data file.
     """
-    opened = open_node(locate(source))
-    if isinstance(opened, Product) or is_volume_root(opened.root):
-        return opened
-    found = Survey(holdings_of(opened))
+    node = locate(source)
+    if is_catalog(node):
+        found = survey(source)
+    else:
+        opened = open_node(node)
+        if isinstance(opened, Product) or is_volume_root(opened.root):
+            return opened
+        found = Survey(holdings_of(opened))
     if not found.volumes:
-        raise ScvdrError(found.unread[0]) if found.unread else nothing_in(opened.path)
+        raise ScvdrError(found.unread[0]) if found.unread else nothing_in(node)
     volume, *others = found.volumes
     if others:
         paths = [each.path for each in found.volumes]

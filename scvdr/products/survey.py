@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.pds3.pointers import is_volume_root
+from scvdr.products.catalog.file import is_catalog
 from scvdr.products.contents import Contents
 from scvdr.products.discovery import is_known_by_name, product_at
 from scvdr.products.magellan import MagellanProduct
@@ -79,6 +80,11 @@ def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> S
             holdings += holdings_of(source, orbits)
             continue
         node = locate(source)
+        if is_catalog(node):
+            from scvdr.products.catalog.consulting import catalogued_holdings  # which surveys
+
+            holdings += catalogued_holdings(node, orbits)
+            continue
         try:
             found = holdings_of(open_node(node), orbits)
         except ScvdrError as fault:

@@ -37,10 +37,4 @@ class Area(Protocol):
         """Which footprints lie in it. One without a place does not."""
 
     def outline(self) -> list[Line]:
-        """Its edges, to draw. No line jumps at a meridian, and all lie in `zoom`."""
-
-    def cover(self) -> Geometry:
-        """Polygons of longitude and latitude that hold all of it, and little more.
-
-        Their longitudes may run past 180 or 360.
-        """
+        """Its edges, to draw. They are numbered as `zoom` is, and never jump at a meridian."""

@@ -9,14 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from scvdr.batch.places.area import Geometry, Line
+from scvdr.batch.places.area import Line
 from scvdr.batch.places.box import Box, numbers_of
 from scvdr.errors import bad_request
-from scvdr.extras import require
-from scvdr.science.frames import VENUS_RADIUS, direction_of
+from scvdr.science.frames import VENUS_RADIUS, direction_of, place_of
 from scvdr.table.layout import Array
 
-_BANDS = 256
 _ROUNDING = 1e-6  # degrees: keeps a footprint on the very edge inside the bounds
 
 
@@ -47,8 +45,12 @@ class Circle:
 
     @property
     def bounds(self) -> Box:
-        south, north = self._latitudes
-        reach = float(self._widest(np.array([south]), np.array([north]))[0])
+        radius = math.degrees(self._radians) + _ROUNDING
+        south, north = self.latitude - radius, self.latitude + radius
+        reach = 180.0  # to each side, if it holds a pole
+        if south > -90 and north < 90:
+            sine = math.sin(math.radians(radius)) / math.cos(math.radians(self.latitude))
+            reach = math.degrees(math.asin(min(sine, 1)))
         return Box.spanning(self.longitude - reach, 2 * reach, south, north)
 
     @property
@@ -65,51 +67,15 @@ class Circle:
             return is_near & (np.abs(latitude) <= 90)
 
     def outline(self) -> list[Line]:
-        latitudes = np.linspace(*self._latitudes, _BANDS)
-        reach, zoom = self._reach(latitudes), self.zoom
-        on_edge = np.convolve(reach < 180, np.ones(3), "same") > 0
-        latitudes, reach, middle = latitudes[on_edge], reach[on_edge], zoom.wrap(self._centre)
-        longitudes = np.concatenate([middle - reach, middle + reach[::-1]])
-        latitudes = np.concatenate([latitudes, latitudes[::-1]])
-        if zoom.width < 360:
-            return [(longitudes, latitudes)]
-        longitudes = zoom.wrap(longitudes)
-        jumps = np.flatnonzero(np.abs(np.diff(longitudes)) > 180) + 1
-        return list(zip(np.split(longitudes, jumps), np.split(latitudes, jumps), strict=True))
-
-    def cover(self) -> Geometry:
-        """A staircase of latitude bands, each as wide as the circle gets in it."""
-        steps = np.linspace(*self._latitudes, _BANDS + 1)
-        reach = self._widest(steps[:-1], steps[1:]).repeat(2)
-        latitudes = steps.repeat(2)[1:-1]
-        east_side = np.column_stack([self.longitude + reach, latitudes])
-        west_side = np.column_stack([self.longitude - reach, latitudes])
-        return require("shapely").polygons(np.concatenate([east_side, west_side[::-1]]))
-
-    @property
-    def _centre(self) -> Array:
-        return np.array(self.longitude)
+        """The rim, a point for each degree of bearing. Round a pole, it spans a whole turn."""
+        centre = direction_of(np.array(self.latitude), np.array(self.longitude))
+        east = direction_of(np.array(0.0), np.array(self.longitude + 90))
+        bearings = np.radians(np.arange(361))[:, np.newaxis]
+        outward = np.cos(bearings) * np.cross(centre, east) + np.sin(bearings) * east
+        rim = math.cos(self._radians) * centre + math.sin(self._radians) * outward
+        latitudes, longitudes = place_of(rim)
+        return [(np.unwrap(self.zoom.wrap(longitudes), period=360), latitudes)]
 
     @property
     def _radians(self) -> float:
         return min(self.kilometres / VENUS_RADIUS, math.pi)
-
-    @property
-    def _latitudes(self) -> tuple[float, float]:
-        radius = math.degrees(self._radians) + _ROUNDING
-        return max(self.latitude - radius, -90), min(self.latitude + radius, 90)
-
-    def _reach(self, latitudes: Array) -> Array:
-        """How many degrees of longitude it spans to each side, at these latitudes."""
-        here, centre = np.radians(latitudes), math.radians(self.latitude)
-        spare = math.sin(self._radians / 2) ** 2 - np.sin((here - centre) / 2) ** 2
-        haversine = np.clip(spare / (np.cos(here) * math.cos(centre)), 0, 1)
-        reach: Array = np.degrees(2 * np.arcsin(np.sqrt(haversine)))
-        return reach
-
-    def _widest(self, souths: Array, norths: Array) -> Array:
-        """The greatest reach in each band: at one of its edges, or where a meridian touches."""
-        sine = math.sin(math.radians(self.latitude)) / math.cos(self._radians)
-        touching = np.clip(math.degrees(math.asin(min(max(sine, -1), 1))), souths, norths)
-        widest: Array = np.max([self._reach(each) for each in (souths, touching, norths)], axis=0)
-        return widest + _ROUNDING

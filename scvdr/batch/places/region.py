@@ -80,6 +80,7 @@ class Region:
         return [(ring[:, 0], ring[:, 1]) for polygon in shown for ring in rings_of(polygon)]
 
     def cover(self) -> Geometry:
+        """Polygons of longitude and latitude that hold all of it, and little more."""
         parts = [
             geometry.buffer(plane.margin) if plane.margin else geometry
             for plane, geometry in self._in_degrees.items()

@@ -1,0 +1,1 @@
+"""`scvdr catalog`."""
