@@ -1,7 +1,12 @@
-"""What maps and plots share: figures, axis labels and saving."""
+"""What maps and plots share: figures, labels, captions and saving."""
 
+import io
 import os
+import re
+import textwrap
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +21,47 @@ from scvdr.table.table import Table, find_field
 Figure = Any
 Axes = Any
 
-LATITUDE, LONGITUDE = "Latitude (degrees north)", "Longitude (degrees east, VBF85)"
+SUFFIXES = (".png", ".svg", ".pdf")
+# Okabe and Ito's colours, which people with any colour vision can tell apart.
+BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
+ORANGE, SKY = "#e69f00", "#56b4e9"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+
+_MOST_VECTOR_POINTS = 5000  # more would make an SVG or a PDF slow to open
+_LETTERS_PER_INCH = 11
+_LOWER_CASE_UNITS = ("DEGREES", "RADIANS", "SECONDS", "KM", "KM/SECOND", "1/KM", "WATTS")
 
 
-def new_figure(title: str, panels: int = 1, height: float = 5) -> tuple[Figure, list[Axes]]:
-    """Made without pyplot, so that no window opens and no global state changes."""
-    figure = require("matplotlib.figure").Figure((10, height), dpi=150, layout="constrained")
-    figure.suptitle(plain(title))
-    return figure, list(figure.subplots(1, panels, squeeze=False)[0])
+def new_figure(title: str, width: float = 8, height: float = 4.5) -> Figure:
+    """A figure without axes. It is few inches wide, so that its lettering is large on a slide.
+
+    It is made without pyplot, so that no window opens and no global state changes.
+    """
+    figure = require("matplotlib.figure").Figure((width, height), dpi=200, layout="constrained")
+    figure.suptitle(textwrap.fill(plain(title), int(width * _LETTERS_PER_INCH)))
+    figure._repr_png_ = partial(_png_of, figure)  # without pyplot, a notebook would show nothing
+    return figure
+
+
+def add_caption(figure: Figure, notes: Iterable[str]) -> None:
+    """Small print below the figure, for what it leaves out."""
+    if text := "; ".join(notes):
+        text = f"{text[0].upper()}{text[1:]}."
+        width = int(figure.get_figwidth() * _LETTERS_PER_INCH * 1.5)
+        figure.supxlabel(textwrap.fill(plain(text), width), fontsize=8, color="0.35")
+
+
+def dots(axes: Axes, x: Any, y: Any, size: float = 3, **style: Any) -> None:
+    """Draw points, `size` typographic points across."""
+    style = {"marker": "o", "markeredgewidth": 0, "color": BLUE, **style}
+    axes.plot(x, y, ls="", markersize=size, rasterized=len(x) > _MOST_VECTOR_POINTS, **style)
+
+
+def mark_not_positive(axes: Axes, x: Any, colour: str, label: str | None = None) -> None:
+    """Triangles at the foot of a logarithmic axis, for the values that it cannot show."""
+    if len(x):
+        style = {"color": colour, "fillstyle": "none", "label": label}
+        axes.plot(x, [0.025] * len(x), "v", transform=axes.get_xaxis_transform(), **style)
 
 
 def plain(text: str) -> str:
@@ -31,26 +69,57 @@ def plain(text: str) -> str:
     return "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
 
 
-def title_for(subject: str, product: Product) -> str:
-    """A picture of synthetic data says so."""
+def is_synthetic(product: Product) -> bool:
     with suppress(ScvdrError):
-        if product.keywords.get("DATA_ORIGIN") == "SYNTHETIC":
-            return f"{subject} (synthetic data)"
-    return subject
+        return product.keywords.get("DATA_ORIGIN") == "SYNTHETIC"
+    return False
 
 
-def axis_label(table: Table, column: str, product: Product) -> str:
-    """The column's name and unit; the built-in unit, where the volume's format gives none."""
+def title_for(subject: str, synthetic: bool) -> str:
+    """A picture of synthetic data says so."""
+    return f"{subject} (synthetic data)" if synthetic else subject
+
+
+def latitude_label(frame: str) -> str:
+    return f"Latitude (degrees north, {frame})"
+
+
+def longitude_label(frame: str) -> str:
+    return f"Longitude (degrees east, {frame})"
+
+
+def quantity_label(table: Table, column: str, product: Product) -> str:
+    """The column's name, and its unit if the volume's format or the built-in one gives any."""
     field = table.field(column)
     builtin = builtin_layout(KINDS[product.kind].data_format).fields if product.kind else {}
     known = (find_field(builtin, name) for name in (field.name, *field.aliases))
-    unit = field.unit or next((each.unit for each in known if each), None) or "dimensionless"
-    shown = unit.lower() if unit.upper() in ("DEGREES", "RADIANS", "SECONDS", "KM") else unit
-    return plain(f"{field.name.replace('_', ' ').capitalize()} ({shown})")
+    unit = field.unit or next((each.unit for each in known if each), None)
+    words = field.name.replace("_", " ").capitalize()
+    words = re.sub(r"(?i)\b(rms|sar|alt|hga|bip|tdb)\b", lambda match: match[0].upper(), words)
+    words = words.replace("fresnel", "Fresnel")
+    if not unit:
+        return words
+    shown = unit.lower() if unit.upper() in _LOWER_CASE_UNITS else {"DB": "dB"}.get(unit, unit)
+    return f"{words} ({shown})"
+
+
+def check_picture_path(path: str | os.PathLike[str]) -> str:
+    """The suffix, provided that a picture can be saved under it here."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise bad_request("a picture is saved as .png, .svg or .pdf", path)
+    require("matplotlib")
+    return suffix
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() != ".png":
-        raise bad_request("a picture is saved as .png", path)
+    """As PNG, SVG or PDF, by the suffix."""
+    suffix = check_picture_path(path)
     with atomic(Path(path)) as draft:
-        figure.savefig(draft, format="png", bbox_inches="tight")
+        figure.savefig(draft, format=suffix[1:], bbox_inches="tight")
+
+
+def _png_of(figure: Figure) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=100, bbox_inches="tight")
+    return picture.getvalue()

@@ -3,27 +3,50 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
 from scvdr.errors import bad_request
 from scvdr.magellan.kinds import KINDS
 from scvdr.pictures import figures
-from scvdr.pictures.figures import LATITUDE, Axes, Figure, new_figure, plain
+from scvdr.pictures.figures import COLOURS, Axes, Figure, dots, latitude_label, plain
 from scvdr.products.product import Product
 from scvdr.science import views
+from scvdr.science.quantities import quantity
+from scvdr.science.stanford import LAW_ID
 from scvdr.table.table import Record, Table
 
 _ALONG_TRACK = {"EDF": "EMISSIVITY", "RDF": "SURFACE_EMISSIVITY", "ADF": "DERIVED_PLANETARY_RADIUS"}
 _FUNCTIONS_SHOWN = 5
+_INCIDENCE = "Incidence angle (degrees)"
 
 
-def product_figure(product: Product, table: Table) -> Figure:
+@dataclass(frozen=True)
+class _Subject:
+    product: Product
+    table: Table
+    frame: str
+
+
+class Look(NamedTuple):
+    """How a kind is drawn, on how many panels, and from which `columns`; None for all."""
+
+    paint: Callable[..., None]
+    panels: int = 1
+    columns: tuple[str, ...] | None = None
+
+
+def product_figure(product: Product, table: Table, frame: str) -> Figure:
+    """`table` has the product's chosen footprints, with the columns that its `Look` names."""
     kind = KINDS[product.kind or ""]
-    paint, panels = PAINTERS[kind.name]
+    look = LOOKS[kind.name]
     subject = f"{product.name}: Magellan {kind.title}, orbit {product.orbit}"
-    figure, axes = new_figure(figures.title_for(subject, product), panels)
-    paint(product, table, *axes)
+    title = figures.title_for(subject, figures.is_synthetic(product))
+    figure = figures.new_figure(title, width=8 if look.panels == 1 else 9)
+    look.paint(_Subject(product, table, frame), *figure.subplots(1, look.panels, squeeze=False)[0])
     return figure
 
 
@@ -34,81 +57,94 @@ def _spread(table: Table, count: int) -> list[Record]:
 
 
 def _place(record: Record) -> str:
-    return f"{record['latitude']:.1f}° N, {record['longitude']:.1f}° E"
+    north, east = record["latitude"], record["longitude"]
+    return f"{abs(north):.1f}° {'S' if north < 0 else 'N'}, {east:.1f}° E"
 
 
-def _along_track(product: Product, table: Table, axes: Axes) -> None:
-    column = _ALONG_TRACK[product.kind or ""]
-    axes.plot(table["latitude"], table[column], ".", markersize=3)
-    axes.set(xlabel=LATITUDE, ylabel=figures.axis_label(table, column, product))
+def _along_track(subject: _Subject, axes: Axes) -> None:
+    table, column = subject.table, _ALONG_TRACK[subject.product.kind or ""]
+    dots(axes, table["latitude"], quantity(table, column), 2.2)
+    label = figures.quantity_label(table, column, subject.product)
+    axes.set(xlabel=latitude_label(subject.frame), ylabel=plain(label))
     axes.ticklabel_format(useOffset=False)
     axes.grid(alpha=0.3)
 
 
-def _scattering(product: Product, table: Table, axes: Axes) -> None:
-    for record in _spread(table, _FUNCTIONS_SHOWN):
-        curve = views.scattering_function(record)
-        angles = np.degrees(curve.angles)
-        axes.errorbar(
-            angles, curve.sigma0, curve.errors, marker=".", capsize=2, label=_place(record)
-        )
-    axes.set(
-        xlabel="Incidence angle (degrees)", ylabel="Sigma-zero, with one sigma (dimensionless)"
-    )
-    if (table["SCATTERING_FUNCTION"].values > 0).all():
-        axes.set_yscale("log")
-    axes.legend(title="Footprint")
+def _scattering(subject: _Subject, axes: Axes) -> None:
+    records = _spread(subject.table, _FUNCTIONS_SHOWN)
+    curves = [views.scattering_function(record) for record in records]
+    values = np.concatenate([curve.sigma0 for curve in curves])
+    shown = values[np.isfinite(values) & (values > 0)]
+    # Limits come first: an error bar that reaches below zero must not set them.
+    limits = (shown.min() / 2, shown.max() * 2) if shown.size else (0.1, 10)
+    axes.set(ylim=limits, yscale="log", xlabel=_INCIDENCE, ylabel="Sigma-zero (with one sigma)")
+    for record, curve, colour in zip(records, curves, cycle(COLOURS)):
+        degrees, positive = np.degrees(curve.angles), curve.sigma0 > 0
+        sigma0 = np.where(positive & np.isfinite(curve.sigma0), curve.sigma0, np.nan)
+        style = {"color": colour, "marker": ".", "capsize": 2, "elinewidth": 0.8}
+        axes.errorbar(degrees, sigma0, curve.errors, label=_place(record), **style)
+        figures.mark_not_positive(axes, degrees[curve.sigma0 <= 0], colour)
+    if (values <= 0).any():
+        axes.plot([], [], "v", color="black", fillstyle="none", label="Not above zero")
+    axes.legend(title=f"Footprint ({subject.frame})", fontsize=9)
+    axes.grid(alpha=0.3)
 
 
-def _slopes(product: Product, fits: Table, axes: Axes) -> None:
+def _slopes(subject: _Subject, axes: Axes) -> None:
+    fits = views.fits(subject.table)
+    if not len(fits):
+        raise bad_request("has no fits to plot", subject.product.path)
     is_placed = bool(np.isfinite(fits["latitude"]).any())
     along = fits["latitude" if is_placed else "FOOTPRINT_NUMBER"]
-    for law in dict.fromkeys(fits["SCATTERING_LAW_ID"].tolist()):
-        is_law = fits["SCATTERING_LAW_ID"] == law
-        slopes = np.degrees(fits["RMS_SLOPE"][is_law])
-        axes.plot(along[is_law], slopes, ".", markersize=3, label=f" {plain(law)}")
-    axes.set(xlabel=LATITUDE if is_placed else "Footprint number", ylabel="RMS slope (degrees)")
-    axes.legend(title="Law", markerscale=3)
+    slopes = quantity(fits, "RMS_SLOPE", "radian")
+    for law, colour in zip(dict.fromkeys(fits[LAW_ID].tolist()), cycle(COLOURS)):
+        is_law = fits[LAW_ID] == law
+        # The blank keeps matplotlib from hiding a label that starts with an underscore.
+        dots(axes, along[is_law], slopes[is_law], color=colour, label=f" {plain(str(law))}")
+    place = latitude_label(subject.frame) if is_placed else "Footprint number"
+    axes.set(xlabel=place, ylabel="RMS slope (degrees)")
+    axes.legend(title="Law", markerscale=2.5, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.grid(alpha=0.3)
 
 
-def _image(product: Product, table: Table, track: Axes, levels: Axes) -> None:
-    track.plot(table["latitude"], table["COEFFICIENTS_FOR_POLYNOMIAL_FIT"][:, 0], ".", markersize=3)
-    track.set(xlabel=LATITUDE, ylabel="Fitted backscatter at mid-swath (units as stored)")
+def _image(subject: _Subject, track: Axes, levels: Axes) -> None:
+    table = subject.table
+    dots(track, table["latitude"], table["COEFFICIENTS_FOR_POLYNOMIAL_FIT"][:, 0])
+    label = "Fitted backscatter at mid-swath (as stored)"
+    track.set(xlabel=latitude_label(subject.frame), ylabel=label)
+    track.grid(alpha=0.3)
     pixels = table["HISTOGRAM_OF_PIXEL_VALUES"]
     shifts = table["LOWEST_VALID_INTENSITY_BIN"].astype(np.int64) - pixels.offsets[:-1]
     level = np.arange(len(pixels.values)) + shifts.repeat(pixels.counts)
-    levels.stairs(np.bincount(level, pixels.values, minlength=256), fill=True)
+    levels.stairs(np.bincount(level, pixels.values, minlength=256), fill=True, color=figures.BLUE)
     levels.set(xlabel="Intensity level (DN)", ylabel="Pixels in all footprints (count)")
 
 
-def _matrices(product: Product, table: Table, by_range: Axes, by_doppler: Axes) -> None:
-    (record,) = _spread(table, 1)
+def _matrices(subject: _Subject, by_range: Axes, by_doppler: Axes) -> None:
+    (record,) = _spread(subject.table, 1)
     matrix = views.g_matrix(record)
     angles = np.degrees(np.append(0, matrix.angles))
     centres = matrix.frequencies / 1e3
     half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
+    frequencies = np.append(centres[:1] - half, centres + half)
     panels = (
         (by_range, matrix.angle_range, np.append(0, matrix.ranges) * 1e6, "Delay (µs)"),
-        (
-            by_doppler,
-            matrix.angle_doppler,
-            np.append(centres[:1] - half, centres + half),
-            "Doppler (kHz)",
-        ),
+        (by_doppler, matrix.angle_doppler, frequencies, "Doppler (kHz)"),
     )
     for axes, values, edges, label in panels:
         if not (values.size and np.isfinite(edges).all() and np.isfinite(angles).all()):
-            raise bad_request(f"G-matrix {matrix.id} has no finite axes to plot on", product.path)
-        mesh = axes.pcolormesh(angles, edges, values)
-        axes.set(xlabel="Incidence angle (degrees)", ylabel=label)
-        axes.set_title(f"G-matrix {matrix.id} at {_place(record)}", fontsize="medium")
-        axes.figure.colorbar(mesh, label="Response (dimensionless)")
+            message = f"G-matrix {matrix.id} has no finite axes to plot on"
+            raise bad_request(message, subject.product.path)
+        mesh = axes.pcolormesh(angles, edges, values, rasterized=True)
+        axes.set(xlabel=_INCIDENCE, ylabel=label)
+        axes.set_title(f"G-matrix {matrix.id} at {_place(record)} ({subject.frame})", fontsize=9)
+        axes.figure.colorbar(mesh, label="Response")
 
 
-PAINTERS: dict[str, tuple[Callable[..., None], int]] = {
-    **dict.fromkeys(_ALONG_TRACK, (_along_track, 1)),
-    **dict.fromkeys(("SIF", "OIF"), (_image, 2)),
-    "ANF": (_scattering, 1),
-    "NFF": (_slopes, 1),
-    "GMF": (_matrices, 2),
+LOOKS = {
+    **{kind: Look(_along_track, 1, (column,)) for kind, column in _ALONG_TRACK.items()},
+    **dict.fromkeys(("SIF", "OIF"), Look(_image, 2)),
+    "ANF": Look(_scattering),
+    "NFF": Look(_slopes),
+    "GMF": Look(_matrices, 2),
 }
