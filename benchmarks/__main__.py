@@ -8,12 +8,12 @@ from pathlib import Path
 import click
 import numpy
 
-from benchmarks import jobs, reading
+from benchmarks import fitting, jobs, network, reading, scale
 from benchmarks.harness import Inputs
 
 _ALL = (
     reading.volume, reading.records, reading.labels, reading.startup, reading.scaling,
-    jobs.check, jobs.export, jobs.pds4,
+    jobs.check, jobs.export, jobs.pds4, scale.shelf_check, network.network, fitting.fit_law,
 )  # fmt: skip
 GROUPS = {group.__name__: group for group in _ALL}
 

@@ -12,6 +12,12 @@ from pathlib import Path
 
 FULL_ORBITS = 66  # 650 MB
 COMMAND = (sys.executable, "-m", "scvdr")
+_RELEASED = "8424a6d"
+_RUN_FROM = """
+import runpy, sys
+sys.path.insert(0, sys.argv.pop(1))
+runpy.run_module("scvdr", run_name="__main__")
+"""
 
 # A child inherits its parent's peak, so the measured command is the child of a small process.
 _PEAK = """
@@ -110,6 +116,15 @@ class Inputs:
         if not (folder / "bundle.xml").exists():
             run(*COMMAND, "migrate", self.volume(), "-o", folder, "--jobs", 2)
         return folder
+
+    def released(self) -> tuple[object, ...]:
+        """The command of release 0.1.0, taken from this clone's history."""
+        folder = self.work / "release-0.1.0"
+        if not folder.exists():
+            archive = self.work / "release.zip"
+            run("git", "-C", Path(__file__).parents[1], "archive", "-o", archive, _RELEASED)
+            shutil.unpack_archive(archive, folder)
+        return sys.executable, "-c", _RUN_FROM, folder
 
     def scratch(self) -> Path:
         """An empty place for output."""

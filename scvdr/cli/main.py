@@ -29,11 +29,27 @@ _PIPE_CLOSED = 141
 _TERMINATED = 143
 _ONLY_READ = ("info", "ls", "dump")
 _MODULES = (reading, finding, fetching, checking, rescuing, exporting, drawing, auditing, sampling)
+_SUMMARY_WIDTH = 100
+TASKS = {
+    "Get and look at data": ("fetch", "info", "ls", "dump", "sample"),
+    "Rescue a disc": ("check", "repair", "extract", "manifest", "mount"),
+    "Study a region": ("catalog", "export", "summarize", "map", "plot"),
+    "Audit a migration": ("compare", "migrate"),
+}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return [name for names in TASKS.values() for name in names if name in self.commands]
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for task, names in TASKS.items():
+            commands = [self.commands[name] for name in names if name in self.commands]
+            with formatter.section(task):
+                formatter.write_dl(
+                    [(f"{c.name:{width}}", c.get_short_help_str(_SUMMARY_WIDTH)) for c in commands]
+                )
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
@@ -67,10 +83,11 @@ class _Commands(click.Group):
 )
 @click.version_option(VERSION, prog_name="scvdr", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Read, check, export and migrate Magellan SCVDR volumes.
+    """Read NASA's Magellan SCVDR volumes: Venus radar scattering and emissivity.
 
-    A SOURCE is a folder, a disc image, a zip, a URL, a label or a data file. The exit code is 0
-    for success, 1 if faults or differences were found, and 2 if the command could not run.
+    A SOURCE is a folder, a disc image, an archive, a URL, a catalogue, a label or a data file.
+    The exit code is 0 for success, 1 if faults or differences were found or something could not
+    be read, and 2 if the command could not run.
 
     \b
     Example:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products.catalog.file import is_catalog
@@ -12,7 +14,8 @@ from scvdr.products.survey import Survey, holdings_of, nothing_in, open_node, su
 from scvdr.storage.locate import Source, locate
 
 
-def open(source: Source) -> Opened:
+# Which of the two it is depends on the file, so a union would make every caller cast.
+def open(source: Source) -> Any:
     """Open one volume or one product. Nothing more is read until it is asked for.
 
     Args:
