@@ -7,15 +7,15 @@ from typing import Any
 
 from scvdr.errors import ScvdrError, error
 from scvdr.pds3.syntax import Label, parse
+from scvdr.records.values import NOT_GIVEN
 from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
-from scvdr.storage.fill import describe_zeros, zeroed_sectors
+from scvdr.storage.fill import condemned, find_fill
 
 MAX_LABEL_BYTES = 2**20
 
 _SFDU_LINE = re.compile(r"\A\s*(CCSD|NJPL)[0-9A-Z$]{16,}([ \t]*=[ \t]*\w*SFDU_LABEL)?")
 _END_LINE = re.compile(rb"[\r\n][ \t]*END[ \t]*[\r\n\0]")
-NOT_GIVEN = ("UNK", "N/A", "NULL", "")
 
 
 def read_label(file: Node) -> Label:
@@ -42,10 +42,10 @@ def parse_label(data: bytes, path: str, *, needs_end: bool = True) -> Label:
     if "\n" not in text:
         text = text.replace("\r", "\n")
     text = text.rstrip("\0\x1a")
-    # Zeros can fall between two quotes, and would then swallow statements without an error.
-    zeros = zeroed_sectors(data)
-    if zeros and not _END_LINE.search(data, 0, zeros[0][0] + 1):
-        raise ScvdrError(describe_zeros(zeros[0], path))
+    # A rescue tool's fill between two quotes would swallow statements without an error.
+    for flaw in find_fill(data, path)[:1]:
+        if not _END_LINE.search(data, 0, flaw.start + 1):
+            raise ScvdrError(condemned(flaw, data).finding)
     return parse(text, path, needs_end=needs_end)
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from scvdr.errors import error
-from scvdr.pds3.label import NOT_GIVEN, integer_of, is_block, objects, text_of
+from scvdr.errors import ScvdrError, error
+from scvdr.pds3.label import integer_of, is_block, objects, text_of
 from scvdr.pds3.syntax import Label
+from scvdr.records.values import NOT_GIVEN
 from scvdr.storage.base import Node
 
 _FOLDERS_UP = 4
@@ -115,6 +117,16 @@ def data_objects(label: Label, path: str) -> dict[str, DataObject]:
             unique, place, block.value if block else {}, scope, class_of(name)
         )
     return found
+
+
+def other_pointers(label: Label, known: dict[str, DataObject]) -> Iterator[DataObject]:
+    """The documents and undescribed objects that lie inside a file, and so may follow a table."""
+    places = {each.pointer for each in known.values()}
+    for stated in _pointers_and_blocks(label)[0]:
+        with suppress(ScvdrError):
+            place = parse_pointer(stated.name, stated.value, "")
+            if place.position > 1 and place not in places:
+                yield DataObject(f"^{stated.name}", place, {}, stated.scope, class_of(stated.name))
 
 
 def named_files(label: Label) -> list[str]:

@@ -14,11 +14,12 @@ from itertools import islice
 from typing import Any, NoReturn
 
 from scvdr.caching import cached_property
-from scvdr.errors import error
+from scvdr.errors import Finding, error
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # on import, pvl warns of its own optional parts
-    from pvl.collections import PVLGroup, PVLModule, PVLObject
+    from pvl.collections import PVLGroup, PVLModule
+    from pvl.collections import PVLObject as PVLObject
     from pvl.decoder import ODLDecoder
     from pvl.parser import EmptyValueAtLine, PVLParser
 
@@ -26,6 +27,7 @@ Label = Any  # a pvl collection; pvl ships no types
 
 MAX_NESTING = 32
 MAX_TOKENS = 100_000
+MAX_MENDED_QUOTES = 50
 
 _TOKEN = re.compile(
     r"""\s*+(?:
@@ -37,6 +39,16 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _NAME = re.compile(r"\^?[A-Za-z][\w:.\-]*")
+# What must follow the quote that really ends a text, and what no line inside a text may be.
+_NEXT_STATEMENT = (
+    r"\n[ \t]*+(?:\^?[A-Za-z][\w:]*+[ \t]*+=|END(?:_OBJECT|_GROUP)?[ \t]*+(?:\r|\n|\Z))"
+)
+_QUOTE_TO_QUOTE = re.compile(
+    rf"""(["'])(?:(?!{_NEXT_STATEMENT}).)*?\1
+    (?=(?:\s|/\*[^\r\n]*+)*?(?:{_NEXT_STATEMENT}|\Z))""",
+    re.VERBOSE | re.DOTALL,
+)
+_ANYTHING = re.compile(r"(.+)", re.DOTALL)
 _INTEGER = re.compile(r"[+-]?\d{1,400}", re.ASCII)
 _REAL = re.compile(r"[+-]?(\d++\.?+\d*+|\.\d++)([eE][+-]?\d+)?", re.ASCII)
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\d(\.\d{1,6})?Z?", re.ASCII)
@@ -59,12 +71,43 @@ class _Tokens:
 
     def __init__(self, text: str, path: str) -> None:
         self._text, self._path = text, path
-        found = (match for match in _TOKEN.finditer(text) if match.lastindex)
-        self._matches = list(islice(found, MAX_TOKENS + 1))
-        self._words = [match[1] or match[2] for match in self._matches] + ["", "", ""]
+        self._matches: list[re.Match[str]] = []
         self.index = 0
+        self.doubts: list[Finding] = []
+        self._scan(0)
+
+    def _scan(self, start: int) -> None:
+        found = (match for match in _TOKEN.finditer(self._text, start) if match.lastindex)
+        self._matches += islice(found, MAX_TOKENS + 1)
+        self._words = [match[1] or match[2] for match in self._matches] + ["", "", ""]
         if len(self._matches) > MAX_TOKENS:
             self.fail(f"the label has over {MAX_TOKENS:,} words and signs", MAX_TOKENS, "limit")
+
+    def is_last_of_statement(self) -> bool:
+        """Whether the token after the next one can follow a value."""
+        after = self.peek(1)
+        if after in ("", ";") or after[0] == "<":
+            return True
+        is_apart = self.start(self.index + 1) > self._matches[self.index].end()
+        return is_apart and (self.peek(2) == "=" or after.upper() in _CLOSERS)
+
+    def mend_quotes(self, name: str) -> None:
+        """Take the next token up to the last quote before a statement, if it has quotes inside."""
+        whole = _QUOTE_TO_QUOTE.match(self._text, self.start(self.index))
+        if whole is None or whole[0] == self.peek() or len(self.doubts) >= MAX_MENDED_QUOTES:
+            return
+        message = f"the text of {name[:40]} has quotes inside it; it is read up to the last one"
+        line = self.line(self.index)
+        self.doubts.append(Finding("inner-quotes", self._path, message, "warning", line=line))
+        self._matches[self.index :] = _ANYTHING.finditer(self._text, *whole.span())
+        self._scan(whole.end())
+
+    def written_since(self, index: int) -> list[str]:
+        """The values among the tokens from `index` on, as they are spelt, but without quotes."""
+        words = (
+            w for w in self._words[index : self.index] if w not in _PUNCTUATION and w[:1] != "<"
+        )
+        return [word[1:-1] if word.startswith(("'", '"')) else word for word in words]
 
     @cached_property
     def _line_ends(self) -> list[int]:
@@ -167,13 +210,18 @@ class _Parser(PVLParser):  # type: ignore[misc]
                 keyword = word.removeprefix("BEGIN_")
                 if keyword not in _OPENERS:
                     blocks[-1][0].append(word, value)
+                    if blocks[-1][2] == "COLUMN":
+                        blocks[-1][0].spelling.setdefault(word, tokens.written_since(index + 2))
                     continue
                 if len(blocks) > MAX_NESTING:
                     tokens.fail(f"objects are nested more than {MAX_NESTING} deep", index, "limit")
                 block, name = _OPENERS[keyword](), str(value).upper()
+                if name == "COLUMN":
+                    block.spelling = {}
                 blocks[-1][0].append(name, block)
                 blocks.append((block, keyword, name, index))
         self._finish(tokens, blocks, is_cut=needs_end and not word)
+        module.doubts = tuple(tokens.doubts)
         return module
 
     def _finish(
@@ -194,6 +242,9 @@ class _Parser(PVLParser):  # type: ignore[misc]
             found = _show(tokens.peek(-1) if tokens.peek() else "")
             tokens.fail(f"expected '=' after {name[:40]}, but found {found}", tokens.index - 2)
         first, second = tokens.peek(), tokens.peek(1)
+        if first.startswith(("'", '"')) and not tokens.is_last_of_statement():
+            tokens.mend_quotes(name)
+            first, second = tokens.peek(), tokens.peek(1)
         if first.upper() in _CLOSERS or first == ";" or (second == "=" and tokens.opens_line()):
             return EmptyValueAtLine(tokens.line(tokens.index - 1))
         if first not in _PUNCTUATION and first[:1] not in "<" and not second.startswith("<"):
@@ -216,5 +267,9 @@ _DECODER = _Decoder()
 
 
 def parse(text: str, path: str, *, needs_end: bool = True) -> Label:
-    """A `pvl.PVLModule`, with its keywords in upper case."""
+    """A `pvl.PVLModule`, with its keywords in upper case.
+
+    Its `doubts` are warnings of what had to be mended. A COLUMN's `spelling` has its values as
+    they are written, since 16#FF# is a pattern of bits and 255 is not.
+    """
     return _Parser(decoder=_DECODER).parse_statements(_Tokens(text, path), needs_end)

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import codecs
+import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from scvdr.errors import ScvdrError, error
+from scvdr.pds4.types import encoding_of
 from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
 
 MAX_XML_BYTES = 8 * 2**20
 TABLE_CLASSES = ("Table_Binary", "Table_Character")
+_WHOLE = re.compile(r"\+?\d{1,18}", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -57,18 +61,48 @@ def class_of(element: Element) -> str:
 
 def text_of(element: Element, path: str) -> str | None:
     """The text at a path such as `File/file_name`, in any namespace; None if it is empty."""
-    found = element.findtext(re.sub(r"(\w+)", r"{*}\1", path))
+    found = element.findtext(_in_any_namespace(path))
     return " ".join((found or "").split()) or None
+
+
+@lru_cache(maxsize=256)
+def _in_any_namespace(path: str) -> str:
+    return re.sub(r"(\w+)", r"{*}\1", path)
+
+
+def child_texts(element: Element) -> dict[str, str]:
+    """As `text_of` for every child at once, without the empty ones."""
+    texts = ((class_of(child), " ".join((child.text or "").split())) for child in element[::-1])
+    return {name: text for name, text in texts if text}
 
 
 def integer_of(element: Element, name: str, path: str, least: int = 0) -> int:
     """A required whole number."""
-    text = text_of(element, name) or "missing"
-    if not re.fullmatch(r"\+?\d{1,18}", text, re.ASCII) or int(text) < least:
+    return integer_in({name: text_of(element, name) or ""}, name, element, path, least)
+
+
+def integer_in(texts: dict[str, str], name: str, element: Element, path: str, least: int) -> int:
+    """A required whole number among the `child_texts` of an element."""
+    text = texts.get(name) or "missing"
+    if not _WHOLE.fullmatch(text) or int(text) < least:
         owner = text_of(element, "name") or class_of(element)
         message = f"<{name}> of {owner} is {text[:40]}, not a whole number from {least}"
         raise error("bad-label", path, message)
     return int(text)
+
+
+def size_of(element: Element) -> int | None:
+    """The bytes of a header, array or other object that is no table; None if it does not say."""
+    if _WHOLE.fullmatch(length := text_of(element, "object_length") or ""):
+        return int(length)
+    axes = [text_of(axis, "elements") or "" for axis in element.iterfind("{*}Axis_Array")]
+    data_type = text_of(element, "Element_Array/data_type") or ""
+    sizes = (
+        size for size in (1, 2, 4, 8, 16) if (e := encoding_of(data_type, size)) and e.is_plain
+    )
+    item = next(sizes, None)
+    is_known = item and axes and all(map(_WHOLE.fullmatch, axes))
+    return math.prod(map(int, axes), start=item) if item and is_known else None
 
 
 def data_objects(root: Element) -> dict[str, DataObject]:

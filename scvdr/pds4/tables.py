@@ -1,95 +1,82 @@
-"""From a Table_Binary or Table_Character element to a placement."""
+"""From a Table_Binary or Table_Character element to a layout."""
 
-import re
 from collections.abc import Iterator
-from contextlib import suppress
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
-from scvdr.errors import error
-from scvdr.pds4.label import class_of, integer_of, text_of
-from scvdr.pds4.types import encoding_of
-from scvdr.records.placement import Placement, check_layout
-from scvdr.records.values import parse_number
-from scvdr.table.layout import Constant, Encoding, Field, fixed_layout
+from scvdr.errors import Finding, error
+from scvdr.pds4.label import child_texts, class_of, integer_in
+from scvdr.pds4.types import encoding_of, numeral_for
+from scvdr.records.constants import with_conversions
+from scvdr.records.interchange import binary_type_in_text
+from scvdr.records.placement import check_layout, doubting, overlaps
+from scvdr.table.layout import Field, Layout, fixed_layout
 
 MAX_GROUP_DEPTH = 16
-_RADIX = re.compile(r"(2|8|16)#([0-9a-f]+)#|0x([0-9a-f]+)", re.IGNORECASE)
-_REAL = Encoding("ascii_real", 1)
 
 
-def placement_of(table: Element, path: str) -> Placement:
+def layout_of(table: Element, path: str, as_text: bool = False) -> Layout:
+    """With `as_text`, binary numbers are taken to be written in characters."""
     record = next((child for child in table if class_of(child).startswith("Record_")), None)
     if record is None:
         raise error("bad-label", path, f"a {class_of(table)} describes no record")
-    size = integer_of(record, "record_length", path, least=1)
-    layout = check_layout(fixed_layout(size, _fields(record, path, depth=0)), path)
-    return Placement(integer_of(table, "offset", path), integer_of(table, "records", path), layout)
+    size = integer_in(child_texts(record), "record_length", record, path, least=1)
+    reader = _Reader(path, as_text)
+    layout = check_layout(fixed_layout(size, reader.fields(record, depth=0)), path)
+    return doubting(layout, [*reader.doubts, *overlaps(layout, path)])
 
 
-def _fields(parent: Element, path: str, depth: int) -> Iterator[Field]:
-    if depth > MAX_GROUP_DEPTH:
-        raise error("limit", path, f"groups are nested more than {MAX_GROUP_DEPTH} deep")
-    for child in parent:
-        if class_of(child).startswith("Field_"):
-            yield _field(child, path)
-        elif class_of(child).startswith("Group_Field_"):
-            offset = integer_of(child, "group_location", path, least=1) - 1
-            times = integer_of(child, "repetitions", path, least=1)
-            stride, rest = divmod(integer_of(child, "group_length", path, least=1), times)
-            for field in _fields(child, path, depth + 1):
-                if rest or field.end > stride:
-                    message = f"{times:,} repetitions of {field.name} do not fit their group_length"
-                    raise error("bad-label", path, message)
-                yield field.repeated(offset, times, stride)
+class _Reader:
+    def __init__(self, path: str, as_text: bool) -> None:
+        self._path, self._as_text = path, as_text
+        self.doubts: list[Finding] = []
 
+    def fields(self, parent: Element, depth: int) -> Iterator[Field]:
+        if depth > MAX_GROUP_DEPTH:
+            raise error("limit", self._path, f"groups are nested more than {MAX_GROUP_DEPTH} deep")
+        for child in parent:
+            if class_of(child).startswith("Field_"):
+                yield self._field(child)
+            elif class_of(child).startswith("Group_Field_"):
+                yield from self._group(child, depth)
 
-def _field(element: Element, path: str) -> Field:
-    """Bit fields stay in their parent's value."""
-    name, data_type = text_of(element, "name"), text_of(element, "data_type") or "?"
-    if name is None:
-        raise error("bad-label", path, "a field has no name")
-    length = integer_of(element, "field_length", path, least=1)
-    encoding = encoding_of(data_type, length)
-    if encoding is None:
-        message = f"data_type {data_type} of {length} bytes (field {name}) is not supported"
-        raise error("unsupported", path, message)
-    constants = element.findall("{*}Special_Constants/*")
-    constants = [each for each in constants if not class_of(each).startswith("valid_")]
-    texts = [(each.text or "").strip() for each in constants]
-    return Field(
-        name,
-        integer_of(element, "field_location", path, least=1) - 1,
-        encoding,
-        unit=text_of(element, "unit"),
-        description=text_of(element, "description") or "",
-        scale=_number(element, "scaling_factor", path, default=1),
-        value_offset=_number(element, "value_offset", path, default=0),
-        special_constants=tuple(_constant(text, encoding) for text in texts),
-        constant_kinds=tuple(map(class_of, constants)),
-    )
+    def _group(self, group: Element, depth: int) -> Iterator[Field]:
+        texts = child_texts(group)
+        location, times, length = (
+            integer_in(texts, name, group, self._path, least=1)
+            for name in ("group_location", "repetitions", "group_length")
+        )
+        stride, rest = divmod(length, times)
+        for field in self.fields(group, depth + 1):
+            if rest or field.end > stride:
+                message = f"{times:,} repetitions of {field.name} do not fit their group_length"
+                raise error("bad-label", self._path, message)
+            yield field.repeated(location - 1, times, stride)
 
-
-def _number(element: Element, name: str, path: str, default: int) -> int | float:
-    text = text_of(element, name)
-    number = default if text is None else _constant(text, _REAL)
-    if isinstance(number, str):
-        raise error("bad-label", path, f"<{name}> is {number[:40]}, which is not a number")
-    return number
-
-
-def _constant(text: str, encoding: Encoding) -> Constant:
-    """In the field's own type where it can be; `16#FF#` gives the stored bits."""
-    if encoding.is_text:
-        return text
-    radix = _RADIX.fullmatch(text)
-    with suppress(ValueError, OverflowError):
-        if radix and encoding.form in ("int", "uint", "float"):
-            bits = int(radix[2] or radix[3], int(radix[1] or 16)).to_bytes(encoding.size, "big")
-            value: Constant = np.frombuffer(bits, encoding.stored.newbyteorder(">")).item()
-            return value
-    for written in (Encoding("ascii_int", 1, base=encoding.base), _REAL):
-        with suppress(ValueError):
-            return parse_number(text, written)
-    return text
+    def _field(self, element: Element) -> Field:
+        """Bit fields stay in their parent's value."""
+        path, texts = self._path, child_texts(element)
+        name, data_type = texts.get("name"), texts.get("data_type") or "?"
+        if name is None:
+            raise error("bad-label", path, "a field has no name")
+        length = integer_in(texts, "field_length", element, path, least=1)
+        encoding = encoding_of(data_type, length)
+        if self._as_text and (numeral := numeral_for(data_type, length)):
+            encoding = numeral
+            self.doubts.append(binary_type_in_text(name, data_type, path))
+        if encoding is None:
+            message = f"data_type {data_type} of {length} bytes (field {name}) is not supported"
+            raise error("unsupported", path, message)
+        offset = integer_in(texts, "field_location", element, path, least=1) - 1
+        unit, description = texts.get("unit"), texts.get("description", "")
+        field = Field(name, offset, encoding, unit=unit, description=description)
+        constants = [
+            (class_of(each), each.text or "")
+            for child in element
+            if class_of(child) == "Special_Constants"
+            for each in child
+            if not class_of(each).startswith("valid_")
+        ]
+        scaling = texts.get("scaling_factor"), texts.get("value_offset")
+        field, doubts = with_conversions(field, scaling, constants, path)
+        self.doubts += doubts
+        return field

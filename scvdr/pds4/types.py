@@ -36,6 +36,14 @@ def encoding_of(data_type: str, length: int) -> Encoding | None:
     return Encoding("text", length) if data_type.startswith("ASCII_") else None
 
 
+def numeral_for(data_type: str, length: int) -> Encoding | None:
+    """A binary integer or real as it would be in characters; None for any other type."""
+    if data_type.startswith("IEEE754"):
+        return Encoding("ascii_real", length)
+    is_integer = data_type.startswith(("Signed", "Unsigned")) and "BitString" not in data_type
+    return Encoding("ascii_int", length) if is_integer else None
+
+
 def data_type_of(encoding: Encoding) -> str | None:
     """None for an encoding that we do not write."""
     order = "MSB" if encoding.order == ">" else "LSB"

@@ -7,7 +7,8 @@ from scvdr.magellan.layouts import INDEX_FORMAT, builtin_layout
 from scvdr.magellan.rules import mend_index_field
 from scvdr.products.pds3 import Pds3Product
 from scvdr.records.bulk import decode
-from scvdr.records.placement import Placement, text_rows
+from scvdr.records.lines import text_rows
+from scvdr.records.placement import Placement
 from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
 from scvdr.table.table import Table

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from scvdr.caching import cached_property
-from scvdr.errors import error
+from scvdr.errors import Finding, ScvdrError, error
 from scvdr.magellan.layouts import builtin_format, has_builtin_format, parse_format
 from scvdr.pds3.label import integer_of, label_bytes, read_label, value_of
-from scvdr.pds3.pointers import DataObject, data_objects, find_data, find_format, named_files
-from scvdr.pds3.structure import FormatLoader, is_text_table, read_structure, table_layout
+from scvdr.pds3.pointers import (
+    DataObject,
+    data_objects,
+    find_data,
+    find_format,
+    named_files,
+    other_pointers,
+)
+from scvdr.pds3.sizes import count_of, line_offset, size_of
+from scvdr.pds3.splicing import FormatLoader, whole_table
+from scvdr.pds3.structure import read_structure, says_text, table_layout
 from scvdr.pds3.syntax import Label
+from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
-from scvdr.records.placement import Placement
+from scvdr.records.placement import Blocking, Placement
 from scvdr.storage.base import Node
+from scvdr.storage.names import name_key
+from scvdr.table.layout import Layout
 
 
 def format_loader(beside: Node) -> FormatLoader:
@@ -35,13 +49,6 @@ def label_facts(label: Label) -> dict[str, Any]:
     """A label's top-level statements, without pointers, objects and unknown values."""
     plain = (k for k, v in label.items() if not k.startswith("^") and not isinstance(v, Mapping))
     return {key: value for key in plain if (value := value_of(label, key)) is not None}
-
-
-def rows_of(table: DataObject, path: str) -> int:
-    rows = integer_of(table.block, "ROWS", path)
-    if rows is None:
-        raise error("bad-label", path, f"{table.name} has no number of ROWS")
-    return rows
 
 
 class Pds3Product(PlacedProduct):
@@ -71,22 +78,79 @@ class Pds3Product(PlacedProduct):
         return [name for name, each in self._objects.items() if each.is_table]
 
     def file_of(self, table: str | None = None) -> Node:
-        name = self._objects[self.table_name(table)].pointer.file
-        if name is None:
-            return self.label_file
-        return self._require(find_data(self.label_file, name), name)
+        pointed = self._objects[self.table_name(table)]
+        return self._require(self._file(pointed), pointed.pointer.file or "")
 
     def _named_files(self) -> Iterable[Node | None]:
         return (find_data(self.label_file, name) for name in named_files(self.label))
 
     def record_count(self, table: str | None = None) -> int:
-        return rows_of(self._objects[self.table_name(table)], self.path)
+        name = self.table_name(table)
+        rows = integer_of(self._objects[name].block, "ROWS", self.path)
+        rows = integer_of(self._table(name), "ROWS", self.path) if rows is None else rows
+        if rows is None:
+            raise error("bad-label", self.path, f"{name} has no number of ROWS")
+        return rows
 
-    def _is_text(self, name: str) -> bool:
-        return is_text_table(self._objects[name].block)
+    @cached_property
+    def _whole_tables(self) -> dict[str, Label]:
+        return {}
 
-    def _place(self, name: str) -> Placement:
-        table, load = self._objects[name], format_loader(self.label_file)
-        structure = read_structure(table.block, load, self.path, self._is_text(name))
-        layout = table_layout(table.block, structure, self.path)
-        return Placement(table.offset(self.path), self.record_count(name), layout)
+    def _table(self, name: str) -> Label:
+        """A table's object, with what its format files say of the table as a whole."""
+        if name not in self._whole_tables:
+            table, load = self._objects[name], format_loader(self.label_file)
+            self._whole_tables[name] = whole_table(table, load, self.path)
+        return self._whole_tables[name]
+
+    def _says_text(self, name: str) -> bool | None:
+        return says_text(self._table(name), self._objects[name].scope)
+
+    def _describe(self, name: str, as_text: bool) -> Layout:
+        table, load = self._table(name), format_loader(self.label_file)
+        structure = read_structure(table, load, self.path, as_text)
+        blocking = self._blocking_of(name)
+        return table_layout(table, structure, self.path, blocking.size if blocking else None)
+
+    def _offset(self, name: str) -> int:
+        return self._start(self._objects[name])
+
+    def _start(self, pointed: DataObject) -> int:
+        if not pointed.counts_lines:
+            return pointed.offset(self.path)
+        file = self._file(pointed)
+        return line_offset(file, pointed.pointer.position) if file else 0
+
+    def _file(self, pointed: DataObject) -> Node | None:
+        name = pointed.pointer.file
+        return self.label_file if name is None else find_data(self.label_file, name)
+
+    def _stated(self, name: str, layout: Layout) -> Placement:
+        table, blocking = self._objects[name], self._blocking_of(name)
+        if blocking:
+            prefix = integer_of(self._table(name), "ROW_PREFIX_BYTES", self.path) or 0
+            before = None if table.pointer.in_bytes else table.pointer.position - 1
+            blocking = replace(blocking, before=before, prefix=prefix)
+        offset, rows = self._offset(name), self.record_count(name)
+        return Placement(offset, rows, layout, blocking=blocking, is_by_lines=table.counts_lines)
+
+    def _blocking_of(self, name: str) -> Blocking | None:
+        pointed = self._objects.get(name)
+        if pointed is None or pointed.record_type not in ("FIXED_LENGTH", ""):
+            return None
+        size, count = (count_of(pointed.scope, key) for key in ("RECORD_BYTES", "FILE_RECORDS"))
+        # One count of records cannot describe two files; we cannot tell which it is meant for.
+        sharing = (each for each in self._objects.values() if each.scope is pointed.scope)
+        is_alone = len({name_key(each.pointer.file or "") for each in sharing}) == 1
+        return Blocking(size, count if is_alone else None) if size else None
+
+    def _find_extents(self) -> Iterator[Extent | Finding]:
+        table_files = {self._objects[name].pointer.file for name in self.tables}
+        for pointed in (*self._objects.values(), *other_pointers(self.label, self._objects)):
+            is_data = self._objects.get(pointed.name) is pointed
+            with suppress(ScvdrError):  # an object without a place bounds no other
+                if file := self._file(pointed):
+                    size = size_of(pointed) if is_data else 0
+                    yield Extent(pointed.name, file, self._start(pointed), size)
+                elif is_data and pointed.pointer.file not in table_files:
+                    yield self._missing(pointed.pointer.file or "")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from scvdr.caching import cached_property
-from scvdr.errors import error
+from scvdr.errors import Finding, ScvdrError, error
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.magellan.layouts import builtin_layout, with_disc_names
 from scvdr.magellan.rules import check_numbers
@@ -19,9 +20,11 @@ from scvdr.pds4.label import (
     integer_of,
     named_files,
     read_label,
+    size_of,
     text_of,
 )
-from scvdr.pds4.tables import placement_of
+from scvdr.pds4.tables import layout_of
+from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
 from scvdr.records import padding
 from scvdr.records.bulk import Rows, decode
@@ -30,6 +33,8 @@ from scvdr.records.placement import Placement
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
 from scvdr.storage.base import Node
+from scvdr.storage.names import name_key
+from scvdr.table.layout import Layout
 from scvdr.table.table import Table
 
 _FACTS = {
@@ -104,20 +109,48 @@ class Pds4Product(PlacedProduct):
     def record_count(self, table: str | None = None) -> int:
         return integer_of(self._objects[self.table_name(table)].element, "records", self.path)
 
-    def _is_text(self, name: str) -> bool:
+    def _says_text(self, name: str) -> bool:
         return self._objects[name].kind == "Table_Character"
 
-    def _place(self, name: str) -> Placement:
-        place = placement_of(self._objects[name].element, self.path)
+    def _offset(self, name: str) -> int:
+        return integer_of(self._objects[name].element, "offset", self.path)
+
+    def _stated(self, name: str, layout: Layout) -> Placement:
+        return Placement(self._offset(name), self.record_count(name), layout)
+
+    def _describe(self, name: str, as_text: bool) -> Layout:
+        layout = layout_of(self._objects[name].element, self.path, as_text)
         kind = KINDS.get(self.kind or "")
         formats = kind and {
             self.header_table: kind.header_format,
             self.main_table: kind.data_format,
         }
         if formats and (format_name := formats.get(name)):
-            layout = check_numbers(with_disc_names(place.layout, format_name), self.path)
-            return replace(place, layout=layout)
-        return place
+            return check_numbers(with_disc_names(layout, format_name), self.path)
+        return layout
+
+    def _find_extents(self) -> Iterator[Extent | Finding]:
+        table_files = {self._objects[name].file for name in self.tables}
+        for name, each in self._objects.items():
+            with suppress(ScvdrError):  # an object without a place bounds no other
+                if file := self.folder.find(each.file):
+                    yield Extent(name, file, self._offset(name), size_of(each.element))
+                elif each.file not in table_files:
+                    # Old labels and notes are often left behind when a product is fetched.
+                    is_data = each.kind.startswith(("Array", "Table"))
+                    missing = self._missing(each.file)
+                    yield missing if is_data else replace(missing, severity="warning")
+
+    def _size_findings(self, file: Node) -> list[Finding]:
+        findings = super()._size_findings(file)
+        has_text = any(map(self._says_text, self.tables))  # its line ends may have changed
+        for stated in () if findings or has_text else self.label.iterfind("*/{*}File"):
+            size = text_of(stated, "file_size") or ""
+            is_it = name_key(text_of(stated, "file_name") or "") == name_key(file.name)
+            if is_it and size.isdecimal() and len(size) < 19 and int(size) > file.size:
+                message = f"has {file.size:,} bytes, but its label says {size}"
+                findings.append(Finding("file-size", str(file), message))
+        return findings
 
     def _locate(self, name: str, place: Placement, file: Node) -> Rows:
         if self.kind and name == self.main_table:

@@ -3,31 +3,58 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
-from scvdr.errors import Finding, ScvdrError, error, warn
+from scvdr.caching import cached_property
+from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.magellan.kinds import Identity
+from scvdr.products.extents import Extent, size_findings
 from scvdr.products.product import Product
 from scvdr.records.bulk import Rows
-from scvdr.records.placement import Placement, even_rows, salvage_even_rows, text_rows
+from scvdr.records.interchange import choose_layout
+from scvdr.records.lines import text_rows
+from scvdr.records.placement import Blocking, Placement, even_rows, salvage_even_rows
+from scvdr.records.spacing import check_surplus, settle_spacing
 from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
+from scvdr.storage.flaws import heed
 from scvdr.storage.folder import MAP_FROM_BYTES
-from scvdr.table.layout import Layout
+from scvdr.table.layout import Buffer, Layout
+
+_DAMAGE = ("cut-off", "bad-sector", "truncated-image", "zeroed-sector", "filled-sector")
 
 
 class PlacedProduct(Product):
-    """Tables of equal-length records, at offsets that a label gives."""
+    """Tables of equal-length records, at offsets that a label gives.
+
+    A label is not taken at its word: `placement` holds it against the file.
+    """
 
     def __init__(self, label_file: Node, identity: Identity | None) -> None:
         super().__init__(label_file.stem, identity)
         self._label_file = label_file
-        self._placements: dict[str, Placement] = {}
 
     @abstractmethod
-    def _place(self, name: str) -> Placement: ...
+    def _describe(self, name: str, as_text: bool) -> Layout:
+        """A table's layout by the label alone, with its numbers taken as text or as binary."""
 
     @abstractmethod
-    def _is_text(self, name: str) -> bool: ...
+    def _says_text(self, name: str) -> bool | None:
+        """Whether the label calls a table text; None if it is silent."""
+
+    @abstractmethod
+    def _offset(self, name: str) -> int: ...
+
+    @abstractmethod
+    def _stated(self, name: str, layout: Layout) -> Placement:
+        """Where the label puts a table of this layout."""
+
+    @abstractmethod
+    def _find_extents(self) -> Iterator[Extent | Finding]:
+        """Where each object lies, or else that its file is missing."""
 
     @property
     def path(self) -> str:
@@ -41,45 +68,121 @@ class PlacedProduct(Product):
     def label_file(self) -> Node:
         return self._label_file
 
+    @cached_property
+    def _placements(self) -> dict[str, Placement]:
+        return {}
+
+    @cached_property
+    def _extents(self) -> list[Extent | Finding]:
+        return list(self._find_extents())
+
     def placement(self, table: str | None = None) -> Placement:
+        """Where a table's records lie: as the label says, unless its file shows otherwise."""
         name = self.table_name(table)
         if name not in self._placements:
-            self._placements[name] = self._place(name)
+            try:
+                self._placements[name] = self._settled(name)
+            except ScvdrError as fault:
+                if fault.finding.code not in ("missing-file", *_DAMAGE):
+                    raise
+                return self._placed(name, lambda _: b"")  # reading the table reports the fault
         return self._placements[name]
 
     def layout(self, table: str | None = None) -> Layout:
-        return self.placement(table).layout
+        try:
+            return self.placement(table).layout
+        except ScvdrError:  # the columns can be listed even where the rows cannot be found
+            name = self.table_name(table)
+            return self._describe(name, bool(self._says_text(name)))
+
+    def _placed(self, name: str, read: Callable[[int], bytes]) -> Placement:
+        describe, says_text = partial(self._describe, name), self._says_text(name)
+        layout, is_text = choose_layout(
+            describe, says_text, read, self.record_count(name), self.path
+        )
+        return replace(self._stated(name, layout), is_text=is_text)
+
+    def _settled(self, name: str) -> Placement:
+        file = self.file_of(name)
+        # A migrated Magellan file is binary beyond doubt, and each look may cost a request.
+        place = self._placed(name, lambda n: b"" if self.kind else file.read(self._offset(name), n))
+        # Objects that start within one row share their records, by prefixes and suffixes.
+        after = place.offset + (min(place.layout.size, place.size) if not place.is_by_lines else 1)
+        later = (each.offset for each in self._extents_in(file) if each.name != name)
+        limit = min((offset for offset in later if offset >= after), default=None)
+        return settle_spacing(replace(place, limit=limit), file, self.path)
+
+    def _extents_in(self, file: Node) -> list[Extent]:
+        return [each for each in self._extents if isinstance(each, Extent) and each.file == file]
 
     def locate(self, table: str | None = None, *, salvage: bool = False) -> Rows:
         name = self.table_name(table)
         place, file = self.placement(name), self.file_of(name)
         try:
-            return self._locate(name, place, file)
+            rows = self._locate(name, place, file)
         except ScvdrError as fault:
-            if not salvage or fault.finding.code not in (
-                "cut-off",
-                "bad-sector",
-                "truncated-image",
-            ):
+            if not salvage or fault.finding.code not in _DAMAGE:
                 raise
-            if self._is_text(name) and b"\r\n" not in file.read(place.offset, place.layout.size):
-                raise  # cut off and with other line ends, its records are not evenly spaced
-        data, flaws = file.recover()
-        rows = salvage_even_rows(data, place, str(file), [(f.start, f.stop) for f in flaws])
-        return report_losses(rows)
+            left = file.examine()
+            if place.is_text and b"\r\n" not in bytes(left.data[place.offset :][: 2**20]):
+                raise  # damaged and with other line ends, its records are not evenly spaced
+            return report_losses(salvage_even_rows(left.data, place, str(file), left.bad))
+        for finding in self._size_findings(file):
+            warn(finding)
+        return rows
 
     def _locate(self, name: str, place: Placement, file: Node) -> Rows:
         if place.size and (accident := wrong_content(file.read(0, 512), str(file))):
             raise ScvdrError(accident)
-        if self._is_text(name) and place.offset + place.size < MAP_FROM_BYTES:
-            room = 2 * place.rows + 3  # for line ends that the label leaves out, and a BOM
-            return text_rows(file.read(0, place.offset + place.size + room), place, str(file))
-        return even_rows(file.map(place.offset, place.size), place, str(file))
+        if place.is_text:
+            # Its lines may be longer than the label says, and more may follow.
+            most = 16 * place.end + 2**20 if place.limit is None else 2 * place.limit + 2**12
+            return text_rows(_bytes_of(file, place, 0, most), place, str(file))
+        rows = even_rows(_bytes_of(file, place, place.offset, place.size), place, str(file))
+        check_surplus(place, file)
+        return rows
+
+    def file_findings(self) -> list[Finding]:
+        findings = super().file_findings()
+        with suppress(ScvdrError):  # reading the product says what is wrong with it
+            findings += (each for each in self._extents if isinstance(each, Finding))
+            for file in dict.fromkeys(e.file for e in self._extents if isinstance(e, Extent)):
+                findings += self._size_findings(file)
+        return list(dict.fromkeys(findings))
+
+    def _size_findings(self, file: Node) -> list[Finding]:
+        extents, tables, places = self._extents_in(file), self.tables, []
+        for each in (each for each in extents if each.name in tables):
+            with suppress(ScvdrError):
+                places.append(self.placement(each.name))
+        others = [each for each in extents if each.name not in tables]
+        end = max((place.end for place in places), default=0)
+        blocking = self._blocking_of(extents[0].name) if extents else None
+        has_text = any(place.is_text for place in places)
+        with suppress(ScvdrError):  # reading a table reports the damage that it meets
+            return list(size_findings(file, others, end, blocking, has_text))
+        return []
+
+    def _blocking_of(self, name: str) -> Blocking | None:
+        """The fixed-length records of the file that holds an object, if it has any."""
+        return None
 
     def _require(self, file: Node | None, name: str) -> Node:
         if file is None:
-            raise error("missing-file", self.path, f"points to {name}, which is not there")
+            raise ScvdrError(self._missing(name))
         return file
+
+    def _missing(self, name: str) -> Finding:
+        return Finding("missing-file", self.path, f"points to {name}, which is not there")
+
+
+def _bytes_of(file: Node, place: Placement, offset: int, size: int) -> Buffer:
+    """A range that holds a table, unless the table is damaged. A large one is mapped."""
+    if place.size >= MAP_FROM_BYTES:
+        return file.map(offset, size)
+    found = file.examine(offset, size)
+    heed([flaw for flaw in found.flaws if flaw.touches(place.offset, place.end)])
+    return bytes(found.data)
 
 
 def report_losses(rows: Rows) -> Rows:

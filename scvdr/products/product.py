@@ -9,10 +9,11 @@ from contextlib import suppress
 from typing import Any
 
 from scvdr.caching import cached_property
-from scvdr.errors import Finding, ScvdrError, error, unknown_name
+from scvdr.errors import Finding, ScvdrError, error, unknown_name, warn
 from scvdr.magellan.kinds import Identity
 from scvdr.records.bulk import Rows, decode
 from scvdr.storage.base import Node
+from scvdr.table import display
 from scvdr.table.layout import Layout
 from scvdr.table.special import interpret
 from scvdr.table.table import Record, Table
@@ -22,6 +23,11 @@ class Product(ABC):
     """A data file and its label. Nothing is read until it is asked for.
 
     `kind`, `orbit` and `version` come from the name, and are None outside SCVDR and ARCDR.
+    Products come from `scvdr.open` and from volumes.
+
+    Args:
+        name: The name by which its volume knows it, such as ANF00376.1.
+        identity: Its kind, orbit and version, or None.
     """
 
     standard: str
@@ -69,19 +75,36 @@ class Product(ABC):
 
     @abstractmethod
     def file_of(self, table: str | None = None) -> Node:
-        """The data file that holds a table."""
+        """The data file that holds a table.
+
+        Args:
+            table: The name of one of `tables`; by default the `main_table`.
+        """
 
     @abstractmethod
     def layout(self, table: str | None = None) -> Layout:
-        """A table's columns, without reading it."""
+        """A table's columns, without reading it.
+
+        Args:
+            table: The name of one of `tables`; by default the `main_table`.
+        """
 
     @abstractmethod
     def record_count(self, table: str | None = None) -> int:
-        """How many records a table is said to have."""
+        """How many records a table is said to have.
+
+        Args:
+            table: The name of one of `tables`; by default the `main_table`.
+        """
 
     @abstractmethod
     def locate(self, table: str | None = None, *, salvage: bool = False) -> Rows:
-        """Find and check a table's records, without decoding them."""
+        """Find and check a table's records, without decoding them.
+
+        Args:
+            table: The name of one of `tables`; by default the `main_table`.
+            salvage: Find the whole records of a damaged file.
+        """
 
     @property
     def keywords(self) -> dict[str, str]:
@@ -121,21 +144,43 @@ class Product(ABC):
     ) -> Table:
         """Decode a table. Values are as stored, unless one of the last three asks otherwise.
 
-        `salvage` gives the whole records of a damaged file, and the rest in `Table.losses`.
-        `trim` cuts the padded arrays of a migrated product back to `Ragged` ones.
-        `masked` and `scaled` apply the label's special constants and scaling.
+        A number that a text table leaves blank, or gives as UNK, N/A or NULL, is always masked.
+
+        Args:
+            table: The name of one of `tables`; by default the `main_table`.
+            columns: Names or aliases of the columns wanted, in any letter case; by default all.
+            salvage: Give the whole records of a damaged file, and the rest in `Table.losses`.
+            trim: Cut the padded arrays of a migrated product back to `Ragged` ones.
+            masked: Mask the values that are one of the label's special constants.
+            scaled: Apply the label's scaling factor and offset, which gives values in its unit.
         """
         names = [columns] if isinstance(columns, str) else columns
-        rows = self.locate(table, salvage=salvage)
+        rows = self._heeded(self.locate(table, salvage=salvage))
         is_main = trim and self.table_name(table) == self.main_table
         stored = self._decode_trimmed(rows, names) if is_main else decode(rows, names)
         return interpret(stored, masked=masked, scaled=scaled) if masked or scaled else stored
 
     def records(self, table: str | None = None, *, salvage: bool = False) -> Iterator[Record]:
-        """Parse a table record by record, into plain Python values."""
+        """Parse a table record by record, into plain Python values.
+
+        Args:
+            table: The name of one of `tables`; by default the `main_table`.
+            salvage: Give the whole records of a damaged file.
+        """
         from scvdr.records.codec import parse_records
 
-        return parse_records(self.locate(table, salvage=salvage))
+        return parse_records(self._heeded(self.locate(table, salvage=salvage)))
+
+    def _heeded(self, rows: Rows) -> Rows:
+        """Warn of what was odd about the label and the layout by which rows were found."""
+        for doubt in (*self._label_doubts(), *rows.layout.doubts):
+            warn(doubt)
+        return rows
+
+    def _label_doubts(self) -> tuple[Finding, ...]:
+        with suppress(ScvdrError):  # salvage may do without the label
+            return tuple(getattr(self.label, "doubts", ()))
+        return ()
 
     def files(self) -> list[Node]:
         """Its label and every file that the label points to, as far as they exist."""
@@ -147,14 +192,18 @@ class Product(ABC):
         return list(dict.fromkeys(file for file in found if file is not None))
 
     def file_findings(self) -> list[Finding]:
-        """What is wrong with its files beyond its tables, such as an image that is cut off."""
-        return []
+        """What is wrong with its label and files beyond its records, such as a cut-off image."""
+        findings = list(self._label_doubts())
+        with suppress(ScvdrError):  # reading the product says what is wrong with it
+            for name in self.tables:
+                findings += self.layout(name).doubts
+        return findings
 
     def _named_files(self) -> Iterable[Node | None]:
         return [self.file_of()]
 
     def for_salvage(self) -> Product:
-        """Itself; or, where its label is damaged but not needed, the product without it."""
+        """The product to salvage from: a copy with built-in layouts if the label is damaged."""
         return self
 
     def sha256(self) -> str:
@@ -162,7 +211,11 @@ class Product(ABC):
         return self.file_of().digest("sha256")
 
     def table_name(self, table: str | None) -> str:
-        """A table's name as the label spells it."""
+        """A table's name as the label spells it.
+
+        Args:
+            table: The name in any letter case; None for the `main_table`.
+        """
         if table is None:
             return self.main_table
         if not isinstance(table, str):
@@ -187,8 +240,25 @@ class Product(ABC):
         }
 
     def __repr__(self) -> str:
+        return f"<Product {self._summary}>"
+
+    @property
+    def _summary(self) -> str:
         what = f"{self.kind} of orbit {self.orbit}" if self.kind else self.standard
-        return f"<Product {self.name}: {what}, at {self.path}>"
+        return f"{self.name}: {what}, at {self.path}"
+
+    def _repr_html_(self) -> str:
+        """The main table's columns, which the label alone can tell."""
+        try:
+            caption = f"{self._summary}. The columns of {self.main_table}:"
+            fields = list(self.layout().fields.values())
+        except ScvdrError as fault:
+            return display.html_table(f"{self._summary}. {fault}", [], [])
+        rows = (
+            (f.name, display.type_in_words(f), display.unit_in_words(f), f.description)
+            for f in fields
+        )
+        return display.html_table(caption, [("column", "type", "unit", "description")], rows)
 
 
 def _is_header(table_name: str) -> bool:

@@ -108,7 +108,7 @@ def _view(block: Array, field: Field, start: int) -> Array:
 
 def _convert(rows: Rows, field: Field, stored: Array) -> Array:
     try:
-        return to_native(stored, field.encoding)
+        return to_native(stored, field.encoding, field.special_constants)
     except BadValueError as cause:
         index = cause.index // field.items
         byte = rows.origin + int(rows.starts[index]) + field.offset

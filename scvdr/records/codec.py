@@ -11,8 +11,8 @@ import numpy as np
 
 from scvdr.errors import error
 from scvdr.records.bulk import Rows
-from scvdr.records.values import BLANKS, parse_number, to_native
-from scvdr.table.layout import Encoding, Field, Group, Layout
+from scvdr.records.values import BLANKS, missing_words, parse_number, to_native
+from scvdr.table.layout import Field, Group, Layout
 from scvdr.table.table import Record
 
 _STRUCT_CODES = {
@@ -36,16 +36,17 @@ class _Values(construct.Array):  # type: ignore[misc]
 class _Converted(construct.Adapter):  # type: ignore[misc]
     """A value that `struct` has no code for."""
 
-    def __init__(self, encoding: Encoding) -> None:
-        super().__init__(construct.Bytes(encoding.size))
-        self._encoding = encoding
+    def __init__(self, field: Field) -> None:
+        super().__init__(construct.Bytes(field.encoding.size))
+        self._encoding, self._missing = field.encoding, missing_words(field.special_constants)
 
     def _decode(self, obj: bytes, context: Any, path: str) -> Any:
         encoding = self._encoding
-        if encoding.form == "text":
+        if encoding.form == "text" and not encoding.ends_at_nul:
             return obj.decode("latin-1").rstrip(BLANKS).lstrip(" ")
-        if encoding.form.startswith("ascii"):
-            return parse_number(obj.decode("latin-1").rstrip(BLANKS), encoding)
+        if encoding.is_numeral:
+            text = obj.decode("latin-1").rstrip(BLANKS).strip()
+            return None if text.upper() in self._missing else parse_number(text, encoding)
         return to_native(np.frombuffer(obj, encoding.stored), encoding).tolist()[0]
 
     def _encode(self, obj: Any, context: Any, path: str) -> bytes:
@@ -53,15 +54,16 @@ class _Converted(construct.Adapter):  # type: ignore[misc]
         return obj if isinstance(obj, bytes) else obj.encode("latin-1").ljust(self._encoding.size)
 
 
-def _value(encoding: Encoding) -> Any:
+def _value(field: Field) -> Any:
+    encoding = field.encoding
     if encoding.form in _STRUCT_CODES:
         return construct.FormatField(encoding.order, _STRUCT_CODES[encoding.form][encoding.size])
-    return _Converted(encoding)
+    return _Converted(field)
 
 
 def _member(field: Field) -> Any:
     """A field, which takes every byte from its first item to its last."""
-    member, size = _value(field.encoding), field.encoding.size
+    member, size = _value(field), field.encoding.size
     for times, stride in reversed(list(zip(field.shape, field.strides, strict=True))):
         member = _Values(times, member) if stride == size else _Spaced(times, stride, member)
         size += (times - 1) * stride

@@ -2,32 +2,77 @@
 
 from __future__ import annotations
 
-import codecs
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
-from scvdr.errors import error, plural
+from scvdr.errors import Finding, ScvdrError, error, plural
 from scvdr.records.bulk import Rows
-from scvdr.storage.fill import Span
-from scvdr.table.layout import Buffer, Layout
+from scvdr.storage.flaws import Span
+from scvdr.table.layout import Array, Buffer, Field, Layout
 from scvdr.table.table import Losses
 
 MAX_RECORD_BYTES = 2**28
+_OVERLAPS_NAMED = 4
+_OVERLAP_WORK = 2**24  # items compared, so that no label can make the search slow
+
+
+@dataclass(frozen=True)
+class Blocking:
+    """A PDS3 file of `count` records of `size` bytes, of which some come `before` a table.
+
+    `before` is None where the pointer counts bytes. `prefix` is the table's ROW_PREFIX_BYTES.
+    """
+
+    size: int
+    count: int | None
+    before: int | None = None
+    prefix: int = 0
+
+    @property
+    def file_size(self) -> int | None:
+        return None if self.count is None else self.count * self.size
 
 
 @dataclass(frozen=True)
 class Placement:
-    """`rows` records of `layout.size` bytes each, from byte `offset` of a file."""
+    """`rows` records of `layout.size` bytes each, from byte `offset` of a file.
+
+    `limit` is where the label puts the file's next object. `is_by_lines` says that both offsets
+    were found by counting the file's lines, and so hold whatever its line ends are.
+    """
 
     offset: int
     rows: int
     layout: Layout
+    is_text: bool = False
+    limit: int | None = None
+    blocking: Blocking | None = None
+    is_by_lines: bool = False
 
     @property
     def size(self) -> int:
         return self.rows * self.layout.size
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.size
+
+
+def doubting(layout: Layout, doubts: Iterable[Finding]) -> Layout:
+    """The layout with more warnings."""
+    added = tuple(replace(doubt, severity="warning") for doubt in doubts)
+    return replace(layout, doubts=layout.doubts + added) if added else layout
+
+
+def runs_into_next(place: Placement, path: str) -> ScvdrError:
+    message = (
+        f"the label's {plural(place.rows, 'record')} of {place.layout.size:,} bytes would run "
+        "into the object that it puts next"
+    )
+    return error("row-count", path, message, byte=place.limit)
 
 
 def even_rows(data: Buffer, place: Placement, path: str) -> Rows:
@@ -44,7 +89,7 @@ def even_rows(data: Buffer, place: Placement, path: str) -> Rows:
     return Rows(path, data, place.layout, starts, origin=place.offset, is_mapped=is_mapped)
 
 
-def salvage_even_rows(data: bytes, place: Placement, path: str, flaws: Sequence[Span]) -> Rows:
+def salvage_even_rows(data: Buffer, place: Placement, path: str, flaws: Sequence[Span]) -> Rows:
     """The records of a whole file that are all there and touch no flaw."""
     size = place.layout.size
     whole = min(place.rows, max(len(data) - place.offset, 0) // size)
@@ -60,45 +105,9 @@ def salvage_even_rows(data: bytes, place: Placement, path: str, flaws: Sequence[
     return Rows(path, data, place.layout, starts[is_clean], losses=losses)
 
 
-def text_rows(data: bytes, place: Placement, path: str) -> Rows:
-    """The records of a text table in a whole file, whatever an editor did to its line ends."""
-    start = place.offset
-    if data.startswith(codecs.BOM_UTF8):
-        data = data[len(codecs.BOM_UTF8) :]
-    text, size = data[start:], place.layout.size
-    row_ends = text[size - 1 : place.size : size]
-    if row_ends.count(b"\n") == place.rows or not (b"\n" in text or b"\r" in text):
-        return even_rows(text, place, path)
-    if start and data[start - 1 : start] not in (b"\n", b"\r"):
-        message = "the label's pointer falls inside a line; were the file's line ends changed?"
-        raise error("label-pointer", path, message, byte=start)
-    lines = text.splitlines(keepends=True)[: place.rows]
-    if len(lines) < place.rows:
-        message = f"has {plural(len(lines), 'line')}, but {place.rows:,} are promised: cut off?"
-        raise error("cut-off", path, message, byte=len(data))
-    return even_rows(b"".join(_full_lines(lines, place, path)), place, path)
-
-
-def _full_lines(lines: list[bytes], place: Placement, path: str) -> list[bytes]:
-    """Lines with their trimmed blanks put back; any other change of length would shift columns."""
-    layout, full = place.layout, []
-    numbers_end = max((f.end for f in layout.fixed if not f.encoding.is_text), default=0)
-    columns_end = max((field.end for field in layout.fixed), default=0)
-    if place.size > 16 * sum(map(len, lines)) + 2**20:
-        raise error("limit", path, f"its lines are far shorter than the label's {layout.size:,}")
-    for number, line in enumerate(lines, 1):
-        text = line.rstrip(b"\r\n")
-        least = numbers_end if text != line else columns_end
-        if len(text) < least or len(text.rstrip()) > layout.size:
-            message = f"is {len(text):,} characters long, but the label's rows are {layout.size:,}"
-            raise error("bad-value", path, message, record=number)
-        full.append(text[: layout.size].ljust(layout.size))
-    return full
-
-
 def check_layout(layout: Layout, path: str) -> Layout:
     """Refuse a layout that no file could have, before anything is allocated for it."""
-    if not layout.fields:
+    if not (layout.fields or layout.spares):
         raise error("bad-label", path, "describes a table or container without any column")
     if layout.size > MAX_RECORD_BYTES:
         message = f"a record of {layout.size:,} bytes is over the limit of {MAX_RECORD_BYTES:,}"
@@ -110,3 +119,48 @@ def check_layout(layout: Layout, path: str) -> Layout:
             )
             raise error("bad-label", path, message)
     return layout
+
+
+def overlaps(layout: Layout, path: str) -> list[Finding]:
+    """A warning if columns share bytes. Items of different columns may interleave."""
+    pairs = [*islice(_overlapping(layout), _OVERLAPS_NAMED + 1)]
+    if not pairs:
+        return []
+    named = "; ".join(pairs[:_OVERLAPS_NAMED]) + ("; ..." if pairs[_OVERLAPS_NAMED:] else "")
+    message = f"{named} overlap; each is read where the label puts it, which may be wrong"
+    return [Finding("overlap", path, message, "warning")]
+
+
+def _overlapping(layout: Layout) -> Iterator[str]:
+    reaching: list[Field] = []
+    work = 0
+    for field in sorted(layout.fixed, key=lambda field: field.offset):
+        reaching = [other for other in reaching if other.end > field.offset]
+        for other in reaching:
+            work += max(field.items + other.items, 1024)
+            if work > _OVERLAP_WORK:
+                return
+            if _share_bytes(other, field) and not _is_second_view(other, field):
+                yield f"{other.name} and {field.name}"
+        reaching.append(field)
+
+
+def item_offsets(field: Field) -> Array:
+    """Where each of a field's items starts, in rising order."""
+    offsets = np.array([field.offset])
+    for times, stride in zip(field.shape, field.strides, strict=True):
+        offsets = (offsets[:, None] + np.arange(times) * stride).reshape(-1)
+    return offsets
+
+
+def _is_second_view(one: Field, other: Field) -> bool:
+    """Labels describe one value twice on purpose, to give it with and without its scaling."""
+    is_same = all(getattr(one, a) == getattr(other, a) for a in ("offset", "encoding", "shape"))
+    return is_same and (one.scale, one.value_offset) != (other.scale, other.value_offset)
+
+
+def _share_bytes(one: Field, other: Field) -> bool:
+    starts, others = item_offsets(one), item_offsets(other)
+    begun = np.searchsorted(others, starts + one.encoding.size)
+    ended = np.searchsorted(others + other.encoding.size, starts, "right")
+    return bool((begun > ended).any())

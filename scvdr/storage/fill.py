@@ -36,6 +36,8 @@ _PRINTABLE = re.compile(rb"[ -~\s]+")
 _LABEL_END = re.compile(rb"[\r\n]END\s*\Z")
 _PDS4_PADDING = [struct.pack(form, 999999.0) for form in (">f", "<f", ">d", "<d")]
 _TEXT_PADDING = re.compile(rb"\^+|[\s,]*(999999(\.0*)?[\s,]*)*")
+# A column of equal numbers in a text table, or a label's own signs, which its parser judges.
+_OWN_TEXT = re.compile(rb"(?=.*[ ,])(?=.*\d)[\s,\d.+\-eE]+|[ -~\s]*[=({][ -~\s]*", re.DOTALL)
 _CARETS = int.from_bytes(b"^" * 8)
 
 
@@ -77,7 +79,7 @@ def find_fill(data: Buffer, path: str, origin: int = 0) -> list[Flaw]:
     has_data = sum(run.stop - run.start for run in runs) < len(data)
     flaws = []
     for run in runs:
-        if not (is_text and _pads_text(data, run)):
+        if not (_is_own_text(run, path) or (is_text and _pads_text(data, run))):
             is_bad = is_strict or _is_bad(data, run, is_text, has_data)
             start, stop = origin + run.start, origin + run.stop
             flaws.append(Flaw(start, stop, _describe((start, stop), run.pattern, path, is_bad)))
@@ -192,6 +194,11 @@ def _carries_on_after(data: Buffer, run: _Run) -> bool:
     after = bytes(data[run.stop : run.stop + _EDGE])
     last_turn = bytes(data[run.stop - len(run.pattern) : run.stop])
     return bool(after) and (last_turn * _EDGE).startswith(after)
+
+
+def _is_own_text(run: _Run, path: str) -> bool:
+    is_text = holds_text(path) or clean_name(path).upper().endswith(".TAB")
+    return is_text and bool(_OWN_TEXT.fullmatch(run.pattern)) and not _SAYS_SO.search(run.pattern)
 
 
 def _pads_text(data: Buffer, run: _Run) -> bool:

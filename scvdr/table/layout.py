@@ -36,12 +36,13 @@ _SIZES = {
 
 @dataclass(frozen=True)
 class Encoding:
-    """How one value is stored."""
+    """How one value is stored. Text that `ends_at_nul` is a C string, with junk after its end."""
 
     form: Form
     size: int
     order: Literal["<", ">"] = ">"
     base: int = 10
+    ends_at_nul: bool = False
 
     def __str__(self) -> str:
         if self.form == "vax":

@@ -11,12 +11,18 @@ from scvdr.table.layout import Constant, Field
 
 def stored_constant(constant: Constant, dtype: np.dtype[Any]) -> Constant | None:
     """A constant exactly as a column of this type holds it; None if it can hold no such value."""
-    if isinstance(constant, str) or dtype.kind not in "iufO":
+    if isinstance(constant, str) or dtype.kind not in "iufcbO":
         return constant if isinstance(constant, str) and dtype.kind == "U" else None
     with suppress(ArithmeticError, ValueError), np.errstate(over="raise"):
         stored: Constant = np.array(constant, dtype).item()
-        return stored if dtype.kind == "f" or stored == constant else None
+        return stored if dtype.kind in "fc" or stored == constant else None
     return None
+
+
+def as_held(constant: Constant, dtype: np.dtype[Any]) -> Constant:
+    """A constant as a column of this type holds it, or else as it is written."""
+    stored = None if dtype.kind == "c" else stored_constant(constant, dtype)
+    return constant if stored is None else stored
 
 
 def conversions(field: Field, dtype: np.dtype[Any] | None = None) -> dict[str, Any]:
@@ -37,8 +43,8 @@ def conversions(field: Field, dtype: np.dtype[Any] | None = None) -> dict[str, A
 
 
 def _spelt(constant: Constant, dtype: np.dtype[Any] | None) -> Any:
-    stored = None if dtype is None else stored_constant(constant, dtype)
-    return "NaN" if constant != constant else jsonable(constant if stored is None else stored)
+    held = constant if dtype is None else as_held(constant, dtype)
+    return "NaN" if held != held else jsonable(held)
 
 
 def column_metadata(field: Field, dtype: np.dtype[Any]) -> dict[str, Any]:

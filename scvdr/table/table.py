@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from scvdr.errors import bad_request, plural, unknown_name
-from scvdr.table import handoffs
+from scvdr.table import display, handoffs
 from scvdr.table.layout import Array, Field
 from scvdr.table.ragged import Ragged
 
 Column = Array | Ragged
 _ROWS_AT_ONCE = 256
+_ROWS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,15 @@ class Record(dict[str, Any]):
 class Table:
     """Columns of equal length: arrays whose first axis is the record, or `Ragged`.
 
-    `losses` is None unless salvage left something out.
+    `table[name]` gives a column by its name or alias, in any letter case. polars, DuckDB and
+    pyarrow take a table as it is; pandas and xarray through `to_pandas` and `to_xarray`.
+
+    Args:
+        columns: Each column by name, or a function that makes it when it is first used.
+        fields: What the label says of each column, by name.
+        length: The number of records.
+        path: Where it came from, for messages.
+        losses: What salvage left out; None if nothing was.
     """
 
     def __init__(
@@ -118,54 +127,125 @@ class Table:
         return column
 
     def field(self, name: str) -> Field:
-        """What the label says of a column: its `unit`, `description`, `aliases` and more."""
+        """What the label says of a column: its `unit`, `description`, `scale` and more.
+
+        Args:
+            name: The column's name or alias, in any letter case.
+        """
         return get_field(self.fields, name, self.path)
 
     def items(self) -> Iterator[tuple[str, Column]]:
+        """Each column after its name."""
         return ((name, self[name]) for name in self.columns)
 
     def select(self, columns: Iterable[str]) -> Table:
-        """A table of these columns."""
+        """A table of some of the columns.
+
+        Args:
+            columns: Their names or aliases, in the order wanted.
+        """
         names = [self.field(name).name for name in columns]
         chosen = {name: self._columns[name] for name in names}
         return Table(chosen, self.fields, len(self), self.path, self.losses)
 
     def take(self, rows: slice | Array | Sequence[int]) -> Table:
-        """A table of the records that a slice, mask or index array picks."""
+        """A table of some of the records.
+
+        Args:
+            rows: A slice, a truth value for each record, or the records' numbers from 0.
+        """
+        if isinstance(rows, Ragged):
+            raise TypeError("a Ragged has several values for a record; pass its any(axis=1)")
+        if isinstance(rows, np.ma.MaskedArray) and rows.dtype.kind == "b":
+            rows = np.ma.filled(rows, False)  # a missing value meets no condition
         picked = range(len(self))[rows] if isinstance(rows, slice) else np.arange(len(self))[rows]
         columns = {name: column[rows] for name, column in self.items()}
         return Table(columns, self.fields, len(picked), self.path, self.losses)
 
+    def head(self, n: int = _ROWS_SHOWN) -> Table:
+        """A table of the first records.
+
+        Args:
+            n: How many.
+        """
+        return self.take(slice(n))
+
     def with_columns(self, added: Iterable[tuple[Field, Column]]) -> Table:
-        """A table with more columns, or with others under the same names."""
+        """A table with more columns, or with others under the same names.
+
+        Args:
+            added: Each new column, after the field that names and describes it.
+        """
         columns, fields = dict(self._columns), dict(self.fields)
         for field, column in added:
             columns[field.name], fields[field.name] = column, field
         return Table(columns, fields, len(self), self.path, self.losses)
 
     def rows(self) -> Iterator[Record]:
-        """Each record in turn."""
+        """Each record in turn, as plain Python values; a missing value is None."""
         for start in range(0, len(self), _ROWS_AT_ONCE):
-            lists = [column[start : start + _ROWS_AT_ONCE].tolist() for _, column in self.items()]
-            for values in zip(*lists, strict=True):
+            stop = min(start + _ROWS_AT_ONCE, len(self))
+            lists = [column[start:stop].tolist() for _, column in self.items()]
+            for _, *values in zip(range(start, stop), *lists, strict=True):
                 yield Record(dict(zip(self._columns, values, strict=True)), self.fields, self.path)
 
     def to_pandas(self) -> Any:
-        """A DataFrame with an array in each cell of an array column; units are in `attrs`."""
+        """A DataFrame with an array in each cell of an array column.
+
+        Its `attrs` hold the `units`, the `descriptions` and the `conversions` not yet applied.
+        """
         return handoffs.to_pandas(dict(self.items()), self.fields, len(self))
 
     def to_arrow(self) -> Any:
-        """A pyarrow Table with list columns; units are in each field's metadata."""
+        """A pyarrow Table with list columns; units and conversions are in each field's metadata."""
         return handoffs.to_arrow(dict(self.items()), self.fields)
 
-    def to_xarray(self) -> Any:
-        """An xarray Dataset along `record`; variable columns are CF contiguous ragged arrays."""
-        return handoffs.to_xarray(dict(self.items()), self.fields)
+    def to_xarray(self, *, padded: bool = False) -> Any:
+        """An xarray Dataset along `record`, with units, scaling and constants as CF attributes.
+
+        Args:
+            padded: Give each variable column a row for each record, filled out with NaN or "".
+                Otherwise it is a CF contiguous ragged array, which takes less memory.
+        """
+        return handoffs.to_xarray(dict(self.items()), self.fields, padded=padded)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """Arrow's PyCapsule interface, by which polars and DuckDB read a table."""
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def __array__(self, dtype: object = None, copy: object = None) -> NoReturn:
+        """pandas asks this first. It would otherwise make a frame of the columns' names."""
+        raise TypeError("a Table is not one array: use table.to_pandas(), or table[name]")
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return [*self.columns, *(name for each in self.fields.values() for name in each.aliases)]
+
+    @property
+    def _size(self) -> str:
+        return f"{plural(len(self), 'record')}, {plural(len(self.columns), 'column')}"
 
     def __repr__(self) -> str:
         names = ", ".join(self.columns[:4]) + (", ..." if len(self.columns) > 4 else "")
-        size = f"{plural(len(self), 'record')}, {plural(len(self.columns), 'column')}"
-        return f"<Table {self.path}: {size} ({names})>"
+        return f"<Table {self.path}: {self._size} ({names})>"
+
+    def _repr_html_(self) -> str:
+        is_long = len(self) > 4 * _ROWS_SHOWN
+        numbers = [*range(_ROWS_SHOWN), *range(len(self))[-_ROWS_SHOWN:]] if is_long else None
+        shown = self if numbers is None else self.take(numbers)
+        rows = zip(numbers or range(len(self)), brief_rows(shown), strict=True)
+        body = [[number, *row] for number, row in rows]
+        if is_long:
+            body.insert(_ROWS_SHOWN, ["..."] * (len(self.columns) + 1))
+        head = [["", *self.columns], ["", *map(display.unit_in_words, self.fields.values())]]
+        losses = f"; salvage {self.losses}" if self.losses else ""
+        return display.html_table(f"{self.path}: {self._size}{losses}", head, body)
+
+
+def brief_rows(table: Table, most: int | None = display.VALUES_SHOWN) -> Iterator[list[Any]]:
+    """Each record's values as they are shown, with arrays of over `most` values cut short."""
+    is_single = [column.dtype == "f4" for _, column in table.items()]
+    for record in table.rows():
+        yield [display.brief(*pair, most) for pair in zip(record.values(), is_single, strict=True)]
 
 
 def concatenate(tables: Sequence[Table]) -> Table:
@@ -174,6 +254,12 @@ def concatenate(tables: Sequence[Table]) -> Table:
     for table in tables:
         if table.columns != first.columns:
             raise bad_request(f"its columns differ from those of {first.path}", table.path)
+        for name, field in table.fields.items():
+            other = first.fields[name]
+            if (field.scale, field.value_offset) != (other.scale, other.value_offset):
+                raise bad_request(
+                    f"its {name} is scaled otherwise than in {first.path}", table.path
+                )
     columns: dict[str, Column] = {}
     for name in first.columns:
         pieces = [table[name] for table in tables]

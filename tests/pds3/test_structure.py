@@ -31,7 +31,9 @@ def product(folder, body, data=b"\0\7", **table):
     [('"T.DAT"', 0), ('("T.DAT")', 0), ("('t.dat', 2)", 2), ('("T.DAT", 3 <BYTES>)', 1)],
 )
 def test_pointers_count_records_unless_they_say_bytes(tmp_path, pointer, value):
-    table = product(tmp_path, column(), struct.pack(">4h", 0, 1, 2, 3), pointer=pointer).read()
+    data = struct.pack(">4h", 0, 1, 2, 3)[: 2 * value + 2]
+
+    table = product(tmp_path, column(), data, pointer=pointer).read()
 
     assert table["A"].tolist() == [value]
 
@@ -136,9 +138,10 @@ def test_what_cannot_be_read_is_named(tmp_path, body, table, code, words):
         product(tmp_path, body, **table).read()
 
 
-def test_a_real_table_with_bit_columns_is_refused():
-    with refused("unsupported", "BIT_COLUMN"):
-        scvdr.open(shared("real/pds3/cp0001/CP0001.LBL")).read()
+def test_a_real_table_with_bit_columns_keeps_them_whole():
+    product = scvdr.open(shared("real/pds3/cp0001/CP0001.LBL"))
+
+    assert len(product.read()) == product.record_count() > 0
 
 
 def test_the_real_table_that_pdr_cannot_read():

@@ -118,6 +118,7 @@ def test_a_damaged_label_gives_data_or_our_error(tmp_path, text):
 
 
 @each_shared("real/pds4/*/*.xml")
+@pytest.mark.filterwarnings("ignore:.*uvis.*1 more row than the 602")  # as that file really has
 def test_real_tables_give_the_values_of_pds4_tools(path):
     opened, references = scvdr.open(path), pds4_tables(path)
 

@@ -59,7 +59,7 @@ def test_text_and_numbers_written_as_text(form, text, value):
     assert decoded(text, form, len(text)).tolist() == [value]
 
 
-@pytest.mark.parametrize("text", [b"    ", b"1_00", b"1 00", b"1,50", b"****"])
+@pytest.mark.parametrize("text", [b"1_00", b"1 00", b"1,50", b"****"])
 @pytest.mark.parametrize("form", ["ascii_int", "ascii_real"])
 def test_what_is_no_number_is_never_made_one(form, text):
     with pytest.raises(BadValueError) as caught:

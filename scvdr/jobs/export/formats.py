@@ -7,7 +7,7 @@ import hashlib
 import json
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,8 @@ import numpy as np
 from scvdr.errors import Finding, error, warn
 from scvdr.extras import require
 from scvdr.storage.output import atomic, write_bytes
+from scvdr.table.layout import Array, Field
+from scvdr.table.meaning import stored_constant
 from scvdr.table.spreadsheet import csv_cell
 from scvdr.table.table import Table
 
@@ -41,6 +43,15 @@ def _write_parquet(table: Table, metadata: Metadata, target: Path) -> None:
     coded = [name for name, column in table.items() if column.dtype.kind == "U"]
     with atomic(target) as draft, draft.open("wb") as file:
         require("pyarrow.parquet").write_table(arrow, file, use_dictionary=coded)
+    _warn_of_scaling(table, target, "its columns' metadata")
+
+
+def _warn_of_scaling(table: Table, target: Path, where: str) -> None:
+    """Only netCDF has a way to declare scaling that its readers then apply."""
+    if names := [name for name, field in table.fields.items() if field.is_scaled]:
+        shown = ", ".join(names[:4]) + (", ..." if names[4:] else "")
+        message = f"holds {shown} as stored; apply the scale_factor and add_offset in {where}"
+        warn(Finding("stored-values", str(target), message))
 
 
 def _parquet_metadata(path: Path) -> Any:
@@ -50,9 +61,14 @@ def _parquet_metadata(path: Path) -> Any:
 
 
 def _write_netcdf(table: Table, metadata: Metadata, target: Path) -> None:
-    dataset = table.to_xarray()
-    # Without a fill value, no stored number can be mistaken for a gap.
+    gapped = (name for name, column in table.items() if _has_integer_gaps(column))
+    dataset = table.with_columns(_filled(table.fields[n], table[n]) for n in gapped).to_xarray()
+    # Only what the label declares is a fill value, so no stored number is mistaken for a gap.
     encoding: dict[str, Metadata] = {name: {"_FillValue": None} for name in dataset.variables}
+    for name, variable in dataset.variables.items():
+        if "missing_value" in variable.attrs:
+            variable.attrs["_FillValue"] = np.ravel(variable.attrs["missing_value"])[0]
+            encoding[name] = {}
     dataset.attrs = {
         "Conventions": "CF-1.11",
         "title": f"Magellan {metadata['product']}",
@@ -76,6 +92,22 @@ def _write_netcdf(table: Table, metadata: Metadata, target: Path) -> None:
             raise error("io-error", target, f"cannot be written: {cause}") from cause
 
 
+def _has_integer_gaps(column: Any) -> bool:
+    return bool(column.dtype.kind in "iub" and np.ma.is_masked(column))
+
+
+def _filled(field: Field, column: Array) -> tuple[Field, Array]:
+    """Integers cannot be NaN, so their gaps get a constant: the label's, or an unused value."""
+    column = column.astype(np.int8) if column.dtype.kind == "b" else column
+    declared = (stored_constant(each, column.dtype) for each in field.special_constants)
+    fill = next((each for each in declared if each is not None), None)
+    if fill is None:
+        limits, used = np.iinfo(column.dtype), set(np.ma.compressed(column).tolist())
+        fill = next(n for n in range(limits.max, limits.min, -1) if n not in used)
+        field = replace(field, special_constants=(*field.special_constants, fill))
+    return field, np.ma.filled(column, fill)
+
+
 def _netcdf_metadata(path: Path) -> Any:
     with _ONE_NETCDF_CALL, require("netCDF4").Dataset(path) as dataset:
         return json.loads(vars(dataset)[METADATA_KEY])
@@ -93,6 +125,7 @@ def _write_csv(table: Table, metadata: Metadata, target: Path) -> None:
                 writer.writerow(cells)
         described = {**metadata, "csv_sha256": _digest(draft)}
         write_bytes(sidecar(target), json.dumps(described, indent=1).encode())
+    _warn_of_scaling(table, target, sidecar(target).name)
     if longest > _SPREADSHEET_CELL:
         message = f"has cells of {longest:,} characters; Excel cuts a cell at {_SPREADSHEET_CELL:,}"
         warn(Finding("long-cell", str(target), message))

@@ -1,4 +1,4 @@
-"""VAX F and D reals."""
+"""Reals from before IEEE 754: VAX F and D, and IBM's hexadecimal ones."""
 
 import numpy as np
 
@@ -21,3 +21,15 @@ def from_vax(stored: Array) -> Array:
     values = np.ldexp(np.where(is_negative, -fraction, fraction), exponent - 129 - width)
     values = np.where(exponent == 0, np.where(is_negative, np.nan, 0.0), values)
     return values.astype(f"f{size}").reshape(stored.shape)
+
+
+def from_ibm(stored: Array) -> Array:
+    """4-byte and 8-byte items as float64, since their exponents reach beyond a float32's."""
+    size = stored.dtype.itemsize
+    bits = np.ascontiguousarray(stored).reshape(-1).view(f">u{size}").astype(np.uint64)
+    width = size * 8 - 8
+    is_negative = (bits >> (width + 7)).astype(bool)
+    exponent = ((bits >> width) & 0x7F).astype(np.int32)  # of 16, in excess of 64
+    fraction = (bits & ((1 << width) - 1)).astype(np.float64)
+    values: Array = np.ldexp(np.where(is_negative, -fraction, fraction), 4 * exponent - 256 - width)
+    return values.reshape(stored.shape)
