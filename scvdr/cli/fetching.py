@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     show_default=True,
     help="Keep N requests going at once.",
 )
-@click.option("--salvage", is_flag=True, help="Keep damaged files too, and list them.")
+@options.salvage
 @options.as_json
 def fetch(source: str, output: str, dry_run: bool, as_json: bool, **settings: Any) -> None:
     """Mirror part of the online archive, with all that it needs.

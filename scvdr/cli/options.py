@@ -43,7 +43,7 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
 sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 source_and_product = _together(click.argument("source"), click.argument("product", required=False))
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-salvage = click.option("--salvage", is_flag=True, help="Keep the whole records of damaged files.")
+salvage = click.option("--salvage", is_flag=True, help="Keep what is left of damaged files.")
 kind = click.option(
     "--kind", metavar="K,...", multiple=True, callback=_names, help="Only these kinds, as ANF,EDF."
 )
@@ -123,7 +123,7 @@ def open_subject(source: str, product: str | None) -> Volume | Product:
     from scvdr.products.opening import open
     from scvdr.products.volume import Volume, matching
 
-    opened = open(source)
+    opened: Volume | Product = open(source)
     if product is None:
         return opened
     if isinstance(opened, Volume):

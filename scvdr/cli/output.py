@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import json
+import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from scvdr.batch.runner import Progress
 
 _ROWS_MEASURED = 200
+_NARROWEST = 40
 
 
 def printable(text: str) -> str:
@@ -43,21 +47,46 @@ def say_json(value: Any) -> None:
     say(json.dumps(jsonable(value), allow_nan=False))
 
 
-def say_table(rows: Iterable[Sequence[Any]], indent: str = "") -> None:
-    """Aligned columns, with numbers to the right. Rows stream, so the first ones set the widths."""
+def terminal_width() -> int | None:
+    """As COLUMNS or the terminal says. None for a pipe or a file, whose reader may be a program."""
+    columns = shutil.get_terminal_size((0, 0)).columns
+    is_shown = sys.stdout.isatty() or "COLUMNS" in os.environ
+    return max(columns, _NARROWEST) if is_shown and columns else None
+
+
+def table_width(rows: Iterable[Sequence[Any]]) -> int:
+    """How long the lines of `say_table` would be."""
+    return sum(width + 2 for width in _widths(list(islice(rows, _ROWS_MEASURED)))) - 2
+
+
+def _widths(rows: list[Sequence[Any]]) -> list[int]:
+    return [max(len(_cell(value)) for value in column) for column in zip(*rows, strict=True)]
+
+
+def say_table(rows: Iterable[Sequence[Any]], indent: str = "", width: int | None = None) -> None:
+    """Aligned columns, with numbers to the right. Rows stream, so the first ones set the widths.
+
+    A line longer than `width` is folded, so that no digit is lost.
+    """
     rest = iter(rows)
     first = list(islice(rest, _ROWS_MEASURED))
-    columns = list(zip(*first, strict=True))
-    widths = [max(len(_cell(value)) for value in column) for column in columns]
+    widths, columns = _widths(first), zip(*first, strict=True)
     is_number = [any(isinstance(value, int | float) for value in column[1:]) for column in columns]
     for row in chain(first, rest):
         cells = zip(map(_cell, row), widths, is_number, strict=True)
-        line = "  ".join(c.rjust(width) if right else c.ljust(width) for c, width, right in cells)
-        say(indent + line.rstrip())
+        line = "  ".join(c.rjust(size) if right else c.ljust(size) for c, size, right in cells)
+        line = indent + line.rstrip()
+        is_long = width is not None and len(line) > width
+        for part in _folded(line, width or 0) if is_long else [line]:
+            say(part)
 
 
-def say_pairs(pairs: Iterable[tuple[str, Any]], indent: str = "") -> None:
-    say_table(((name, _cell(value)) for name, value in pairs), indent)
+def _folded(line: str, width: int) -> list[str]:
+    return textwrap.wrap(line, width, subsequent_indent=" " * 6, break_on_hyphens=False)
+
+
+def say_pairs(pairs: Iterable[tuple[str, Any]], indent: str = "", width: int | None = None) -> None:
+    say_table(((name, _cell(value)) for name, value in pairs), indent, width)
 
 
 def _cell(value: Any) -> str:

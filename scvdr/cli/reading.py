@@ -3,42 +3,52 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+import textwrap
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import note_failures, say, say_json, say_pairs, say_table
-from scvdr.errors import Finding, bad_request
+from scvdr.cli.output import (
+    note_account,
+    say,
+    say_json,
+    say_pairs,
+    say_table,
+    table_width,
+    terminal_width,
+)
+from scvdr.errors import bad_request, plural
 
 if TYPE_CHECKING:
     from scvdr.table.table import Table
 
-_VALUES_SHOWN = 4
-
 
 @click.command()
 @options.source_and_product
+@click.option("--descriptions", is_flag=True, help="Also say what each column means.")
 @options.as_json
-def info(source: str, product: str | None, as_json: bool) -> None:
+def info(source: str, product: str | None, descriptions: bool, as_json: bool) -> None:
     """Show a volume at a glance, or one product in detail.
 
     \b
     Example:
       scvdr info sample_volumes/MG_2101 ANF00376.1
     """
+    from scvdr.batch.account import Account
     from scvdr.jobs.describe import describe_product, describe_volume
     from scvdr.products.volume import Volume
 
     subject = options.open_subject(source, product)
-    failures: list[Finding] = []
+    account = Account()
     if isinstance(subject, Volume):
-        (say_json if as_json else _show_volume)(describe_volume(subject, failures))
+        (say_json if as_json else _show_volume)(describe_volume(subject, account))
+    elif as_json:
+        say_json(describe_product(subject))
     else:
-        (say_json if as_json else _show_product)(describe_product(subject))
-    note_failures(failures)
+        _show_product(describe_product(subject), descriptions)
+    note_account(account)
 
 
 def _show_volume(volume: dict[str, Any]) -> None:
@@ -60,7 +70,7 @@ def _spans(numbers: list[int]) -> str:
     return ",".join(f"{a}-{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
 
 
-def _show_product(product: dict[str, Any]) -> None:
+def _show_product(product: dict[str, Any], descriptions: bool) -> None:
     basics = ("name", "kind", "orbit", "version", "standard", "path", "label_file")
     say_pairs((key.replace("_", " ").capitalize(), product[key]) for key in basics)
     for section in ("label", "keywords", "header", "other_objects"):
@@ -70,9 +80,29 @@ def _show_product(product: dict[str, Any]) -> None:
             say_pairs(product[section].items(), indent="  ")
     for name, table in product["tables"].items():
         say()
-        say(f"{name}: {table['records']:,} records")
-        rows = ((c["name"], c["type"], c["unit"], ",".join(c["aliases"])) for c in table["columns"])
-        say_table([("column", "type", "unit", "alias"), *rows], indent="  ")
+        say(f"{name}: {plural(table['records'], 'record')}")
+        (_explain_columns if descriptions else _list_columns)(table["columns"])
+
+
+def _list_columns(columns: list[dict[str, Any]]) -> None:
+    from scvdr.table.display import conversions_in_words
+
+    rows = [
+        (c["name"], c["type"], c["unit"], ",".join(c["aliases"]), conversions_in_words(c))
+        for c in columns
+    ]
+    last = "scaling and constants" if any(row[-1] for row in rows) else ""
+    say_table([("column", "type", "unit", "alias", last), *rows], indent="  ")
+
+
+def _explain_columns(columns: list[dict[str, Any]]) -> None:
+    from scvdr.table.display import conversions_in_words
+
+    for each in columns:
+        facts = (each["type"], each["unit"], *each["aliases"], conversions_in_words(each))
+        say(f"  {each['name']} ({', '.join(filter(None, facts))})")
+        for line in textwrap.wrap(each["description"], (terminal_width() or 100) - 6):
+            say(f"      {line}")
 
 
 def _rows(_: click.Context, __: click.Parameter, text: str | None) -> slice:
@@ -90,6 +120,7 @@ def _rows(_: click.Context, __: click.Parameter, text: str | None) -> slice:
 @click.option("--rows", metavar="A:B", callback=_rows, help="Only rows A to B-1, counted from 0.")
 @click.option("--header", is_flag=True, help="Print the header record instead.")
 @click.option("--table", metavar="NAME", help="Print this table instead of the main one.")
+@click.option("--wide", is_flag=True, help="One line for each record, however long.")
 @options.salvage
 @options.as_json
 def dump(
@@ -99,16 +130,21 @@ def dump(
     rows: slice,
     header: bool,
     table: str | None,
+    wide: bool,
     salvage: bool,
     as_json: bool,
 ) -> None:
-    """Print a product's records. Long arrays are whole only with --json.
+    """Print a product's records.
+
+    Records that are too wide for the terminal are printed with a line for each column. A pipe or a
+    file gets a line for each record. Long arrays are whole only with --json.
 
     \b
     Example:
       scvdr dump sample_volumes/MG_2101 EDF00376.1 --columns er_lat,emissivity --rows 0:5
     """
     from scvdr.products.volume import Volume
+    from scvdr.table.table import brief_rows
 
     subject = options.open_subject(source, product)
     if isinstance(subject, Volume):
@@ -117,32 +153,27 @@ def dump(
         subject = subject.products[0]
     if header and (table := subject.header_table) is None:
         raise bad_request("has no header record", subject.path)
-    records = subject.read(table, columns, salvage=salvage).take(rows)
+    whole = subject.read(table, columns, salvage=salvage)
+    records = whole.take(rows)
     if as_json:
         for record in records.rows():
             say_json(record)
     elif header:
-        say_pairs(chain.from_iterable(zip(records, row, strict=True) for row in _shown(records)))
+        say_pairs(pair for row in brief_rows(records) for pair in zip(records, row, strict=True))
     else:
-        say_table(chain([records.columns], _shown(records)))
+        _show_records(records, range(rows.indices(len(whole))[0], len(whole)), wide)
 
 
-def _shown(table: Table) -> Iterator[list[Any]]:
-    is_single = [column.dtype == "f4" for _, column in table.items()]
-    return (list(map(_brief, record.values(), is_single)) for record in table.rows())
+def _show_records(records: Table, numbers: range, wide: bool) -> None:
+    from scvdr.table.table import brief_rows
 
-
-def _brief(value: Any, is_single: bool) -> Any:
-    """A real with no more digits than it has, and an array cut short."""
-    if isinstance(value, list):
-        more = f" ... {len(value)} values" if len(value) > _VALUES_SHOWN else ""
-        shown = value[: _VALUES_SHOWN - 1] if more else value
-        return f"[{' '.join(str(_brief(item, is_single)) for item in shown)}{more}]"
-    if is_single:
-        import numpy as np
-
-        return float(str(np.float32(value)))
-    return value
+    width = terminal_width()
+    if wide or not width or table_width(chain([records.columns], brief_rows(records))) <= width:
+        return say_table(chain([records.columns], brief_rows(records)))
+    for number, row in zip(numbers, brief_rows(records), strict=False):
+        say(f"Row {number}")
+        say_pairs(zip(records, row, strict=True), indent="  ", width=width)
+    return None
 
 
 COMMANDS = [info, dump]

@@ -3,25 +3,36 @@
 from collections.abc import Callable
 from typing import Any
 
+from scvdr.batch.account import Account
+from scvdr.batch.choosing import account_for
 from scvdr.batch.runner import results_of, run_tasks
-from scvdr.errors import Finding, ScvdrError, warn
+from scvdr.errors import ScvdrError, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product
+from scvdr.products.survey import survey
 from scvdr.products.volume import Volume
-from scvdr.table.layout import Field, Layout
+from scvdr.table.display import type_in_words
+from scvdr.table.layout import Layout
+from scvdr.table.meaning import conversions
 
 
-def describe_volume(volume: Volume, failures: list[Finding]) -> dict[str, Any]:
-    """Records are counted by the labels; a product that cannot say is added to `failures`."""
-    kinds = {}
-    for kind in sorted({product.kind or "other" for product in volume}):
-        products = [product for product in volume if (product.kind or "other") == kind]
+def describe_volume(volume: Volume, account: Account) -> dict[str, Any]:
+    """Records are counted by the labels. What could not be counted goes into `account`."""
+    kinds, failures = {}, account.failures
+    found = survey(volume)
+    account_for(found, account, None, None)
+    unreached = {p: why for holding in found.holdings for p, why in holding.unreached.items()}
+    failures += unreached.values()
+    reached = [product for product in found.products if product not in unreached]
+    for kind in sorted({product.kind or "other" for product in reached}):
+        products = [product for product in reached if (product.kind or "other") == kind]
         counts = results_of(run_tasks(lambda product: product.record_count(), products), failures)
         title = KINDS[kind].title if kind in KINDS else None
         kinds[kind] = {"products": len(products), "records": sum(counts), "holds": title}
     identity = {"id": volume.id, "name": _volume_name(volume), "path": volume.path}
-    return {**identity, "orbits": volume.orbits, "kinds": kinds}
+    orbits = sorted({product.orbit for product in reached if product.orbit is not None})
+    return {**identity, "orbits": orbits, "kinds": kinds, "ok": account.ok, **vars(account)}
 
 
 def _volume_name(volume: Volume) -> str | None:
@@ -72,15 +83,11 @@ def _columns(layout: Layout) -> list[dict[str, Any]]:
     return [
         {
             "name": field.name,
-            "type": _type(field),
+            "type": type_in_words(field),
             "unit": field.unit,
             "aliases": field.aliases,
             "description": field.description,
+            **conversions(field),
         }
         for field in layout.fields.values()
     ]
-
-
-def _type(field: Field) -> str:
-    sizes = ["variable"] if field.counted_by else field.shape
-    return f"{field.encoding}{''.join(f'[{size}]' for size in sizes)}"

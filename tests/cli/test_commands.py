@@ -159,3 +159,29 @@ def test_progress_shows_on_a_terminal_only():
     with os.fdopen(ours, "rb") as terminal:
         assert b"/19" in terminal.read1()
     assert run("check", SAMPLE).stderr == ""
+
+
+@pytest.mark.parametrize("width", [60, 100])
+def test_dump_fits_the_terminal_and_loses_no_column(monkeypatch, width):
+    monkeypatch.setenv("COLUMNS", str(width))
+    words = ("dump", SAMPLE, "ANF00376.1", "--rows", "3:5")
+
+    text, wide = run(*words).stdout, run(*words, "--wide").stdout.splitlines()
+
+    assert max(map(len, text.splitlines())) <= width
+    assert [line for line in text.splitlines() if line.startswith("Row")] == ["Row 3", "Row 4"]
+    assert len(wide) == 3
+    assert set(" ".join(wide).split()) <= set(text.split())
+
+
+def test_info_can_describe_the_columns():
+    words = ("info", SAMPLE, "ANF00376.1")
+
+    assert "Sigma-zero at each" in run(*words, "--descriptions").stdout
+    assert "Sigma-zero at each" not in run(*words).stdout
+
+
+def test_info_names_what_a_volume_lacks(copy):
+    (copy / "S0376_01/EDF00376.1").unlink()
+
+    assert "EDF00376.1: is not there" in run("info", copy, code=1).stderr

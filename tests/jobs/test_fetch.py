@@ -76,7 +76,7 @@ def test_fits_bring_their_anf_and_its_g_matrices(root, out, server, lists_folder
     assert [path.name for path in out.iterdir()] == ["mg_2102"]
     assert data_files(out) == downloads(server) == ["anf00379.1", "gmf00378.1", "nff00379.1"]
     assert (out / "mg_2102/label/scvdranf.fmt").exists()
-    assert np.isfinite(scvdr.load(out, kind="NFF")["latitude"]).all()
+    assert np.isfinite(scvdr.load(out, kind="NFF", orbits=379)["latitude"]).all()
 
 
 def test_the_cumulative_index_spares_the_other_volumes_and_every_orbit_folder(root, out, server):
