@@ -1,30 +1,45 @@
-"""export."""
+"""export and summarize."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import (
-    say_written,
-)
+from scvdr.cli.output import note, say, say_json, say_table, say_written
+from scvdr.errors import plural
+
+if TYPE_CHECKING:
+    from scvdr.jobs.summarize.summary import Group, Row, Summary
+
+_LAWS = "hagfors, gaussian or exponential"
+_LAYER_FORMATS = ("gpkg", "geoparquet")
+_DECIMALS = {"incidence_deg": 1, "elevation_km": 3, "reflectivity": 3, "emissivity": 3}
 
 
 @click.command()
 @options.sources
-@options.output("OUT", "The folder for OUT/<kind>/<product>.<ext>.")
+@options.output("OUT", "The folder for OUT/<kind>/<product>.<ext>, or for layers OUT/<kind>.<ext>.")
 @click.option(
     "--format",
-    type=click.Choice(["parquet", "csv", "netcdf"]),
+    type=click.Choice(["parquet", "csv", "netcdf", *_LAYER_FORMATS]),
     default="parquet",
     show_default=True,
+    help="The first three give a file for each product; the last two, a GIS layer for each kind.",
 )
+@click.option(
+    "--shape",
+    type=click.Choice(["point", "ellipse"]),
+    default="point",
+    show_default=True,
+    help="What a layer draws: each footprint's centre, or its outline.",
+)
+@click.option("--law", metavar="LAW", help=f"Add to ANFs the columns of a fit: {_LAWS}.")
 @options.kind
-@options.orbits
 @options.columns
-@options.footprints
+@options.choosing("keep")
 @options.salvage
 @options.workers
 @options.as_json
@@ -36,17 +51,98 @@ def export(
     as_json: bool,
     **rest: Any,
 ) -> None:
-    """Write products as Parquet, CSV or netCDF. A second run skips what is finished.
+    """Write products as tables, or as GIS layers. A second run skips what is finished.
 
     \b
-    Example:
+    Examples:
       scvdr export sample_volumes/MG_2101 -o tables --kind EDF --box 350,-10,10,30
+      scvdr export sample_volumes/MG_2101 -o layers --kind SIF --format gpkg --shape ellipse
     """
     from scvdr.jobs.export.run import export
 
     with options.batch(jobs, scheduler) as batch:
         report = export(sources, output, **batch, **rest)
-    say_written(report, "file", output, as_json)
+    say_written(report, "layer" if rest["format"] in _LAYER_FORMATS else "file", output, as_json)
 
 
-COMMANDS = [export]
+@click.command()
+@options.sources
+@click.option("-o", "--output", metavar="FILE.csv", help="Write the table here, with all digits.")
+@click.option(
+    "--law",
+    metavar="LAW",
+    help=f"The fit that gives an ANF's slope and reflectivity: {_LAWS}.  [default: hagfors]",
+)
+@options.kind
+@options.choosing("drop")
+@options.salvage
+@options.workers
+@options.as_json
+def summarize(
+    sources: tuple[str, ...],
+    output: str | None,
+    jobs: int,
+    scheduler: str | None,
+    as_json: bool,
+    **rest: Any,
+) -> None:
+    """Tabulate the surface's physical properties for each polygon of a region.
+
+    Gives incidence angle, elevation, rms slope, reflectivity, emissivity and the two bounds on the
+    dielectric constant, from whichever kinds are there. --near or --box gives one row.
+
+    \b
+    Example:
+      scvdr summarize sample_volumes/MG_2101 --near 0,10,1500
+    """
+    from scvdr.jobs.summarize.run import summarize
+    from scvdr.jobs.summarize.summary import check_summary_path
+
+    if output:
+        check_summary_path(output)
+    with options.batch(jobs, scheduler) as batch:
+        summary = summarize(sources, **batch, **rest)
+    if output:
+        summary.save(output)
+    if as_json:
+        say_json({"ok": summary.ok, **vars(summary)})
+    else:
+        _say_summary(summary, output)
+    for name in summary.passed_over:
+        note(f"passed over: {name}")
+    raise SystemExit(0 if summary.ok else 1)  # each failure has been warned of
+
+
+def _say_summary(summary: Summary, output: str | None) -> None:
+    others = ((summary.passed_over, "passed over"), (summary.failures, "failed"))
+    rest = "".join(f"; {len(items):,} {words}" for items, words in others if items)
+    rows = f"{plural(len(summary), 'row')} in the {summary.frame} frame"
+    if output:
+        say(f"Wrote {output}: {rows}{rest}.")
+        return
+    for group in summary.groups:
+        say(f"{group.name}: {group.about}.")
+        heading = ["name", "footprints", "orbits", *group.quantities]
+        say_table([heading, *(line for row in summary.rows for line in _lines(row, group))], "  ")
+        say()
+    if not summary.groups:
+        say_table([("name", "footprints"), *((row["name"], 0) for row in summary.rows)])
+    say(f"{rows}, as mean +- standard deviation, above the range{rest}.")
+
+
+def _lines(row: Row, group: Group) -> Iterator[list[Any]]:
+    """A polygon's means, and their ranges beneath."""
+
+    def pair(quantity: str, first: str, joint: str, second: str) -> str:
+        values = [row[f"{group.name}_{quantity}_{each}"] for each in (first, second)]
+        decimals = _DECIMALS.get(quantity, 2)
+        return "-" if None in values else joint.join(f"{value:.{decimals}f}" for value in values)
+
+    footprints, orbits = row[f"{group.name}_footprints"], row[f"{group.name}_orbits"]
+    means = (pair(name, "mean", " +- ", "std") for name in group.quantities)
+    yield [row["name"], footprints, orbits, *means]
+    if footprints:
+        yield ["", "", "", *(pair(name, "min", " to ", "max") for name in group.quantities)]
+
+
+COMMANDS = [export, summarize]

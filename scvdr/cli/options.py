@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shlex
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -44,6 +46,10 @@ sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True
 source_and_product = _together(click.argument("source"), click.argument("product", required=False))
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 salvage = click.option("--salvage", is_flag=True, help="Keep what is left of damaged files.")
+force = click.option("--force", "overwrite", is_flag=True, help="Replace files that exist.")
+report = click.option(
+    "--report", metavar="FILE.html", help="Also write the result as one page, to read or print."
+)
 kind = click.option(
     "--kind", metavar="K,...", multiple=True, callback=_names, help="Only these kinds, as ANF,EDF."
 )
@@ -106,6 +112,13 @@ def choosing(flagged: str) -> Callable[[Command], Command]:
 
 def output(metavar: str, text: str) -> Callable[[Command], Command]:
     return click.option("-o", "--output", metavar=metavar, required=True, help=text)
+
+
+def command_line() -> str:
+    """The command as it was typed, for a report, but without passwords."""
+    from scvdr.products.survey import name_of
+
+    return shlex.join(["scvdr", *map(name_of, sys.argv[1:])])
 
 
 @contextmanager

@@ -119,6 +119,16 @@ def companion(product: Product, kind: str) -> Product | None:
     return others[0] if len(others) == 1 and is_orbit_folder else None
 
 
+def anf_files(product: Product) -> list[Node]:
+    """The files that can give an NFF its places. Unlike `companion`, this opens none of them."""
+    if product.kind != "NFF" or product.identity is None:
+        return []
+    anf, folder = product.identity._replace(kind="ANF"), product.folder
+    listed = [file for file in folder.children() if (identify(file.name) or ())[:2] == anf[:2]]
+    # A server may refuse to list its folders.
+    return listed or list(filter(None, [folder.find(anf.disc_name)]))
+
+
 def _xml_names(disc_name: str) -> list[str]:
     return [disc_name.replace(".", "_") + suffix for suffix in XML_SUFFIXES]
 

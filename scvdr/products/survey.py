@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from scvdr.errors import Finding, ScvdrError, error
-from scvdr.pds3.pointers import is_volume_root
+from scvdr.products.appearance import is_bundle_label
 from scvdr.products.catalog.file import is_catalog
-from scvdr.products.contents import Contents
+from scvdr.products.contents import Contents, is_root
 from scvdr.products.discovery import is_known_by_name, product_at
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
@@ -75,7 +76,7 @@ def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> S
     if isinstance(sources, Survey):
         return sources
     holdings: list[Holding] = []
-    for source in [sources] if isinstance(sources, str | os.PathLike | Opened) else sources:
+    for source in listed(sources):
         if isinstance(source, Opened):
             holdings += holdings_of(source, orbits)
             continue
@@ -94,8 +95,19 @@ def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> S
     return Survey(holdings)
 
 
+def listed(sources: Sources) -> list[Source | Opened]:
+    return [sources] if isinstance(sources, str | os.PathLike | Opened) else list(sources)
+
+
+def name_of(source: Source | Opened) -> str:
+    """For a report, so without the password that an address may hold."""
+    return source.path if isinstance(source, Opened) else re.sub(r"//[^/]*@", "//", str(source))
+
+
 def open_node(node: Node) -> Opened:
     """The product that a file is, or else the top folder, which may turn out to be a shelf."""
+    if not node.is_folder and is_bundle_label(node):
+        return Volume(node.parent)
     root = node if node.is_folder else None if is_known_by_name(node) else unpack(node)
     return product_at(node) if root is None else Volume(root)
 
@@ -150,13 +162,13 @@ def _holding(volume: Volume, orbits: Container[int] | None) -> Holding:
         list(found.passed_over),
         found.other_files,
     )
-    if found.products or volume.subset or is_volume_root(volume.root):
+    if found.products or is_root(volume.root):
         holding.volume = volume
     indexed = volume.indexed_products
     if indexed is not None:
         _hold_against_index(holding, volume, select(indexed, None, orbits))
-        listed = {product.path.upper() for product in indexed}
-        unlisted = [product for product in found.products if product.path.upper() not in listed]
+        paths = {product.path.upper() for product in indexed}
+        unlisted = [product for product in found.products if product.path.upper() not in paths]
         holding.products += unlisted
         holding.unindexed = [product for product in unlisted if product.standard == "PDS3"]
     elif volume.subset:

@@ -46,7 +46,7 @@ class ZipStore(Store):
     """Members whose names lead upwards are left out."""
 
     def __init__(self, file: Node) -> None:
-        super().__init__(str(file))
+        super().__init__(str(file), [file])
         self._file = file
         self._members: dict[Parts, tuple[str, int]] = {}
         self._folders: dict[Parts, dict[str, bool]] = {(): {}}

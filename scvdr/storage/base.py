@@ -32,10 +32,13 @@ _held: ContextVar[dict[Node, Contents | None] | None] = ContextVar("held", defau
 
 
 class Store(ABC):
-    """A read-only tree of files. `parts` are names exactly as `entries` gave them."""
+    """A read-only tree of files. `parts` are names exactly as `entries` gave them.
 
-    def __init__(self, location: str) -> None:
-        self.location = location
+    `origins` are the files that an image or archive is made of, such as a rip and its cue sheet.
+    """
+
+    def __init__(self, location: str, origins: Sequence[Node] = ()) -> None:
+        self.location, self.origins = location, origins
         self._listings: dict[Parts, dict[str, list[tuple[str, bool]]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -73,7 +76,8 @@ class Store(ABC):
 
     def stamp(self, parts: Parts) -> str | None:
         """What changes when a remote file does, without its bytes; None if nothing is known to."""
-        return None
+        stamps = [origin.stamp for origin in self.origins]
+        return None if None in stamps else " ".join(map(str, stamps)) or None
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
         """Why a folder that seems empty may not be: its files can only be asked for by name."""

@@ -241,12 +241,3 @@ def _spelt(pattern: bytes) -> str:
         return "zeros"
     is_words = len(pattern) > 2 and _PRINTABLE.fullmatch(pattern)
     return f"{pattern.decode()!r} repeated" if is_words else f"0x{pattern.hex().upper()} repeated"
-
-
-def zeroed_sectors(data: Buffer) -> list[Span]:
-    zeros = (n for n, pattern in filled_sectors(data).items() if pattern == ZEROS)
-    return merged((n * SECTOR, (n + 1) * SECTOR) for n in zeros)
-
-
-def describe_zeros(run: Span, path: str) -> Finding:
-    return _describe(run, ZEROS, path, is_bad=True)

@@ -69,10 +69,21 @@ def write_layer(
         raise interruptions[0]
 
 
+def layer_names(file: Path) -> list[str]:
+    with _reading(file):
+        return [str(name) for name, _ in require("pyogrio").list_layers(file)]
+
+
 def layer_metadata(file: Path, name: str) -> dict[str, str]:
     """The metadata that `write_layer` stored."""
-    try:
+    with _reading(file):
         return dict(require("pyogrio").read_info(file, layer=name)["layer_metadata"] or {})
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[None]:
+    try:
+        yield
     except _gdal_errors() as cause:
         raise error("io-error", file, f"cannot be read as a GeoPackage: {cause}") from cause
 

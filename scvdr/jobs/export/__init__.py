@@ -1,1 +1,1 @@
-"""Write products as Parquet, CSV or netCDF."""
+"""Write products as tables (Parquet, CSV, netCDF) or as GIS layers (GeoPackage, GeoParquet)."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from scvdr.errors import ScvdrError
 from scvdr.magellan.kinds import KINDS
 from scvdr.products.catalog.entries import Catalogued
-from scvdr.products.discovery import companion
+from scvdr.products.discovery import anf_files
 from scvdr.products.product import Product
 from scvdr.products.survey import Holding
 from scvdr.storage.base import Node
@@ -69,9 +69,7 @@ def product_stamp(product: Product, formats: list[Node]) -> str | None:
     """A digest of all that its track depends on; None if a change could go unnoticed."""
     product = copy.copy(product)  # the label that is read here is not kept
     try:
-        files = [product.file_of(), *product.files(), *formats]
-        if product.kind == "NFF" and (anf := companion(product, "ANF")):
-            files += anf.files()
+        files = [product.file_of(), *product.files(), *formats, *anf_files(product)]
         outermost = dict.fromkeys(each for file in files for each in _outermost(file))
         stamps = [_stamp_of(file) for file in outermost]
     except ScvdrError:
@@ -127,8 +125,7 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 
 def _outermost(node: Node) -> list[Node]:
     """The node itself; or, for one inside an image or archive, the files that hold it."""
-    origins: list[Node] = getattr(node.store, "origins", [])
-    return [file for origin in origins for file in _outermost(origin)] or [node]
+    return [file for origin in node.store.origins for file in _outermost(origin)] or [node]
 
 
 def local_path(file: Node) -> str | None:

@@ -44,7 +44,7 @@ class IsoStore(Store):
     """Joliet and Rock Ridge only add other names for the same files, so they are passed over."""
 
     def __init__(self, track: Track, location: str) -> None:
-        super().__init__(location)
+        super().__init__(location, [track.file])
         self.track = track
         descriptor = self._primary_descriptor()
         block = int.from_bytes(descriptor[128:130], "little")
