@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from scvdr.jobs.migrate.run import migrate
     from scvdr.jobs.plots import plot
     from scvdr.jobs.sample.run import write_sample
+    from scvdr.jobs.summarize.run import summarize
     from scvdr.magellan.time import tdb_to_utc
     from scvdr.products.opening import open
     from scvdr.products.product import Product
@@ -51,6 +52,7 @@ _HOMES = {
     "migrate": "jobs.migrate.run",
     "open": "products.opening",
     "plot": "jobs.plots",
+    "summarize": "jobs.summarize.run",
     "tdb_to_utc": "magellan.time",
     "write_sample": "jobs.sample.run",
 }
@@ -78,6 +80,7 @@ __all__ = [
     "migrate",
     "open",
     "plot",
+    "summarize",
     "tdb_to_utc",
     "views",
     "write_sample",

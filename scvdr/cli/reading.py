@@ -20,6 +20,7 @@ from scvdr.cli.output import (
     terminal_width,
 )
 from scvdr.errors import bad_request, plural
+from scvdr.magellan.orbit_lists import orbit_list
 
 if TYPE_CHECKING:
     from scvdr.table.table import Table
@@ -52,7 +53,9 @@ def info(source: str, product: str | None, descriptions: bool, as_json: bool) ->
 
 
 def _show_volume(volume: dict[str, Any]) -> None:
-    orbits = f"{len(volume['orbits'])} ({_spans(volume['orbits'])})" if volume["orbits"] else None
+    orbits = (
+        f"{len(volume['orbits'])} ({orbit_list(volume['orbits'])})" if volume["orbits"] else None
+    )
     name = " ".join(filter(None, (volume["id"], volume["name"] and f"({volume['name']})")))
     say_pairs([("Volume", name or None), ("Source", volume["path"]), ("Orbits", orbits)])
     say()
@@ -60,14 +63,6 @@ def _show_volume(volume: dict[str, Any]) -> None:
     say_table([("kind", "products", "records", "holds"), *rows])
     say()
     say("Counted from the index and the labels; scvdr check holds them against the files.")
-
-
-def _spans(numbers: list[int]) -> str:
-    """376-399,412"""
-    present = set(numbers)
-    firsts = (n for n in numbers if n - 1 not in present)
-    lasts = (n for n in numbers if n + 1 not in present)
-    return ",".join(f"{a}-{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
 
 
 def _show_product(product: dict[str, Any], descriptions: bool) -> None:

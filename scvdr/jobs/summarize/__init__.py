@@ -1,0 +1,1 @@
+"""A table of physical properties, with a row for each polygon."""
