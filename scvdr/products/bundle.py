@@ -22,6 +22,7 @@ from scvdr.pds4.inventory import (
 )
 from scvdr.pds4.label import read_label
 from scvdr.products.discovery import XML_SUFFIXES
+from scvdr.products.pds4 import Pds4Product
 from scvdr.products.subset import has_subset
 from scvdr.products.survey import Holding
 from scvdr.storage.base import Node
@@ -37,10 +38,14 @@ class _Label(NamedTuple):
 
 def is_bundle(holding: Holding) -> bool:
     """Whether this is a bundle, or what is left of one. A folder of loose labels is none."""
+    return bool(structure_files(holding))
+
+
+def structure_files(holding: Holding) -> list[Node]:
+    """The labels of a bundle and of its collections, and their inventories."""
     labels = _identified(_own_labels(holding), faults=[])
-    return any(label.kind in (BUNDLE, COLLECTION) for label in labels) or any(
-        _INVENTORY_NAME.fullmatch(file.name) for file in holding.other_files
-    )
+    inventories = [file for file in holding.other_files if _INVENTORY_NAME.fullmatch(file.name)]
+    return [label.file for label in labels if label.kind in (BUNDLE, COLLECTION)] + inventories
 
 
 def check_bundle(
@@ -86,6 +91,13 @@ def check_files(
         elif md5 and md5.lower() != (found := md5_of(file)):
             message = f"its MD5 is not the one in its label: it is {found}, not {md5}"
             yield Finding("checksum", str(file), message)
+
+
+def check_stated_files(product: Pds4Product) -> Iterator[Finding]:
+    """As `check_files`, but for an absent file, which reading the product names."""
+    if product.label_file is not None:
+        findings = check_files(product.label_file, product.label)
+        yield from (finding for finding in findings if finding.code != "missing-file")
 
 
 def _own_labels(holding: Holding) -> list[Node]:

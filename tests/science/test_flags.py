@@ -35,7 +35,7 @@ def rdf(request, tmp_path):
         stored = table[name].astype(field.encoding.stored).reshape(7, -1)
         data[:, field.offset : field.end] = stored.view(np.uint8)
     (tmp_path / "rdf02007_1.dat").write_bytes(data.tobytes())
-    return migrated
+    return scvdr.open(tmp_path / "rdf02007_1.xml")
 
 
 def test_an_off_planet_record_has_no_place(rdf):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,9 +12,10 @@ import numpy as np
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.physics import Physics, examine, unexamined
 from scvdr.jobs.check.scanning import lazy_table, scan_rows, scan_table
-from scvdr.jobs.check.structure import check_chain, check_damage, check_stated_files
+from scvdr.jobs.check.structure import check_chain, check_damage
 from scvdr.jobs.check.values import check_header, check_values
 from scvdr.magellan.rules import ORBIT_SUMMARY
+from scvdr.products.bundle import check_stated_files
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.orbit import check_orbit
 from scvdr.products.pds4 import Pds4Product
@@ -49,6 +51,7 @@ class Inspection:
     summary: Summary | None = None
     lacks_label: bool = False
     physics: Physics | None = None
+    md5: str | None = None
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,16 @@ class _Contents:
     lengths: dict[str, Array]
 
 
-def inspect(product: Product, physics: bool = False) -> Inspection:
+def inspect(product: Product, physics: bool = False, checksum: bool = False) -> Inspection:
     """Check one product; with `physics`, also against the identities between its fields."""
+    inspection = _inspect(product, physics)
+    if checksum:
+        with suppress(ScvdrError):  # the findings say why it cannot be read
+            inspection.md5 = product.file_of().digest("md5")
+    return inspection
+
+
+def _inspect(product: Product, physics: bool) -> Inspection:
     inspection, contents = Inspection(), None
     try:
         inspection.findings += product.file_findings()

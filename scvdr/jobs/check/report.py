@@ -1,8 +1,12 @@
 """What `check` found, and its verdict."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from scvdr.errors import Finding, plural
+from scvdr.jobs.check.physics import IdentityResult, Physics
+from scvdr.pictures.report.checked import CheckedProduct
+from scvdr.pictures.report.page import Run
 
 
 @dataclass
@@ -18,6 +22,9 @@ class CheckReport:
         passed_over: The labelled objects that are no tables, and so were not looked at.
         subsets: The folders that `fetch` made of part of a volume or a bundle.
         not_fetched: How many products their indexes list that were not asked for.
+        physics: What the identities showed; None unless they were asked for.
+        results: Each product's state and checksum, if checksums or a report were asked for.
+        run: The sources, the date, the release and the command.
     """
 
     findings: list[Finding] = field(default_factory=list)
@@ -27,6 +34,14 @@ class CheckReport:
     passed_over: list[str] = field(default_factory=list)
     subsets: list[str] = field(default_factory=list)
     not_fetched: int = 0
+    physics: Physics | None = field(default=None, compare=False)
+    results: list[CheckedProduct] = field(default_factory=list, repr=False)
+    run: Run | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def identities(self) -> list[IdentityResult]:
+        """How each identity fared in each kind of file."""
+        return self.physics.identities if self.physics else []
 
     @property
     def errors(self) -> list[Finding]:
@@ -58,6 +73,22 @@ class CheckReport:
         elif self.subsets:
             parts.append("this is a subset: only what was fetched is covered")
         return "; ".join(parts) + "."
+
+    @property
+    def left_out(self) -> list[str]:
+        """Whatever was not checked, each with its reason."""
+        return [
+            *(f"{path} could not be reached" for path in self.unreached),
+            *(f"{path} could not be read" for path in self.unread),
+            *self.passed_over,
+            *(f"{path} is a subset: the rest was not fetched" for path in self.subsets),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As ``--json`` prints it."""
+        facts = {name: value for name, value in vars(self).items() if name != "physics"}
+        physics = self.physics.as_json() if self.physics else {}
+        return {"ok": self.ok, "verdict": self.verdict, **facts, **physics}
 
     def __bool__(self) -> bool:
         return self.ok

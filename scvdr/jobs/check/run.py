@@ -2,51 +2,99 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from functools import partial
 from itertools import islice
 
 from scvdr.batch.runner import Outcome, Progress, run_tasks
 from scvdr.errors import Finding, Severity, collect_warnings
 from scvdr.jobs.check.inspection import Inspection, inspect
+from scvdr.jobs.check.page import states_of, write_report
+from scvdr.jobs.check.physics import Physics
 from scvdr.jobs.check.relations import check_g_matrices, check_orbits
 from scvdr.jobs.check.report import CheckReport
 from scvdr.jobs.check.volumes import check_volume
+from scvdr.pictures.report.page import Run, check_target
+from scvdr.products.bundle import check_bundle
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding, Sources, survey
+from scvdr.products.survey import Holding, Sources, Survey, listed, name_of, survey
 
 
 def check(
-    sources: Sources, *, executor: Executor | None = None, progress: Progress | None = None
+    sources: Sources,
+    *,
+    physics: bool = False,
+    report: str | os.PathLike[str] | None = None,
+    checksums: bool = False,
+    command: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> CheckReport:
-    """Check volumes and products, going on past each fault."""
-    report = CheckReport()
+    """Check volumes, bundles and products, going on past each fault.
+
+    Args:
+        sources: A path, URL, `Volume` or `Product`, or a list of them.
+        physics: Also test the identities between a record's fields. Failures are warnings.
+        report: A file, ending in .html, to write the result to as one page. Implies `checksums`.
+        checksums: Give each product's state and the MD5 of its data file in `results`.
+        command: The command that the report names; by default, this call.
+        executor: Checks the products side by side.
+        progress: Called with the number of products done and their total.
+
+    Returns:
+        A `CheckReport`, which is true if there is no error.
+    """
+    target = None if report is None else check_target(report)
+    checksums = checksums or target is not None
+    sources = listed(sources)
+    names = list(map(name_of, sources))
+    run = Run.now({"checked": names}, command or f"scvdr.check({names}, physics={physics})")
+    result = CheckReport(physics=Physics() if physics else None, run=run)
     with collect_warnings() as warnings:
         found = survey(sources)
-        for holding in found.holdings:
-            report.findings += holding.unread
-            if holding.volume is not None:
-                report.findings += check_volume(holding, holding.volume)
-    report.findings += warnings
+        _check_holdings(found, result)
+    result.findings += warnings
+
+    md5s: dict[str, str] = {}
+    reached = [[p for p in each.products if p not in each.unreached] for each in found.holdings]
+    task = partial(inspect, physics=physics, checksum=checksums)
+    outcomes = run_tasks(task, [p for each in reached for p in each], executor, progress)
+    for holding, products in zip(found.holdings, reached, strict=True):
+        result.unreached += (product.path for product in holding.unreached)
+        inspected = zip(products, islice(outcomes, len(products)), strict=True)
+        result.findings += _findings(holding, inspected, result, md5s)
+        result.findings += holding.unreached.values()
+    result.findings = _without_repeats(result.findings)
+    if checksums:
+        result.results = states_of(found.products, result, md5s)
+    if target is not None:
+        write_report(result, run, target)
+    return result
+
+
+def _check_holdings(found: Survey, report: CheckReport) -> None:
+    """All that concerns no single product."""
+    for holding in found.holdings:
+        report.findings += holding.unread
+        if holding.volume is not None:
+            report.findings += check_volume(holding, holding.volume)
+        report.findings += check_bundle(holding)
     report.unread = list(dict.fromkeys(finding.path for finding in found.unread))
     report.passed_over = found.passed_over
     for volume in found.volumes:
         if volume.unfetched_products or (volume.subset and volume.indexed_products is None):
             report.subsets.append(volume.path)
             report.not_fetched += len(volume.unfetched_products)
-    reached = [[p for p in each.products if p not in each.unreached] for each in found.holdings]
-    outcomes = run_tasks(inspect, [p for each in reached for p in each], executor, progress)
-    for holding, products in zip(found.holdings, reached, strict=True):
-        report.unreached += (product.path for product in holding.unreached)
-        inspected = zip(products, islice(outcomes, len(products)), strict=True)
-        report.findings += (*_findings(holding, inspected, report), *holding.unreached.values())
-    report.findings = _without_repeats(report.findings)
-    return report
 
 
 def _findings(
-    holding: Holding, inspected: Iterable[tuple[Product, Outcome[Inspection]]], report: CheckReport
+    holding: Holding,
+    inspected: Iterable[tuple[Product, Outcome[Inspection]]],
+    report: CheckReport,
+    md5s: dict[str, str],
 ) -> Iterator[Finding]:
     volume = holding.volume
     index = None if volume is None or volume.indexed_products is None else volume.index
@@ -55,11 +103,15 @@ def _findings(
         inspection = outcome.result or Inspection()
         findings = [*inspection.findings, *filter(None, [outcome.failure])]
         yield from (*findings, *outcome.warnings)
+        if report.physics and inspection.physics:
+            report.physics.add(inspection.physics)
         if outcome.failure or any(_is_absence(finding, product) for finding in findings):
             report.unreached.append(product.path)
             continue
         report.products += 1
         present.append(product)
+        if inspection.md5:
+            md5s[product.path] = inspection.md5
         if inspection.lacks_label:
             message = "no label beside it points to it"
             severity: Severity = "warning" if index is None else "error"

@@ -8,7 +8,6 @@ from scvdr.errors import Finding
 from scvdr.pds3.label import integer_of
 from scvdr.products.damage import damage_in_padding, damage_past
 from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
-from scvdr.products.stated import check_stated_files as check_stated_files
 from scvdr.sfdu.chain import Chain
 
 

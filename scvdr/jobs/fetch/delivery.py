@@ -8,9 +8,9 @@ from pathlib import Path
 
 from scvdr.errors import Finding, ScvdrError, collect_warnings, error, warn
 from scvdr.jobs.fetch.mirror import Copy, Parcel
+from scvdr.products.bundle import check_stated_files
 from scvdr.products.discovery import product_at
 from scvdr.products.pds4 import Pds4Product
-from scvdr.products.stated import check_stated_files
 from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.folder import local_node

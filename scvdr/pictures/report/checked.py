@@ -40,8 +40,9 @@ def write_check_page(
     findings: Sequence[Finding],
     products: Sequence[CheckedProduct],
     left_out: Sequence[str],
+    physics: Sequence[str],
 ) -> None:
-    """Write the page. `left_out` names whatever was not checked."""
+    """Write the page. `left_out` names whatever was not checked; `physics` is lines of text."""
     by_cause: defaultdict[tuple[str, str], list[Finding]] = defaultdict(list)
     for finding in findings:
         by_cause[finding.severity, finding.code].append(finding)
@@ -60,4 +61,5 @@ def write_check_page(
         causes=causes,
         left_out=left_out,
         products=products,
+        physics=physics,
     )
