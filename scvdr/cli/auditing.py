@@ -2,30 +2,19 @@
 
 from __future__ import annotations
 
-import shlex
-import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import (
-    say,
-    say_json,
-    say_table,
-    say_written,
-)
+from scvdr.cli.output import note, say, say_json, say_table, say_written
+from scvdr.errors import collect_warnings
+
+if TYPE_CHECKING:
+    from scvdr.jobs.compare.report import Comparison, Difference
 
 _DIFFERENCES_SHOWN = 40
-
-report_option = click.option(
-    "--report", metavar="FILE.html", help="Also write the result as one page, to read or print."
-)
-
-
-def command_line() -> str:
-    """The command as it was typed, for a report."""
-    return shlex.join(["scvdr", *sys.argv[1:]])
+_NAMES_SHOWN = 6
 
 
 @click.command()
@@ -33,35 +22,61 @@ def command_line() -> str:
 @click.argument("new")
 @options.kind
 @options.orbits
+@options.report
 @options.workers
 @options.as_json
 def compare(
     old: str, new: str, jobs: int, scheduler: str | None, as_json: bool, **rest: Any
 ) -> None:
-    """Prove NEW faithful to OLD, value by value. Exits with 1 if it is not.
+    """Prove NEW faithful to OLD, in values and in meaning. Exits with 1 if it is not.
 
-    Either may be a product, a volume, or a folder of PDS4 labels.
+    Either may be a product, a volume, a PDS4 bundle, or a folder of them. Names, units, special
+    constants and the labels' facts are compared too, and a new bundle is held against its
+    inventories and checksums. The last line gives the verdict, and says what was not compared.
 
     \b
     Example:
       scvdr migrate sample_volumes/MG_2101 -o bundle
-      scvdr compare sample_volumes/MG_2101 bundle
+      scvdr compare sample_volumes/MG_2101 bundle --report audit.html
     """
     from scvdr.jobs.compare.run import compare
 
-    with options.batch(jobs, scheduler) as batch:
-        report = compare(old, new, **batch, **rest)
+    with options.batch(jobs, scheduler) as batch, collect_warnings():  # the result has them all
+        command = options.command_line()
+        result = compare(old, new, checksums=as_json, command=command, **batch, **rest)
+    for warning in result.warnings:
+        note(f"warning: {warning}")
     if as_json:
-        say_json({"faithful": report.faithful, **vars(report)})
+        say_json(result.to_dict())
     else:
-        for difference in report.differences[:_DIFFERENCES_SHOWN]:
+        _say_comparison(result)
+    raise SystemExit(0 if result.faithful else 1)
+
+
+def _say_comparison(result: Comparison) -> None:
+    # Each cause gets its turn, so that a flood of one hides none of the others.
+    by_code: dict[str, list[Difference]] = {}
+    for difference in result.differences:
+        by_code.setdefault(difference.code, []).append(difference)
+    for differences in by_code.values():
+        for difference in differences[: max(_DIFFERENCES_SHOWN // len(by_code), 5)]:
             say(f"[{difference.code}] {difference}")
-        for heading, counts in (("Differences", report.counts), ("Explained", report.explained)):
-            if counts:
-                say(f"{heading}:")
-                say_table(sorted(counts.items()), indent="  ")
-        say(str(report))
-    raise SystemExit(0 if report.faithful else 1)
+    tables: dict[str, list[tuple[Any, ...]]] = {
+        "Differences": sorted(result.counts.items()),
+        "Renamed": [(r.owner, r.old, "->", r.new, f"by {r.paired_by}") for r in result.renames],
+        "Explained": sorted(result.explained.items()),
+    }
+    for heading, rows in tables.items():
+        if rows:
+            say(f"{heading}:")
+            say_table(rows, indent="  ")
+    if result.not_compared:
+        say("Not compared:")
+    for sort, names in sorted(result.not_compared.items()):
+        shown, more = sorted(names)[:_NAMES_SHOWN], len(names) - _NAMES_SHOWN
+        listed = ", ".join(shown) + (f" and {more:,} more" if more > 0 else "")
+        say(f"  {sort}{listed and ': '}{listed}")
+    say(result.verdict)
 
 
 @click.command()

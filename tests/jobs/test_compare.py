@@ -47,6 +47,7 @@ def with_records(label, choose):
     records = choose([data[place.offset + n * size :][:size] for n in range(place.rows)])
     path.write_bytes(data[: place.offset] + b"".join(records) + data[place.offset + place.size :])
     edit(label, b"<records>%d<" % place.rows, b"<records>%d<" % len(records))
+    edit(label, b">%d<" % len(data), b">%d<" % path.stat().st_size)
 
 
 def test_a_migration_is_faithful_and_every_value_is_counted(bundle, volume):
@@ -151,7 +152,8 @@ def test_a_short_data_file(bundle, tmp_path):
     place = scvdr.open(label).placement()
     cut(label.with_suffix(".dat"), place.offset + place.size - 1)
 
-    assert scvdr.compare(ANF, label).counts == {"unreadable": 1, "lost-record": 1}
+    with pytest.warns(scvdr.ScvdrWarning, match="but its label says"):
+        assert scvdr.compare(ANF, label).counts == {"unreadable": 1, "lost-record": 1}
 
 
 @pytest.mark.parametrize(

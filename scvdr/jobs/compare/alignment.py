@@ -19,8 +19,8 @@ class Alignment:
     extra: list[int]
 
 
-def align(old: Sequence[Hashable], new: Sequence[Hashable]) -> Alignment:
-    """Match equal keys; the records that are left between two matches pair up in order."""
+def align(old: Sequence[Hashable], new: Sequence[Hashable], *, pairs_the_rest: bool) -> Alignment:
+    """Match equal keys. The records that are left between two matches may pair up in order."""
     stayed = {i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a == b}
     waiting: defaultdict[Hashable, deque[int]] = defaultdict(deque)
     for j, key in enumerate(new):
@@ -37,9 +37,10 @@ def align(old: Sequence[Hashable], new: Sequence[Hashable]) -> Alignment:
     for (i0, j0), (i1, j1) in pairwise([(-1, -1), *in_order, (len(old), len(new))]):
         left = [i for i in range(i0 + 1, i1) if i not in matched_old]
         right = [j for j in range(j0 + 1, j1) if j not in matched_new]
-        pairs += zip(left, right, strict=False)
-        lost += left[len(right) :]
-        extra += right[len(left) :]
+        paired = min(len(left), len(right)) if pairs_the_rest else 0
+        pairs += zip(left[:paired], right[:paired], strict=True)
+        lost += left[paired:]
+        extra += right[paired:]
     return Alignment(sorted(pairs), sorted(set(matches) - set(in_order)), lost, extra)
 
 

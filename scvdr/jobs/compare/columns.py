@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from scvdr.jobs.compare.constants import marks_saturation
+from scvdr.jobs.compare.fields import type_changes, type_name
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
-from scvdr.records.padding import FILL
+from scvdr.records.padding import FILL, fill_value
 from scvdr.records.values import to_native
 from scvdr.sfdu import units as sfdu
 from scvdr.table.layout import Array, Constant, Field
@@ -28,6 +30,7 @@ class Side:
     field: Field
     column: Column
     padded_length: int | None
+    is_stored: bool
 
     @property
     def is_ragged(self) -> bool:
@@ -53,6 +56,8 @@ class Side:
 
     def shown(self, value: Any) -> Any:
         """One value, for the report."""
+        if value is np.ma.masked:
+            return None
         if not isinstance(value, np.void):
             return value.item() if isinstance(value, np.generic) else value
         if self.field.encoding.form == "vax":
@@ -76,13 +81,18 @@ class Side:
 
 
 class FieldComparer:
-    """`place` has the product, table and field; `records` gives each pair's number in the old."""
+    """`place` has the product and table; `at` places a difference at the nth pair of records."""
 
     def __init__(
-        self, old: Side, new: Side, place: Difference, records: Sequence[int], tally: Comparison
+        self,
+        old: Side,
+        new: Side,
+        place: Difference,
+        at: Callable[[int, Difference], Difference],
+        tally: Comparison,
     ) -> None:
         self._old, self._new = old, new
-        self._place, self._records, self._tally = place, records, tally
+        self._place, self._at_record, self._tally = place, at, tally
 
     def compare(self) -> None:
         old, new = self._old, self._new
@@ -107,27 +117,24 @@ class FieldComparer:
     def _at(
         self, code: str, message: str, index: int, element: int | None, old: Any, new: Any
     ) -> Difference:
-        record = int(self._records[index]) + 1
-        return replace(
-            self._place,
-            code=code,
-            message=message,
-            record=record,
-            element=element,
-            old=old,
-            new=new,
-        )
+        found = replace(self._place, code=code, message=message, field=self._old.field.name)
+        return self._at_record(index, replace(found, element=element, old=old, new=new))
 
     def _compare_values(self, old: Array, new: Array, counts: Array) -> None:
         self._tally.values_compared += len(old)
         unequal = np.flatnonzero(self._unequal(old, new))
+        fields = self._old.field, self._new.field
+        changes = type_changes(*fields)
         if not unequal.size:
+            for change in changes:
+                self._tally.explain(change)
             return
+        cause = f"; {type_name(fields[0])} became {type_name(fields[1])}" if changes else ""
         is_fill = _is_any(new[unequal], self._fills(self._new)) & self._old.is_ragged
         offsets = Ragged.from_counts(old, counts).offsets
         is_array = self._old.is_ragged or self._new.is_ragged or bool(self._old.field.shape)
         kinds = (
-            ("value", "the values differ", unequal[~is_fill]),
+            ("value", f"the values differ{cause}", unequal[~is_fill]),
             ("padding-for-data", "padding stands where data should", unequal[is_fill]),
         )
         for code, message, places in kinds:
@@ -186,16 +193,22 @@ class FieldComparer:
         grid = padded.grid
         is_padding = ~leading(counts, grid.shape[1])
         padding = grid[is_padding]
-        fills = self._fills(padded)
-        if not padded.field.special_constants and padding.size:
-            # Where the label declares none, the fill is the usual one that is found most often.
-            blanks = padded.as_fill(""), padded.as_fill(math.nan)
-            usual = [*fills, *(blank for blank in blanks if blank is not None)]
-            usual.append(np.zeros(1, grid.dtype))
-            fills = [max(usual, key=lambda fill: int(_is_any(padding, [fill]).sum()))]
-        is_fill = _is_any(padding, fills)
-        self._tally.explain("padding past a record's count", int(np.count_nonzero(is_fill)))
-        if is_fill.all():
+        stated = (c for kind, c in padded.field.named_constants if not marks_saturation(kind))
+        is_fill = _is_any(padding, [f for f in map(padded.as_fill, stated) if f is not None])
+        is_declared = is_fill.any() or not padding.size
+        if not is_declared:
+            is_fill = max((_is_any(padding, [fill]) for fill in _usual_fills(padded)), key=np.sum)
+        filled = int(np.count_nonzero(is_fill))
+        if is_declared or padded is self._old:
+            self._tally.explain("padding past a record's count", filled)
+        elif filled:
+            index, element = divmod(int(np.flatnonzero(is_padding)[is_fill][0]), grid.shape[1])
+            message = f"the label does not declare its padding, which passes as data: {filled:,}"
+            value = padded.shown(grid[index, element])
+            self._tally.add(
+                self._at("undeclared-padding", message, index, element + 1, None, value)
+            )
+        if filled == len(padding):
             return
         stray = np.flatnonzero(is_padding)[~is_fill]
         shown = []
@@ -208,10 +221,18 @@ class FieldComparer:
         self._tally.add(*shown, total=len(stray))
 
 
+def _usual_fills(side: Side) -> list[Array]:
+    """What an array may be padded with, where its label does not say."""
+    encoding = side.field.encoding
+    ours = [fill_value(side.field)] if encoding.is_text or encoding.form in ("int", "uint") else []
+    fills = map(side.as_fill, (FILL, "", math.nan, *ours))
+    return [*(fill for fill in fills if fill is not None), np.zeros(1, side.column.dtype)]
+
+
 def _is_any(values: Array, fills: list[Array]) -> Array:
     found = np.zeros(len(values), bool)
     for fill in fills:
-        found |= ~_differ(values, fill)
+        found |= ~_differ(np.ma.getdata(values), fill)
     return found
 
 
@@ -219,7 +240,10 @@ def _differ(old: Array, new: Array) -> Array:
     """Bit for bit between reals, NaN and signed zero too; by value between other numbers."""
     kinds = {old.dtype.kind, new.dtype.kind}
     unequal: Array
-    if kinds in ({"f"}, {"c"}):
+    if np.ma.isMaskedArray(old) or np.ma.isMaskedArray(new):  # a number that was left blank
+        was, now = np.ma.getmaskarray(old), np.ma.getmaskarray(new)
+        unequal = np.where(was | now, was != now, _differ(np.ma.getdata(old), np.ma.getdata(new)))
+    elif kinds in ({"f"}, {"c"}):
         wider = np.result_type(old, new)
         bits = f"u{wider.itemsize}" if wider.itemsize <= 8 else f"V{wider.itemsize}"
         unequal = old.astype(wider, copy=False).view(bits) != new.astype(wider, copy=False).view(

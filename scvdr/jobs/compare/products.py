@@ -1,123 +1,177 @@
-"""The task that compares two products: their labels, their keywords and each table."""
+"""The task that compares two products: their labels, their files and each table."""
 
 from __future__ import annotations
 
-import re
-from datetime import datetime, timedelta
-from typing import Any
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cache
 
 from scvdr.errors import ScvdrError, collect_warnings, warn
-from scvdr.jobs.compare.report import Comparison, Difference
+from scvdr.jobs.compare.facts import compare_facts
+from scvdr.jobs.compare.pairing import pair_tables
+from scvdr.jobs.compare.report import (
+    DESCRIPTIONS,
+    EMPTY,
+    OUTSIDE_TABLES,
+    Comparison,
+    Difference,
+    ProductResult,
+    State,
+)
 from scvdr.jobs.compare.tables import compare_tables
+from scvdr.products.bundle import check_files
 from scvdr.products.product import Product
 from scvdr.records.bulk import Rows
-from scvdr.records.pairing import bare_name
-from scvdr.table.jsonable import jsonable
+from scvdr.storage.base import Node
 
 
-def compare_products(pair: tuple[Product, Product]) -> Comparison:
-    old, new = pair
-    result = Comparison(products=1)
-    for step in (_compare_labels, _compare_tables, _compare_keywords):
+@dataclass(frozen=True)
+class Setting:
+    """What a task cannot tell from its two products."""
+
+    wants_checksums: bool
+    is_migration: bool  # the new side holds PDS4 products
+    is_in_bundle: bool = False
+    is_named_alone: bool = False
+
+
+# A side that lacks the product has None.
+Task = tuple[Product | None, Product | None, Setting]
+
+
+def compare_products(task: Task) -> Comparison:
+    return _Pair(*task).compare()
+
+
+class _Pair:
+    def __init__(self, old: Product | None, new: Product | None, setting: Setting) -> None:
+        self._old, self._new, self._setting = old, new, setting
+        self._present = [product for product in (old, new) if product is not None]
+        self._name = self._present[0].name
+        self._result = Comparison()
+        self._md5 = cache(_md5)
+
+    def compare(self) -> Comparison:
+        old, new, result = self._old, self._new, self._result
+        with ExitStack() as stack:
+            for product in self._present:
+                with suppress(ScvdrError):  # only a Magellan file is known to fit in memory
+                    if product.kind:
+                        stack.enter_context(product.file_of().held())
+            if old is not None and new is not None:
+                state = self._compare(old, new)
+            else:
+                state = self._report_absence()
+            md5s = self._checksum(old), self._checksum(new)
+        first = self._present[0]
+        summary = ProductResult(first.name, first.kind, first.orbit, state, dict(result.counts))
+        summary.old, summary.new = (None if each is None else each.path for each in (old, new))
+        summary.old_md5, summary.new_md5 = md5s
+        result.results.append(summary)
+        return result
+
+    def _compare(self, old: Product, new: Product) -> State:
+        result = self._result
+        result.products = 1
+        result.omit(DESCRIPTIONS)
+        result.omit(OUTSIDE_TABLES)
+        for step in (self._labels, self._tables, self._keywords, self._files):
+            with self._noting_faults():
+                step(old, new)
+        if not result.values_compared and set(result.counts) <= {"unreadable"}:
+            return "not compared"
+        return "different" if result.counts else "faithful"
+
+    def _report_absence(self) -> State:
+        (product,), which = self._present, "new" if self._old is None else "old"
+        with suppress(ScvdrError):
+            may_lack_it = which == "old" and product.kind and self._setting.is_migration
+            if may_lack_it and not product.record_count() and not len(product.locate()):
+                self._result.omit(EMPTY, product.path)  # a PDS4 table needs a record
+                return "not compared"
+        message = f"only the {which} side has this product"
+        self._result.add(Difference("product", self._name, message))
+        return "extra" if which == "new" else "missing"
+
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        """Each unreadable file is one difference, however many steps meet it."""
         try:
-            step(old, new, result)
+            yield
         except ScvdrError as fault:
-            _unreadable(fault, old.name, result)
-    return result
+            if all(each.path != fault.finding.path for each in self._result.failures):
+                self._result.fail(fault.finding, self._name)
 
+    def _labels(self, old: Product, new: Product) -> None:
+        if old.label is not None and new.label is None and not self._setting.is_named_alone:
+            self._result.add(Difference("label", self._name, "the new side has no label"))
+        elif (old.label is None) != (new.label is None):
+            self._result.omit("labels that only one side has", self._name)
+        compare_facts(old, new, self._result)
 
-def _unreadable(fault: ScvdrError, product: str, result: Comparison) -> None:
-    if not any(each.message.startswith(fault.finding.path) for each in result.differences):
-        result.add(Difference("unreadable", product, str(fault)))
+    def _keywords(self, old: Product, new: Product) -> None:
+        before, after = old.keywords, new.keywords
+        if not (before and after):
+            self._result.explain("dropped SFDU headers", bool(before or after))
+            return
+        differing = Difference("keyword", self._name, "the SFDU keywords differ")
+        for key in {**before, **after}:
+            if before.get(key) != after.get(key):
+                self._result.add(
+                    replace(differing, field=key, old=before.get(key), new=after.get(key))
+                )
 
-
-def _compare_labels(old: Product, new: Product, result: Comparison) -> None:
-    def differ(field: str, was: Any, now: Any) -> None:
-        message = "the labels disagree"
-        result.add(Difference("label", old.name, message, field=field, old=was, new=now))
-
-    if old.kind and new.kind and old.kind != new.kind:
-        differ("kind", old.kind, new.kind)
-    before, after = old.facts, new.facts
-    orbits = before.get("ORBIT_NUMBER", old.orbit), after.get("ORBIT_NUMBER", new.orbit)
-    was_renamed = old.kind == "GMF" and orbits[1] == old.orbit  # as GMF00827.1 was
-    if None not in orbits and orbits[0] != orbits[1] and not was_renamed:
-        differ("ORBIT_NUMBER", *orbits)
-    targets = [str(facts["TARGET_NAME"]) for facts in (before, after) if "TARGET_NAME" in facts]
-    if len({target.upper() for target in targets}) > 1:
-        differ("TARGET_NAME", *targets)
-    for keyword in ("START_TIME", "STOP_TIME"):
-        if keyword in before and keyword in after:
-            times = str(jsonable(before[keyword])), str(jsonable(after[keyword]))
-            if not _same_time(*times):
-                differ(keyword, *times)
-
-
-def _same_time(first: str, second: str) -> bool:
-    """Whether one is the other, rounded or cut to fewer digits."""
-    texts = [text.removesuffix("Z") for text in (first, second)]
-    try:
-        gap = abs(datetime.fromisoformat(texts[0]) - datetime.fromisoformat(texts[1]))
-    except (ValueError, TypeError):
-        return texts[0] == texts[1]
-    return gap < max(map(_precision, texts))
-
-
-def _precision(time: str) -> timedelta:
-    if fraction := re.search(r"\.(\d+)", time):
-        return (
-            timedelta(milliseconds=1) if len(fraction[1].rstrip("0")) <= 3 else timedelta.resolution
-        )
-    return timedelta(seconds=1) if "T" in time else timedelta(days=1)
-
-
-def _compare_keywords(old: Product, new: Product, result: Comparison) -> None:
-    before, after = old.keywords, new.keywords
-    if not (before and after):
-        result.explain("dropped SFDU headers", bool(before or after))
-        return
-    for key in {**before, **after}:
-        was, now = before.get(key), after.get(key)
-        if was != now:
-            message = "the SFDU keywords differ"
-            result.add(Difference("keyword", old.name, message, field=key, old=was, new=now))
-
-
-def _compare_tables(old: Product, new: Product, result: Comparison) -> None:
-    pairs = _paired_tables(old, new)
-    for which, product, paired in (("old", old, pairs), ("new", new, pairs.values())):
-        for name in product.tables:
-            if name not in paired:
+    def _tables(self, old: Product, new: Product) -> None:
+        pairs = pair_tables(old, new)
+        for which, product, paired in (("old", old, pairs), ("new", new, pairs.values())):
+            for name in (name for name in product.tables if name not in paired):
                 message = f"only the {which} side has this table"
-                result.add(Difference("table", old.name, message, name))
-    for before, after in pairs.items():
-        rows = _locate(old, before, old.name, result), _locate(new, after, old.name, result)
-        if rows[0] is not None and rows[1] is not None:
-            result.merge(compare_tables(rows[0], rows[1], Difference("", old.name, "", before)))
+                self._result.add(Difference("table", self._name, message, name))
+        for before, after in pairs.items():
+            was, now = self._locate(old, before), self._locate(new, after)
+            if was is not None and now is not None:
+                place = Difference("", self._name, "", before)
+                with self._noting_faults():
+                    self._result.merge(compare_tables(was, now, place, old.kind or old.name))
 
-
-def _paired_tables(old: Product, new: Product) -> dict[str, str]:
-    """By role in a Magellan product; in others by name, and the rest in order."""
-    if old.kind and new.kind:
-        roles = ((old.header_table, new.header_table), (old.main_table, new.main_table))
-        return {before: after for before, after in roles if before and after}
-    named = {bare_name(name): name for name in new.tables}
-    pairs = {name: named.pop(bare_name(name)) for name in old.tables if bare_name(name) in named}
-    left = [name for name in old.tables if name not in pairs]
-    return pairs | dict(zip(left[::-1], list(named.values())[::-1], strict=False))
-
-
-def _locate(product: Product, table: str, name: str, result: Comparison) -> Rows | None:
-    """A damaged table is a difference, and what is left of it is still compared."""
-    with collect_warnings() as oddities:
-        try:
+    def _locate(self, product: Product, table: str) -> Rows | None:
+        """A damaged table is a difference, and what is left of it is still compared."""
+        rows = None
+        with collect_warnings() as oddities, self._noting_faults():
             rows = product.locate(table)
-        except ScvdrError as fault:
-            _unreadable(fault, name, result)
-            try:
-                return product.locate(table, salvage=True)
-            except ScvdrError:
-                return None
-    for oddity in oddities:
-        warn(oddity)
-    return rows
+        if rows is not None:
+            for oddity in oddities:
+                warn(oddity)
+            return rows
+        with collect_warnings(), suppress(ScvdrError):
+            return product.locate(table, salvage=True)
+        return None
+
+    def _files(self, old: Product, new: Product) -> None:
+        """A loose label often outlives an edit of its file, so its checksum is only a warning."""
+        result = self._result
+        reported = {failure.path for failure in result.failures}
+        for finding in (*old.file_findings(), *new.file_findings()):
+            if finding.severity == "warning":
+                result.warnings.append(finding)
+            elif finding.path not in reported:
+                result.add(Difference.of(finding))
+        if new.standard == "PDS4" and new.label_file is not None:
+            for finding in check_files(new.label_file, new.label, self._md5):
+                if finding.path in reported:
+                    continue
+                if self._setting.is_in_bundle:
+                    result.add(Difference.of(finding))
+                else:
+                    result.warnings.append(replace(finding, severity="warning"))
+
+    def _checksum(self, product: Product | None) -> str | None:
+        with suppress(ScvdrError):
+            if product is not None and self._setting.wants_checksums:
+                return self._md5(product.file_of())
+        return None
+
+
+def _md5(file: Node) -> str:
+    return file.digest("md5")

@@ -4,16 +4,36 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
-from scvdr.errors import plural
+from scvdr.batch.account import Account
+from scvdr.errors import Finding, plural
+from scvdr.pictures.report.page import Run
 
 SHOWN_OF_A_KIND = 5
+# After so many differences of one code, each further product keeps only its first.
+SHOWN_OF_A_CODE = 5000
+
+# What a comparison can leave out.
+DESCRIPTIONS = "descriptions"
+OUTSIDE_TABLES = "bytes outside tables"
+KEYWORDS = "label keywords"
+NO_TABLES = "objects that are no tables"
+OTHER_FILES = "other files"
+OTHER_PRODUCTS = "other products"
+EMPTY = "products without records"
+UNREADABLE = "unreadable files"
+_NAMED_IN_VERDICT = (NO_TABLES, EMPTY, UNREADABLE)
+
+State = Literal["faithful", "different", "missing", "extra", "not compared"]
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One difference and its place. Records and elements count from 1."""
+    """One difference and its place.
+
+    Records and elements count from 1. `byte` places a record whose number damage has hidden.
+    """
 
     code: str
     product: str
@@ -24,19 +44,70 @@ class Difference:
     element: int | None = None
     old: Any = None
     new: Any = None
+    byte: int | None = None
+    line: int | None = None
 
     def __str__(self) -> str:
-        numbers = (("record", self.record), ("element", self.element))
+        numbers = ((word, getattr(self, word)) for word in ("line", "record", "byte", "element"))
         places = [self.product, self.table, self.field, *(f"{w} {n:,}" for w, n in numbers if n)]
         values = "" if self.old is self.new is None else f" (old {self.old!r}, new {self.new!r})"
-        return f"{', '.join(filter(None, places))}: {self.message}{values}"
+        place = ", ".join(filter(None, places))
+        return f"{place}{place and ': '}{self.message}{values}"
+
+    @classmethod
+    def of(cls, finding: Finding) -> Difference:
+        places = {word: getattr(finding, word) for word in ("line", "record", "byte")}
+        return cls(finding.code, finding.path, finding.message, **places)
+
+
+@dataclass(frozen=True)
+class Rename:
+    """A field under its two names. `owner` is the kind of product, or else the product's name."""
+
+    owner: str
+    table: str | None
+    old: str
+    new: str
+    paired_by: Literal["spelling", "alias", "position"]
 
 
 @dataclass
-class Comparison:
-    """`differences` has the first few of each field; `counts` counts all of them, by code.
+class ProductResult:
+    """How one product fared.
 
-    `explained` counts what a migration may do, by reason.
+    Attributes:
+        state: "missing" is only on the old side, and "extra" only on the new.
+        counts: Its differences, by code.
+        old: Its path on the old side.
+        old_md5: The checksum of that data file, if checksums were asked for and it can be read.
+    """
+
+    name: str
+    kind: str | None
+    orbit: int | None
+    state: State
+    counts: dict[str, int] = field(default_factory=dict)
+    old: str | None = None
+    new: str | None = None
+    old_md5: str | None = None
+    new_md5: str | None = None
+
+
+@dataclass
+class Comparison(Account):
+    """The differences, what was explained, and what the verdict does not cover.
+
+    Attributes:
+        products: How many products are on both sides.
+        values_compared: How many pairs of values were compared.
+        differences: The first few of each field.
+        counts: The number of all differences, by code.
+        explained: How often the new side did what a migration may do, by reason.
+        renames: Each `Rename`, with the number of products that have it.
+        warnings: What deserves a look but changes no meaning, such as a dropped unit.
+        not_compared: The names of what was left out, under a heading for each sort.
+        results: A `ProductResult` for each product of either side.
+        run: The sources, the date, the release and the command.
     """
 
     products: int = 0
@@ -44,13 +115,19 @@ class Comparison:
     differences: list[Difference] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     explained: Counter[str] = field(default_factory=Counter)
+    renames: Counter[Rename] = field(default_factory=Counter)
+    warnings: list[Finding] = field(default_factory=list)
+    not_compared: dict[str, set[str]] = field(default_factory=dict)
+    results: list[ProductResult] = field(default_factory=list, repr=False)
+    run: Run | None = field(default=None, compare=False)
 
     @property
     def faithful(self) -> bool:
         """Comparing nothing is no pass."""
-        return self.values_compared > 0 and not self.counts
+        return self.values_compared > 0 and not (self.counts or self.failures)
 
-    def __bool__(self) -> bool:
+    @property
+    def ok(self) -> bool:
         return self.faithful
 
     def add(self, *shown: Difference, total: int | None = None) -> None:
@@ -63,14 +140,67 @@ class Comparison:
         if count:
             self.explained[reason] += int(count)
 
+    def omit(self, sort: str, *names: str) -> None:
+        """Note what was not compared."""
+        self.not_compared.setdefault(sort, set()).update(names)
+
+    def fail(self, failure: Finding, product: str = "") -> None:
+        """Note a file that could not be read."""
+        self.failures.append(failure)
+        self.omit(UNREADABLE, failure.path)
+        self.add(Difference("unreadable", product, str(failure)))
+
     def merge(self, other: Comparison) -> None:
         self.products += other.products
         self.values_compared += other.values_compared
         self.differences += other.differences
-        self.counts += other.counts
-        self.explained += other.explained
+        for total, part in zip(self._tallies, other._tallies, strict=True):
+            total.update(part)
+        self.warnings += other.warnings
+        self.results += other.results
+        self.failures += other.failures
+        for sort, names in other.not_compared.items():
+            self.omit(sort, *names)
+
+    @property
+    def _tallies(self) -> tuple[Counter[Any], ...]:
+        return self.counts, self.explained, self.renames
+
+    @property
+    def headline(self) -> str:
+        """The verdict in a word or two."""
+        if not self.values_compared:
+            return "Nothing could be compared"
+        return "Faithful" if self.faithful else "Not faithful"
+
+    @property
+    def verdict(self) -> str:
+        """One line, which also says what was left out."""
+        parts = [plural(self.counts.total(), "difference")]
+        if self.values_compared:
+            values, products = plural(self.values_compared, "value"), self.products
+            parts.insert(0, f"{values} of {plural(products, 'product')} compared")
+        if self.warnings:
+            parts.append(plural(len(self.warnings), "warning"))
+        left_out = "; ".join(_in_brief(*each) for each in sorted(self.not_compared.items()))
+        return f"{self.headline}: {', '.join(parts)}.{left_out and f' Not compared: {left_out}.'}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of it, as `--json` prints it."""
+        facts = {"faithful": self.faithful, "ok": self.ok, "verdict": self.verdict, **vars(self)}
+        del facts["run"]
+        facts["renames"] = [{**vars(each), "products": n} for each, n in self.renames.items()]
+        facts["not_compared"] = {sort: sorted(n) for sort, n in sorted(self.not_compared.items())}
+        return facts | (vars(self.run) if self.run else {})
 
     def __str__(self) -> str:
-        verdict = "Faithful" if self.faithful else "Not faithful"
-        compared = f"{plural(self.values_compared, 'value')} of {plural(self.products, 'product')}"
-        return f"{verdict}: {compared} compared, {plural(self.counts.total(), 'difference')}."
+        return self.verdict
+
+
+def _in_brief(sort: str, names: set[str]) -> str:
+    if not names:
+        return sort
+    if sort not in _NAMED_IN_VERDICT:
+        return f"{sort} ({len(names):,})"
+    first = [name.rpartition("/")[2] for name in sorted(names)[:3]]
+    return f"{sort} ({len(names):,}: {', '.join(first)}{', ...' if len(names) > 3 else ''})"

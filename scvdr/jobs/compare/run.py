@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import os
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
 from concurrent.futures import Executor
+from dataclasses import dataclass, replace
 
 from scvdr.batch.account import Account
 from scvdr.batch.choosing import choose
-from scvdr.batch.runner import Progress, results_of, run_tasks
-from scvdr.batch.selection import Selection
-from scvdr.errors import Finding
-from scvdr.jobs.compare.products import compare_products
-from scvdr.jobs.compare.report import Comparison, Difference
-from scvdr.magellan.kinds import Orbits
+from scvdr.batch.runner import Outcome, Progress, run_tasks
+from scvdr.errors import Finding, collect_warnings, warn
+from scvdr.jobs.compare.page import write_report
+from scvdr.jobs.compare.products import Setting, Task, compare_products
+from scvdr.jobs.compare.report import (
+    NO_TABLES,
+    OTHER_FILES,
+    OTHER_PRODUCTS,
+    SHOWN_OF_A_CODE,
+    Comparison,
+    Difference,
+)
+from scvdr.jobs.compare.volumes import compare_other_files
+from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
+from scvdr.pds4.inventory import Identifier
+from scvdr.pictures.report.page import Run, check_target
+from scvdr.products.bundle import check_bundle, is_bundle, structure_files
 from scvdr.products.product import Product
-from scvdr.products.survey import Sources, survey
+from scvdr.products.survey import Sources, Survey, listed, name_of, survey
 
 
 def compare(
@@ -25,47 +39,171 @@ def compare(
     orbits: Orbits | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    checksums: bool = False,
+    report: str | os.PathLike[str] | None = None,
+    command: str | None = None,
 ) -> Comparison:
-    """Compare every value of two products, or of two sets paired by kind, orbit and version.
+    """Compare every value of two products or two sets of them, and what their labels mean.
 
-    One product against a set is compared with its twin there, and the rest is ignored.
+    Products pair by kind, orbit and version. One product against a set is compared with its twin
+    there. Where the new side is a PDS4 bundle, its inventories and checksums are checked too.
+
+    Args:
+        old: The original: a product, a volume, a folder of either, or a list of such sources.
+        new: The migration or copy, in any of those forms.
+        kind: Only these kinds, such as "ANF" or ["ANF", "EDF"].
+        orbits: Only these orbits: a number, several, or text such as "376-399,412".
+        executor: Compares the products side by side.
+        progress: Called with the number of products done and their total.
+        checksums: Give the MD5 of each product's data files in `results`.
+        report: A file, ending in .html, to write the result to as one page. Implies `checksums`.
+        command: The command that the report names; by default, this call.
+
+    Returns:
+        A `Comparison`, which is true if the new side is faithful.
     """
-    result, selection = Comparison(), Selection({"kind": kind, "orbits": orbits})
-    failures: list[Finding] = []
-    before, is_one_before = _products(old, selection, failures)
-    after, is_one_after = _products(new, selection, failures)
-    if is_one_before and is_one_after:
-        pairs = [(before[0], after[0])]
-    else:
-        left, right = _by_identity(before, failures), _by_identity(after, failures)
-        pairs = [(product, right[key]) for key, product in left.items() if key in right]
-        sides = (("old", left, right, is_one_after), ("new", right, left, is_one_before))
-        for which, own, other, is_ignored in sides:
-            for key, product in own.items():
-                if key not in other and not is_ignored:
-                    message = f"only the {which} side has this product"
-                    result.add(Difference("product", product.name, message))
-    for part in results_of(run_tasks(compare_products, pairs, executor, progress), failures):
-        result.merge(part)
-    for failure in failures:
-        result.add(Difference("unreadable", "", str(failure)))
+    target = None if report is None else check_target(report)
+    wanted = _Wanted.of(kind, orbits)
+    result = Comparison()
+    with collect_warnings() as doubts:
+        before, after = _Side.of(old, wanted, result), _Side.of(new, wanted, result)
+    _pass_on(doubts, result)
+    given = ", ".join(f"{k}={v!r}" for k, v in {"kind": kind, "orbits": orbits}.items() if v)
+    call = f"scvdr.compare({before.names}, {after.names}{given and ', '}{given})"
+    result.run = Run.now({"old": before.names, "new": after.names}, command or call)
+
+    tasks = list(_tasks(before, after, checksums or target is not None, result))
+    _gather(run_tasks(compare_products, tasks, executor, progress), result)
+    _check_bundles(after.found, _Wanted.like(before) if before.is_one else wanted, result)
+    _account_for_the_rest(before.found, after.found, wanted, result)
+    if target is not None:
+        write_report(result, target)
     return result
 
 
-def _products(
-    sources: Sources, selection: Selection, failures: list[Finding]
-) -> tuple[list[Product], bool]:
-    """The products, and whether one product alone was named."""
-    found = survey(sources)
-    products = choose(found, Account(failures=failures), selection.kinds, selection.orbits)
-    return products, len(found.holdings) == len(products) == 1 and not found.volumes
+@dataclass(frozen=True)
+class _Wanted:
+    """The kinds and orbits that were asked for; None means all."""
+
+    kinds: frozenset[str] | None
+    orbits: Container[int] | None
+
+    @classmethod
+    def of(cls, kind: str | Iterable[str] | None, orbits: Orbits | None) -> _Wanted:
+        names = [kind] if isinstance(kind, str) else kind
+        kinds = None if names is None else frozenset(kind_named(name).name for name in names)
+        return cls(kinds, None if orbits is None else orbit_set(orbits))
+
+    @classmethod
+    def like(cls, side: _Side) -> _Wanted:
+        products = side.products.values()
+        return cls(frozenset(p.kind or "" for p in products), {p.orbit or 0 for p in products})
+
+    @property
+    def is_all(self) -> bool:
+        return self.kinds is None and self.orbits is None
+
+    def covers(self, identifier: Identifier) -> bool:
+        named = identify(identifier.name)
+        if named is None:
+            return self.is_all
+        is_kind = self.kinds is None or named.kind in self.kinds
+        return is_kind and (self.orbits is None or (named.orbit or 0) in self.orbits)
 
 
-def _by_identity(products: list[Product], failures: list[Finding]) -> dict[str, Product]:
-    found: dict[str, Product] = {}
-    for product in products:
-        key = product.identity.disc_name if product.identity else product.name.upper()
-        if found.setdefault(key, product) is not product:
-            message = f"is the same product as {found[key].path}; it was left out"
-            failures.append(Finding("name-conflict", product.path, message))
-    return found
+@dataclass(frozen=True)
+class _Side:
+    """The old or the new side. `is_one` where one product was named by itself."""
+
+    names: list[str]
+    found: Survey
+    products: dict[str, Product]
+    is_one: bool
+
+    @classmethod
+    def of(cls, sources: Sources, wanted: _Wanted, result: Comparison) -> _Side:
+        sources = listed(sources)
+        found, account = survey(sources), Account()
+        products: dict[str, Product] = {}
+        for product in choose(found, account, wanted.kinds, wanted.orbits):
+            key = product.identity.disc_name if product.identity else product.name.upper()
+            if products.setdefault(key, product) is not product:
+                message = f"is the same product as {products[key].path}; it was left out"
+                account.failures.append(Finding("name-conflict", product.path, message))
+        for failure in account.failures:
+            result.fail(failure)
+        result.passed_over += account.passed_over
+        is_one = len(found.holdings) == len(products) == 1 and not found.volumes
+        return cls(list(map(name_of, sources)), found, products, is_one)
+
+
+def _tasks(old: _Side, new: _Side, wants_checksums: bool, result: Comparison) -> Iterator[Task]:
+    is_migration = any(product.standard == "PDS4" for product in new.found.products)
+    loose = Setting(wants_checksums, is_migration, is_named_alone=new.is_one)
+    if old.is_one and new.is_one:
+        (was,), (now,) = old.products.values(), new.products.values()
+        yield was, now, loose
+        return
+    bound = replace(loose, is_in_bundle=True)
+    bundled = {
+        product for each in new.found.holdings if is_bundle(each) for product in each.products
+    }
+    for key, either in (old.products | new.products).items():
+        before, after = old.products.get(key), new.products.get(key)
+        if (before is None and old.is_one) or (after is None and new.is_one):
+            result.omit(OTHER_PRODUCTS, either.path)
+        else:
+            yield before, after, bound if after in bundled else loose
+
+
+def _gather(outcomes: Iterable[Outcome[Comparison]], result: Comparison) -> None:
+    """Add up the products' results, in bounded memory however many of them differ."""
+    kept: Counter[str] = Counter()
+    warned: set[Finding] = set()
+    for outcome in outcomes:
+        _pass_on(outcome.warnings, result)
+        if outcome.failure:
+            result.fail(outcome.failure)
+        if (part := outcome.result) is None:
+            continue
+        found, part.differences, codes = part.differences, [], set()
+        for difference in found:
+            if kept[difference.code] < SHOWN_OF_A_CODE or difference.code not in codes:
+                part.differences.append(difference)
+                kept[difference.code] += 1
+                codes.add(difference.code)
+        part.warnings = [each for each in part.warnings if each not in warned]
+        warned.update(part.warnings)
+        result.merge(part)
+
+
+def _pass_on(warnings: list[Finding], result: Comparison) -> None:
+    """What reading warns of is issued as in every job, and kept for the report."""
+    result.warnings += warnings
+    for finding in warnings:
+        warn(finding)
+
+
+def _check_bundles(new: Survey, wanted: _Wanted, result: Comparison) -> None:
+    by_label = {each.new: each for each in result.results}
+    unread = {failure.path for failure in result.failures}
+    for holding in new.holdings:
+        for finding in check_bundle(holding, wanted.covers):
+            if finding.path in unread:
+                continue
+            result.add(Difference.of(finding))
+            if product := by_label.get(finding.path):
+                product.counts[finding.code] = product.counts.get(finding.code, 0) + 1
+                product.state = "different" if product.state == "faithful" else product.state
+
+
+def _account_for_the_rest(old: Survey, new: Survey, wanted: _Wanted, result: Comparison) -> None:
+    """Compare the files that are no products, or else name them."""
+    done = compare_other_files(old, new, result) if wanted.is_all else set()
+    done.update(file for holding in new.holdings for file in structure_files(holding))
+    if rest := [file for file in (*old.other_files, *new.other_files) if file not in done]:
+        result.omit(OTHER_FILES, *map(str, rest))
+    if result.passed_over:
+        result.omit(NO_TABLES, *(name.removesuffix(" is no table") for name in result.passed_over))
+    if not wanted.is_all:
+        result.omit("other kinds and orbits")

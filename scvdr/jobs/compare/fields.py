@@ -1,0 +1,116 @@
+"""What two labels say of one field: its name, unit, scaling, shape and type."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Literal
+
+from scvdr.errors import Finding
+from scvdr.jobs.compare.names import rightful_owner
+from scvdr.jobs.compare.report import Comparison, Difference, Rename
+from scvdr.jobs.compare.units import is_dimensionless, is_given, same_unit
+from scvdr.records.pairing import bare_name, pair_fields
+from scvdr.table.layout import Field, Layout
+
+
+class Meanings:
+    """Pairs the fields of two layouts, and notes in `tally` what their labels change.
+
+    `place` names the product and table; `owner` is the kind of product, or else its name.
+    """
+
+    def __init__(
+        self, old: Layout, new: Layout, place: Difference, owner: str, tally: Comparison
+    ) -> None:
+        self._old, self._new = old, new
+        self._place, self._owner, self._tally = place, owner, tally
+
+    def paired_fields(self) -> list[tuple[Field, Field]]:
+        """The pairs whose values are to be compared, with the spares that both sides keep."""
+        old, new = self._old, self._new
+        names = pair_fields(old, new)
+        for which, layout, paired in (("old", old, set(names)), ("new", new, set(names.values()))):
+            for name in (name for name in layout.fields if name not in paired):
+                self._differ("field", name, f"only the {which} side has this field")
+        pairs = [(old.fields[a], new.fields[b]) for a, b in names.items()]
+        for pair in pairs:
+            self._compare_names(*pair)
+            self._compare_units(*pair)
+            self._compare_conversions(*pair)
+        kept = [(spare, spare) for spare in old.spares if spare in new.spares]
+        self._tally.explain("dropped spares", len(old.spares) - len(kept))
+        return pairs + kept
+
+    def _differ(self, code: str, name: str, message: str, old: Any = None, new: Any = None) -> None:
+        self._tally.add(
+            replace(self._place, code=code, field=name, message=message, old=old, new=new)
+        )
+
+    def _compare_names(self, old: Field, new: Field) -> None:
+        if old.name == new.name:
+            return
+        paired_by = _paired_by(old, new)
+        rename = Rename(self._owner, self._place.table, old.name, new.name, paired_by)
+        self._tally.renames[rename] = 1
+        if paired_by == "position" and (
+            rival := rightful_owner(new.name, old.name, tuple(self._old.fields))
+        ):
+            message = f"its new name belongs better to {rival}"
+            self._differ("name", old.name, message, old.name, new.name)
+        else:
+            self._tally.explain("renamed fields")
+
+    def _compare_units(self, old: Field, new: Field) -> None:
+        was, now = (field.unit if is_given(field.unit) else None for field in (old, new))
+        if was and now:
+            if same_unit(was, now):
+                self._tally.explain("respelt units", was != now)
+            else:
+                self._differ("unit", old.name, "has another unit", was, now)
+        elif was and not is_dimensionless(was):
+            message = f"{old.name} has lost its unit, {was}"
+            self._tally.warnings.append(Finding("dropped-unit", self._owner, message, "warning"))
+        elif now and not is_dimensionless(now):
+            self._tally.omit("units that only the new side gives", f"{old.name} in {now}")
+
+    def _compare_conversions(self, old: Field, new: Field) -> None:
+        was, now = (
+            (field.scale, field.value_offset) if field.is_scaling_known else "unknown"
+            for field in (old, new)
+        )
+        if was != now and (was, now) != ("unknown", (1, 0)):  # PDS4 has no word for unknown
+            self._differ("label", old.name, "its scaling differs", was, now)
+        if old.items == new.items and old.shape != new.shape:
+            before, after = (tuple(n for n in field.shape if n > 1) for field in (old, new))
+            if before != after and before[1:] and after[1:]:
+                self._differ("label", old.name, "its array has another shape", before, after)
+
+
+def _paired_by(old: Field, new: Field) -> Literal["spelling", "alias", "position"]:
+    """The aliases of a migrated field are no evidence: reading gave it those by its position."""
+    if bare_name(old.name) == bare_name(new.name):
+        return "spelling"
+    return "alias" if bare_name(new.name) in map(bare_name, old.aliases) else "position"
+
+
+def type_changes(old: Field, new: Field) -> list[str]:
+    """What explains a change of type, provided that all values are equal."""
+    a, b = old.encoding, new.encoding
+    forms = {a.form, b.form}
+    changes = (
+        ["byte order"] if a.is_plain and b.is_plain and a.size > 1 and a.order != b.order else []
+    )
+    if forms == {"int", "uint"}:
+        changes.append("signedness, with equal values")
+    elif forms == {"vax", "float"}:
+        changes.append("VAX reals as IEEE")
+    elif len(forms) > 1 or (a.size, a.base) != (b.size, b.base):
+        changes.append("another type, with equal values")
+    return changes
+
+
+def type_name(field: Field) -> str:
+    encoding = field.encoding
+    if encoding.is_plain and encoding.size > 1:
+        return f"{'big' if encoding.order == '>' else 'little'}-endian {encoding}"
+    return str(encoding) if encoding.base == 10 else f"{encoding} in base {encoding.base}"
