@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, indent, tostring
 
 from scvdr.errors import error
@@ -12,15 +13,29 @@ from scvdr.records.placement import Placement
 from scvdr.table.layout import Encoding, Field
 
 MODEL_VERSION = "1.23.0.0"
-_NAMESPACE = "http://pds.nasa.gov/pds4/pds/v1"
-_SCHEMA = "https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1N00"
-_PROLOG = (
-    '<?xml version="1.0" encoding="UTF-8"?>\n'
-    f'<?xml-model href="{_SCHEMA}.sch" schematypens="http://purl.oclc.org/dsdl/schematron"?>\n'
-)
+_SCHEMATRON = "http://purl.oclc.org/dsdl/schematron"
+# In the order that the schema asks for.
+_CONSTANT_KINDS = (
+    "saturated_constant", "missing_constant", "error_constant", "invalid_constant",
+    "unknown_constant", "not_applicable_constant", "high_instrument_saturation",
+    "high_representation_saturation", "low_instrument_saturation", "low_representation_saturation",
+)  # fmt: skip
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 Content = Element | str | int | float | None
+
+
+class Dictionary(NamedTuple):
+    """A PDS4 namespace. `schema` is the address of its .xsd and .sch, without the suffix."""
+
+    prefix: str
+    namespace: str
+    schema: str
+
+
+_COMMON = Dictionary(
+    "", "http://pds.nasa.gov/pds4/pds/v1", "https://pds.nasa.gov/pds4/pds/v1/PDS4_PDS_1N00"
+)
 
 
 def tag(name: str, /, *contents: Content, **attributes: str) -> Element:
@@ -42,16 +57,20 @@ def in_bytes(name: str, number: int) -> Element:
     return tag(name, number, unit="byte")
 
 
-def document(product_class: str, *areas: Content) -> bytes:
-    """A whole label."""
-    namespaces = {
-        "xmlns": _NAMESPACE,
-        "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
-        "xsi:schemaLocation": f"{_NAMESPACE} {_SCHEMA}.xsd",
-    }
+def document(product_class: str, *areas: Content, using: Iterable[Dictionary] = ()) -> bytes:
+    """A whole label, which may use other dictionaries beside the common one."""
+    used = (_COMMON, *using)
+    namespaces = {f"xmlns:{each.prefix}".rstrip(":"): each.namespace for each in used}
+    namespaces["xmlns:xsi"] = "http://www.w3.org/2001/XMLSchema-instance"
+    namespaces["xsi:schemaLocation"] = " ".join(f"{d.namespace} {d.schema}.xsd" for d in used)
     root = tag(product_class, *areas, **namespaces)
     indent(root)
-    return f"{_PROLOG}{tostring(root, encoding='unicode')}\n".encode()
+    lines = (
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        *(f'<?xml-model href="{each.schema}.sch" schematypens="{_SCHEMATRON}"?>' for each in used),
+        tostring(root, encoding="unicode"),
+    )
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 def text_header(offset: int, length: int, description: str) -> Element:
@@ -64,7 +83,7 @@ def text_header(offset: int, length: int, description: str) -> Element:
     )
 
 
-def binary_table(name: str, place: Placement, path: str) -> Element:
+def binary_table(name: str, place: Placement, path: str, description: str | None = None) -> Element:
     """A Table_Binary. Fields that share their repetitions share a group."""
     layout = place.layout
     spare = Field("SPARE", 0, Encoding("uint", 1), description="Not used.")
@@ -74,7 +93,14 @@ def binary_table(name: str, place: Placement, path: str) -> Element:
         "Record_Binary", *members[:2], in_bytes("record_length", layout.size), *members[2:]
     )
     offset, records = in_bytes("offset", place.offset), tag("records", place.rows)
-    return tag("Table_Binary", tag("name", name), offset, records, record)
+    return tag(
+        "Table_Binary",
+        tag("name", name),
+        offset,
+        records,
+        optional("description", description),
+        record,
+    )
 
 
 def _members(fields: Iterable[Field], path: str) -> list[Element]:
@@ -119,7 +145,7 @@ def _field(field: Field, number: int, path: str) -> Element:
     data_type = data_type_of(field.encoding)
     if data_type is None:
         raise error("unsupported", path, f"{field.name} is {field.encoding}, which is not migrated")
-    fills = [tag("not_applicable_constant", fill) for fill in field.special_constants[:1]]
+    constants = _constants(field, path)
     return tag(
         "Field_Binary",
         tag("name", field.name),
@@ -131,5 +157,14 @@ def _field(field: Field, number: int, path: str) -> Element:
         None if field.scale == 1 else tag("scaling_factor", field.scale),
         optional("value_offset", field.value_offset),
         optional("description", field.description),
-        tag("Special_Constants", *fills) if fills else None,
+        tag("Special_Constants", *constants) if constants else None,
     )
+
+
+def _constants(field: Field, path: str) -> list[Element]:
+    """PDS4 has room for one constant of each kind."""
+    stated = dict(field.named_constants)
+    if len(stated) < len(set(field.named_constants)) or not stated.keys() <= set(_CONSTANT_KINDS):
+        message = f"PDS4 has no words for all the special constants of {field.name}"
+        raise error("unsupported", path, message)
+    return [tag(kind, stated[kind]) for kind in _CONSTANT_KINDS if kind in stated]

@@ -10,6 +10,7 @@ from lxml import etree
 
 from tests.support.data import shared
 
+_DICTIONARIES = ("PDS_1N00", "MGN_1N00_1100")
 _SCH = "{http://purl.oclc.org/dsdl/schematron}"
 
 
@@ -29,9 +30,12 @@ def pds4_tables(label):
 
 @cache
 def _schemas():
-    xsd, sch = (etree.parse(shared(f"schema/PDS4_PDS_1N00.{end}")) for end in ("xsd", "sch"))
-    spaces = {each.get("prefix"): each.get("uri") for each in sch.iter(f"{_SCH}ns")}
-    return etree.XMLSchema(xsd), list(sch.iter(f"{_SCH}pattern")), spaces
+    xsd = etree.parse(shared("schema/PDS4_MGN_1N00_1100.xsd"))
+    for core in xsd.iter("{*}import"):  # the mission's schema names the core one by its address
+        core.set("schemaLocation", shared("schema/PDS4_PDS_1N00.xsd").as_uri())
+    rules = [etree.parse(shared(f"schema/PDS4_{name}.sch")) for name in _DICTIONARIES]
+    spaces = {ns.get("prefix"): ns.get("uri") for sch in rules for ns in sch.iter(f"{_SCH}ns")}
+    return etree.XMLSchema(xsd), [p for sch in rules for p in sch.iter(f"{_SCH}pattern")], spaces
 
 
 def pds4_violations(label):

@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from xml.etree.ElementTree import Element
 
 from scvdr.magellan.kinds import KINDS
-from scvdr.pds4.writer import MODEL_VERSION, document, in_bytes, optional, tag
+from scvdr.pds4.writer import MODEL_VERSION, Dictionary, document, in_bytes, optional, tag
 from scvdr.products.magellan import MagellanProduct
+from scvdr.records.pairing import bare_name
 from scvdr.table.jsonable import jsonable
 from scvdr.version import VERSION
 
 _CONTEXT = "urn:nasa:pds:context"
 _ORIGIN = f"Migrated from PDS3 by scvdr {VERSION}; not an official PDS release."
+_MAGELLAN = Dictionary(
+    "mgn",
+    "http://pds.nasa.gov/pds4/mission/mgn/v1",
+    "https://pds.nasa.gov/pds4/mission/mgn/v1/PDS4_MGN_1N00_1100",
+)
+# All that the Magellan dictionary allows.
+_PHASES = ("Aerobraking", "Primary Mission", *(f"Mapping Cycle {n}" for n in range(1, 7)))
+_LAST_ORBIT = 20000
+_TIME = re.compile(r"\d{4}-\d\d-\d\d(T\d\d(:\d\d(:\d\d(\.\d{1,6})?)?)?)?", re.ASCII)
 
 
 def collection_id(kind: str) -> str:
@@ -24,7 +35,6 @@ def collection_id(kind: str) -> str:
 def product_label(
     product: MagellanProduct, lid: str, file: Element, objects: Iterable[Element]
 ) -> bytes:
-    """Without a Mission_Area: only the mission's own dictionary could validate one."""
     title = f"Magellan SCVDR {product.about.title} product {product.name}"
     if product.keywords.get("DATA_ORIGIN") == "SYNTHETIC":
         title += " (synthetic data)"
@@ -35,9 +45,33 @@ def product_label(
     return document(
         "Product_Observational",
         _identification("Product_Observational", lid, f"{product.version or 1}.0", title),
-        tag("Observation_Area", tag("Time_Coordinates", *times), *_context("data")),
+        tag(
+            "Observation_Area",
+            tag("Time_Coordinates", *times),
+            *_context("data"),
+            _mission_area(product),
+        ),
         tag("File_Area_Observational", file, *objects),
+        using=[_MAGELLAN],
     )
+
+
+def _mission_area(product: MagellanProduct) -> Element:
+    """As in the archive's labels, which spell a volume's id in lower case."""
+    stated = product.facts.get("MISSION_PHASE_NAME", ())
+    phases = stated if isinstance(stated, list | tuple | set | frozenset) else [stated]
+    names = {bare_name(str(phase)) for phase in phases}
+    orbit = product.orbit if (product.orbit or 0) <= _LAST_ORBIT else None
+    volume = (product.volume_id or "").lower()
+    parameters = tag(
+        "mgn:Magellan_Parameters",
+        tag("mgn:product_type", "SCVDR"),
+        optional("mgn:product_version_id", product.version),
+        optional("mgn:orbit_number", orbit),
+        *(tag("mgn:mission_phase_name", each) for each in _PHASES if bare_name(each) in names),
+        optional("mgn:original_pds_volume_id", volume[:255] if volume.isascii() else None),
+    )
+    return tag("Mission_Area", parameters)
 
 
 def file_element(name: str, pieces: Iterable[bytes | memoryview], comment: str = "") -> Element:
@@ -124,8 +158,9 @@ def _identification(
 
 
 def _time(name: str, moment: object, is_timeless: bool) -> Element:
-    if isinstance(moment, datetime):
-        return tag(name, jsonable(moment))
+    text = str(jsonable(moment)).removesuffix("Z")  # a label may quote it, or give a date alone
+    if _TIME.fullmatch(text):
+        return tag(name, f"{text}Z")
     return tag(
         name, **{"nilReason": "inapplicable" if is_timeless else "unknown", "xsi:nil": "true"}
     )
@@ -137,8 +172,18 @@ def _context(owner: str) -> list[Element]:
         return tag(element, tag("name", name), tag("type", kind), tag("Internal_Reference", *link))
 
     mission = ("Magellan", "Mission", "investigation:mission.magellan")
-    host = ("Magellan", "Host", "instrument_host:spacecraft.mgn", "is_instrument_host")
-    radar = ("Magellan Radar System", "Instrument", "instrument:mgn.rdrs", "is_instrument")
+    host = (
+        "The Magellan Spacecraft",
+        "Host",
+        "instrument_host:spacecraft.mgn",
+        "is_instrument_host",
+    )
+    radar = (
+        "Magellan Spacecraft Radar System",
+        "Instrument",
+        "instrument:mgn.rdrs",
+        "is_instrument",
+    )
     return [
         entry("Investigation_Area", *mission, f"{owner}_to_investigation"),
         tag("Observing_System", *(entry("Observing_System_Component", *c) for c in (host, radar))),

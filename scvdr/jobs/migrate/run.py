@@ -15,20 +15,20 @@ import numpy as np
 from scvdr.batch.account import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Selection
-from scvdr.errors import ScvdrError, bad_request, error, warn
+from scvdr.errors import Finding, bad_request, error, warn
 from scvdr.jobs.migrate import labels
-from scvdr.magellan.kinds import Orbits, identify
-from scvdr.pds4.label import read_label, text_of
+from scvdr.jobs.migrate.inventories import bundle_identifier, write_bundle
+from scvdr.jobs.migrate.padding import pad
+from scvdr.magellan.kinds import Orbits
+from scvdr.pds3.label import text_of
 from scvdr.pds4.writer import binary_table, text_header
-from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
+from scvdr.products.magellan import HEADER_TABLE, TABLE, MagellanProduct
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
-from scvdr.records.padding import pad
 from scvdr.records.placement import Placement
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.chain import Chain
-from scvdr.storage.folder import local_node
-from scvdr.storage.output import atomic, prepare_folder, write_bytes
+from scvdr.storage.output import atomic, prepare_folder
 
 # The Schematron allows only the agencies' prefixes, so it is the bundle's name that disowns NASA.
 DEFAULT_LID_PREFIX = "urn:nasa:pds:unofficial_scvdr_copy"
@@ -46,38 +46,69 @@ def migrate(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> OutputReport:
-    """Write SCVDR products as a PDS4 bundle. Its inventories list all that `out` then holds."""
-    prefix = (lid_prefix or DEFAULT_LID_PREFIX).removesuffix(":")
+    """Write SCVDR products as a PDS4 bundle, or add them to one.
+
+    Args:
+        sources: Volumes, products, or folders of them. Of several copies, the best is taken.
+        out: The bundle's folder. Its inventories list all that it then holds.
+        lid_prefix: The bundle's identifier, such as "urn:nasa:pds:my_copy". By default that of
+            the bundle in `out`, or else one that says it is unofficial.
+        kind: Only these kinds, such as "ANF" or ["ANF", "EDF"].
+        orbits: Only these orbits: a number, several, or text such as "376-399,412".
+        executor: Migrates the products side by side.
+        progress: Called with the number of products done and their total.
+
+    Returns:
+        The labels `written`, the `failures`, and the files that were skipped as `empty`: a PDS4
+        table needs a record.
+    """
+    report, folder = OutputReport(), Path(out)
+    present = bundle_identifier(folder)
+    prefix = (lid_prefix or present or DEFAULT_LID_PREFIX).removesuffix(":")
     if not _LID_PREFIX.fullmatch(prefix):
         raise bad_request(f"{prefix!r} is not a bundle's identifier, such as {DEFAULT_LID_PREFIX}")
-    report, folder = OutputReport(), Path(out)
+    if present not in (None, prefix):
+        raise bad_request(f"holds the bundle {present}, so {prefix} needs another folder", folder)
     products = Selection({"kind": kind, "orbits": orbits}).products(sources, report)
     if not products:
         return report
     prepare_folder(folder)
     task = partial(_migrate_product, folder.absolute(), prefix)
     outcomes = run_tasks(task, products, executor, progress)
-    report.written += (folder / path for path in results_of(outcomes, report.failures))
-    _write_bundle(folder, prefix, report)
+    for result in results_of(outcomes, report.failures):
+        if isinstance(result, Path):
+            report.written.append(folder / result)
+        else:
+            report.empty.append(result)
+    write_bundle(folder, prefix, report.failures)
     return report
 
 
-def _migrate_product(out: Path, prefix: str, product: Product) -> Path:
+def _migrate_product(out: Path, prefix: str, product: Product) -> Path | str:
+    """The new label's path below `out`; or the product's name, if it has no records."""
     if not (isinstance(product, MagellanProduct) and product.about.is_scvdr and product.orbit):
         raise error("unsupported", product.path, "only SCVDR's PDS3 products are migrated")
-    chain = product.follow()
-    for oddity in chain.oddities:
-        warn(oddity)
-    if not len(chain.rows):
-        raise error("unsupported", product.path, "has no records, and a PDS4 table needs one")
+    with product.data_file.held():
+        chain = product.follow()
+        for oddity in chain.oddities:
+            warn(oddity)
+        if len(chain.rows):
+            return _write_product(out, prefix, product, chain)
+    message = "has no records, and a PDS4 table needs one; it is skipped"
+    warn(Finding("no-records", product.path, message))
+    return product.name
+
+
+def _write_product(out: Path, prefix: str, product: MagellanProduct, chain: Chain) -> Path:
+    orbit = product.orbit or 0
     layout, records = pad(chain.rows)
     opening = sfdu.build_label(product.about.data_type, layout.size - sfdu.LABEL_BYTES)
     records[:, : sfdu.LABEL_BYTES] = np.frombuffer(opening, np.uint8)
     data, start = chain.rows.data, chain.preamble.stop
     pieces = data[:start], records.reshape(-1).data, data[slice(*chain.trailer)]
 
-    name = f"{product.about.name.lower()}{product.orbit:05d}"
-    first = (product.orbit - 1) // _ORBITS_A_FOLDER * _ORBITS_A_FOLDER + 1
+    name = f"{product.about.name.lower()}{orbit:05d}"
+    first = (orbit - 1) // _ORBITS_A_FOLDER * _ORBITS_A_FOLDER + 1
     folder = Path("data", f"{first:04d}_{first + _ORBITS_A_FOLDER - 1:04d}")
     path = folder / f"{name}_{product.version or 1}.xml"
     data_path = out / path.with_suffix(".dat")
@@ -107,37 +138,16 @@ def _objects(product: MagellanProduct, chain: Chain, table: Placement) -> list[E
     if product.about.header_type:
         header = product.locate(HEADER_TABLE)
         place = Placement(int(header.starts[0]), 1, header.layout)
-        objects.append(binary_table(f"{title} Header Table", place, product.path))
-    return [*objects, binary_table(f"{title} Data Table", table, product.path)]
+        objects.append(
+            binary_table(
+                f"{title} Header Table", place, product.path, _description(product, HEADER_TABLE)
+            )
+        )
+    description = _description(product, TABLE)
+    return [*objects, binary_table(f"{title} Data Table", table, product.path, description)]
 
 
-def _write_bundle(out: Path, prefix: str, report: OutputReport) -> None:
-    members: dict[str, list[str]] = {}
-    for path in sorted(out.glob("data/*/*.xml")):
-        if identity := identify(path.name):
-            try:
-                members.setdefault(identity.kind, []).append(_lidvid(path, prefix))
-            except ScvdrError as fault:
-                report.failures.append(fault.finding)
-    kinds = sorted(kind for kind, lidvids in members.items() if lidvids)
-    for kind in kinds:
-        path = out / "data" / f"collection_{labels.collection_id(kind)}.csv"
-        inventory = "".join(f"P,{lidvid}\r\n" for lidvid in members[kind]).encode()
-        write_bytes(path, inventory)
-        file = labels.file_element(path.name, [inventory])
-        label = labels.collection_label(prefix, kind, file, len(members[kind]))
-        write_bytes(path.with_suffix(".xml"), label)
-    if kinds:
-        write_bytes(out / "bundle.xml", labels.bundle_label(prefix, kinds))
-
-
-def _lidvid(path: Path, prefix: str) -> str:
-    label = read_label(local_node(path))
-    lid, version = (
-        text_of(label, f"Identification_Area/{name}")
-        for name in ("logical_identifier", "version_id")
-    )
-    if not (lid or "").startswith(f"{prefix}:"):
-        message = f"belongs to another bundle than {prefix}, and is left out of the inventory"
-        raise error("name-conflict", path, message)
-    return f"{lid}::{version}"
+def _description(product: MagellanProduct, table: str) -> str | None:
+    """That of an ANF's table names the G-matrix file that it was inverted with."""
+    described = product.label_objects.get(table)
+    return text_of(described.block, "DESCRIPTION") if described else None
