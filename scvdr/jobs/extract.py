@@ -1,95 +1,107 @@
-"""Copy the files out of an ISO 9660 image."""
+"""Copy the files out of a disc image or an archive."""
 
 from __future__ import annotations
 
 import os
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from scvdr.batch.account import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
-from scvdr.errors import Finding, bad_request
-from scvdr.storage.base import Parts
-from scvdr.storage.disc.iso9660 import IsoStore
-from scvdr.storage.folder import FolderStore
-from scvdr.storage.locate import Source, locate, unpack
-from scvdr.storage.names import clean_name, safe_name
-from scvdr.storage.output import atomic, prepare_folder
+from scvdr.errors import Finding, ScvdrError, bad_request, warn
+from scvdr.products.damage import damage_of
+from scvdr.storage.base import Node
+from scvdr.storage.fill import with_lost_marked
+from scvdr.storage.folder import local_paths
+from scvdr.storage.locate import Source, open_tree
+from scvdr.storage.names import distinct_names
+from scvdr.storage.output import atomic, prepare_folder, set_date
 
-_CHUNK_BYTES = 16 * 2**20
+
+@dataclass
+class ExtractReport(OutputReport):
+    """`damaged` are the written files that were salvaged; `failures` say what ails them."""
+
+    damaged: list[Path] = field(default_factory=list)
+
+
+class _Copied(NamedTuple):
+    target: Path
+    faults: tuple[Finding, ...]
 
 
 def extract(
     image: Source,
     folder: str | os.PathLike[str],
     *,
+    salvage: bool = False,
     overwrite: bool = False,
     progress: Progress | None = None,
-) -> OutputReport:
-    """Copy every file, with a clean name and its date. A damaged file is listed, not written."""
-    file = locate(image)
-    root = None if file.is_folder else unpack(file)
-    if root is None or not isinstance(root.store, IsoStore):
-        raise bad_request("is not an ISO 9660 image, a raw rip of one, or a cue sheet", file)
-    store, out, report = root.store, Path(folder), OutputReport()
-    targets = _plan(store, out, report.failures)
-    files = [(parts, path) for parts, path in targets.items() if not store.entry(parts).is_folder]
-    _check_targets(store, out, [path for _, path in files], list(targets.values()), overwrite)
-    prepare_folder(out)
-    for parts, path in targets.items():
-        if store.entry(parts).is_folder:
-            prepare_folder(path)
-    outcomes = run_tasks(partial(_copy, store), files, progress=progress)
-    report.written += results_of(outcomes, report.failures)
-    for parts, path in targets.items():
-        if store.entry(parts).is_folder:
-            _set_date(store, parts, path)
+) -> ExtractReport:
+    """Copy every file, with a clean name and its date. What `check` calls damaged is only listed.
+
+    Args:
+        image: The path or URL of a disc image, a rip, a drive or an archive.
+        folder: Where the files go.
+        salvage: Write damaged files too, with their bad sectors marked as lost.
+        overwrite: Replace files that exist.
+        progress: Called with the number of files done and their total.
+
+    Returns:
+        A report, which is true if every file is whole.
+    """
+    root = open_tree(image)
+    if not root.store.origins:
+        raise bad_request("is a folder, and not a disc image or an archive", root)
+    out, report = Path(folder), ExtractReport()
+    targets = _plan(root, out, report.failures)
+    _check_targets(root, out, targets, overwrite)
+    folders = {node: path for node, path in targets.items() if node.is_folder}
+    for path in (out, *folders.values()):
+        prepare_folder(path)
+    files = [(node, path) for node, path in targets.items() if not node.is_folder]
+    outcomes = run_tasks(partial(_copy, salvage), files, progress=progress)
+    for target, faults in results_of(outcomes, report.failures):
+        report.written.append(target)
+        report.damaged += [target] if faults else []
+        report.failures += faults
+    for node, path in folders.items():
+        set_date(path, node.store.modified(node.parts))
     return report
 
 
-def _plan(store: IsoStore, out: Path, failures: list[Finding]) -> dict[Parts, Path]:
-    """A path for each entry. Names that cleaning makes equal are told apart by a number."""
-    targets: dict[Parts, Path] = {}
-    taken = set()
-    for parts in store.walk():
-        if isinstance(parts, Finding):
-            failures.append(parts)
-            continue
-        parent, name = targets.get(parts[:-1], out), safe_name(clean_name(parts[-1]))
-        path, number = parent / name, 1
-        while str(path).upper() in taken:
-            number += 1
-            path = parent / f"{name}~{number}"
-        taken.add(str(path).upper())
-        targets[parts] = path
-    return targets
+def _plan(root: Node, out: Path, failures: list[Finding]) -> dict[Node, Path]:
+    found = list(root.walk())
+    failures += (each for each in found if isinstance(each, Finding))
+    nodes = [each for each in found if isinstance(each, Node)]
+    names = distinct_names(node.parts for node in nodes)
+    return {node: out.joinpath(*names[node.parts]) for node in nodes}
 
 
-def _check_targets(
-    store: IsoStore, out: Path, files: list[Path], paths: list[Path], overwrite: bool
-) -> None:
-    inside, image = os.path.realpath(out), store.track.file
-    for path in paths:
+def _check_targets(root: Node, out: Path, targets: dict[Node, Path], overwrite: bool) -> None:
+    inside, inputs = os.path.realpath(out), local_paths(root)
+    for node, path in targets.items():
         if not Path(os.path.realpath(path)).is_relative_to(inside):
             raise bad_request("is a link that leads out of the output folder", path)
-    for path in filter(os.path.lexists, files):
+        if node.is_folder or not os.path.lexists(path):
+            continue
         if not overwrite:
             raise bad_request("exists already; use --force (overwrite=True) to replace it", path)
-        is_local = isinstance(image.store, FolderStore) and path.exists()
-        if is_local and path.samefile(Path(image.store.location, *image.parts)):
+        if path.exists() and any(map(path.samefile, inputs)):
             raise bad_request("is the image itself, and is not replaced", path)
 
 
-def _copy(store: IsoStore, item: tuple[Parts, Path]) -> Path:
-    parts, target = item
-    with atomic(target) as draft:
-        with draft.open("wb") as file:
-            for offset in range(0, store.size(parts), _CHUNK_BYTES):
-                file.write(store.read(parts, offset, _CHUNK_BYTES))
-        _set_date(store, parts, draft)
-    return target
-
-
-def _set_date(store: IsoStore, parts: Parts, path: Path) -> None:
-    if modified := store.entry(parts).modified:
-        os.utime(path, (modified.timestamp(), modified.timestamp()))
+def _copy(salvage: bool, item: tuple[Node, Path]) -> _Copied:
+    file, target = item
+    with file.held():
+        damage = damage_of(file)
+        if damage.faults and not salvage:
+            raise ScvdrError(damage.faults[0].adding("--salvage writes what is left of it."))
+        for doubt in damage.doubts:
+            warn(doubt)
+        with atomic(target) as draft:
+            draft.write_bytes(with_lost_marked(file.as_stored()))
+            set_date(draft, file.store.modified(file.parts))
+    return _Copied(target, damage.faults[:1])

@@ -20,6 +20,7 @@ from scvdr.products.discovery import (
 from scvdr.products.product import Product
 from scvdr.products.subset import has_subset
 from scvdr.storage.base import Node
+from scvdr.storage.disc.sheets import SHEET_SUFFIXES
 from scvdr.storage.locate import unpack
 
 # One orbit on the discs, and a range of them in the PDS4 bundle.
@@ -112,8 +113,8 @@ class _Walk:
     def look_into_strangers(self) -> None:
         """Files that no label claims may still be discs, or carry a label or keywords inside."""
         unknown = []
-        # A cue sheet goes before its rip, since only the sheet says where the track starts.
-        for file in sorted(self._strangers, key=lambda file: file.suffix != ".CUE"):
+        # A sheet goes before its rip, since only the sheet says where the track starts.
+        for file in sorted(self._strangers, key=lambda file: file.suffix not in SHEET_SUFFIXES):
             if file not in self._claimed:
                 with self._noting_faults():
                     unknown += [] if self._recognise(file) else [file]
@@ -162,9 +163,9 @@ class _Walk:
         if not appearance.is_worth_opening(file):
             return False
         if root := unpack(file):
-            track = getattr(root.store, "track", None)
-            self._claimed.add(track.file if track else file)
-            self.contents.discs.append(root)
+            if root.store.origins[0] not in self._claimed:  # a rip may have two sheets
+                self.contents.discs.append(root)
+            self._claimed.update([file, *root.store.origins])
             return True
         try:
             product = product_by_content(file)
@@ -203,3 +204,17 @@ class _Walk:
 
 def _is_same(one: Product, other: Product) -> bool:
     return one.path.upper() == other.path.upper()
+
+
+def volume_root_in(folder: Node) -> Node:
+    """The one volume or bundle in a folder that only wraps it, as archives do; else the folder."""
+    below = folder
+    with suppress(ScvdrError):
+        while not is_root(below):
+            inner = [child for child in below.children() if child.is_folder]
+            inner = list(filter(is_root, inner)) or inner
+            if len(inner) != 1:
+                return folder
+            below = inner[0]
+        return below
+    return folder

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from scvdr.errors import Finding, ScvdrError, plural
+from scvdr.errors import Finding, ScvdrError, collect_warnings, plural
 from scvdr.magellan.kinds import identify
+from scvdr.pds3.label import read_label
 from scvdr.products.magellan import MagellanProduct
 from scvdr.sfdu import sparse
 from scvdr.sfdu import units as sfdu
@@ -15,7 +16,7 @@ from scvdr.sfdu.salvage import Salvage
 from scvdr.sfdu.text_mode import has_swapped_line_ends
 from scvdr.storage.base import Node
 from scvdr.storage.fill import FILL_CODES, SECTOR, condemned, find_fill
-from scvdr.storage.flaws import Flaw, Span, doubts
+from scvdr.storage.flaws import Flaw, Span, doubts, merged
 
 # These say that a file is not what its name or label announces, not that its bytes have suffered.
 _NO_DAMAGE = ("unsupported", "sfdu-type", "label-pointer", "row-count")
@@ -37,6 +38,12 @@ class Damage:
     likely: tuple[Span, ...] = ()
     salvage: Salvage | None = None
 
+    @property
+    def lost(self) -> list[Span]:
+        """The bad bytes; or, where only the framing shows a fault, those of the broken records."""
+        unframed = self.salvage.losses.ranges if self.salvage and self.faults else ()
+        return merged([*self.bad, *self.likely] or unframed)
+
 
 def damage_of(file: Node) -> Damage:
     """Ask the medium about a file; and its framing too, if it is a Magellan data file."""
@@ -49,7 +56,7 @@ def damage_of(file: Node) -> Damage:
                 if fault.finding.code not in _NO_DAMAGE:
                     return damage_past(product, fault.finding)
         flaws = file.examine().flaws
-    faults = tuple(flaw.finding for flaw in flaws if flaw.is_bad)
+        faults = tuple(flaw.finding for flaw in flaws if flaw.is_bad) or _label_faults(file)
     return replace(_spans_of(flaws), faults=faults, doubts=tuple(doubts(flaws)))
 
 
@@ -91,6 +98,17 @@ def damage_past(product: MagellanProduct, first: Finding) -> Damage:
         doubts=tuple(left.warnings),
         likely=tuple(flaw.span for flaw in likely),
     )
+
+
+def _label_faults(file: Node) -> tuple[Finding, ...]:
+    """Magellan's own labels are well formed, so one that does not parse has suffered."""
+    try:
+        if file.suffix == ".LBL" and identify(file.name):
+            with collect_warnings():
+                read_label(file)
+    except ScvdrError as fault:
+        return (fault.finding,)
+    return ()
 
 
 def _sfdu_product(file: Node) -> MagellanProduct | None:

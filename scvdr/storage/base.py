@@ -65,6 +65,14 @@ class Store(ABC):
         """A whole file, in whatever kind of buffer is quickest to fill."""
         return self.read(parts, 0, None)
 
+    def load_range(self, parts: Parts, offset: int, size: int) -> Buffer:
+        """As `read`, in whatever kind of buffer is quickest to fill."""
+        return self.read(parts, offset, size)
+
+    def modified(self, parts: Parts) -> float | None:
+        """When a file or folder was last changed, in seconds since 1970, if that is known."""
+        return None
+
     def map(self, parts: Parts, offset: int, size: int) -> Buffer:
         """As `read`, but without loading the bytes where the back end can avoid it."""
         return self.read(parts, offset, size)
@@ -80,11 +88,14 @@ class Store(ABC):
         return None if None in stamps else " ".join(map(str, stamps)) or None
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
-        """Why a folder that seems empty may not be: its files can only be asked for by name."""
+        """Why a folder may hold more than it lists."""
         return None
 
     def expect_listings(self, folders: Sequence[Parts]) -> None:  # noqa: B027
         """A hint that these folders will be listed, which a slow back end can do together."""
+
+    def expect_ranges(self, parts: Parts) -> None:  # noqa: B027
+        """A hint that a file will be read here and there, for which a packed one is unpacked."""
 
     def describe(self, parts: Parts) -> str:
         """The path to show in messages."""
@@ -168,6 +179,10 @@ class Node:
             for name, is_folder in matches
         ]
 
+    def outermost(self) -> list[Node]:
+        """The files that hold this node, if it lies in an image or archive; or else itself."""
+        return [file for origin in self.store.origins for file in origin.outermost()] or [self]
+
     def can_list(self) -> bool:
         try:
             self.store.children(self.parts)
@@ -179,6 +194,21 @@ class Node:
         """Every file below this folder."""
         for child in self.children():
             yield from child.files() if child.is_folder else [child]
+
+    def walk(self) -> Iterator[Node | Finding]:
+        """Every file and folder below this one, litter included, and why any may be missing."""
+        try:
+            if len(self.parts) > MAX_FOLDER_DEPTH:
+                self.children()  # which refuses
+            entries = self.store.entries(self.parts)
+        except ScvdrError as fault:
+            yield fault.finding
+            return
+        if refusal := self.store.refusal_to_list(self.parts):
+            yield refusal
+        for name, is_folder in entries.items():
+            yield (child := Node(self.store, (*self.parts, name), is_folder))
+            yield from child.walk() if is_folder else ()
 
     @cached_property
     def _xar(self) -> int:

@@ -175,7 +175,7 @@ def _tail_pattern(data: Buffer, before: bytes | None, is_text: bool) -> bytes | 
     if is_text and not tail.strip(ZEROS):
         return ZEROS
     pattern = pattern_of(tail) if len(tail) >= _SHORTEST_TAIL else None
-    if pattern is None or _SAYS_SO.search(pattern * 2):
+    if pattern is None or says_it_is_fill(pattern):
         return pattern
     starts_sharply = start > 0 and not _carries_on_before(data, _Run(start, len(data), pattern))
     return pattern if starts_sharply else None
@@ -210,7 +210,7 @@ def _pads_text(data: Buffer, run: _Run) -> bool:
 
 
 def _is_bad(data: Buffer, run: _Run, is_text: bool, has_data: bool) -> bool:
-    if _SAYS_SO.search(run.pattern * 2) and not _carries_on_before(data, run):
+    if says_it_is_fill(run.pattern) and not _carries_on_before(data, run):
         return True
     if is_text and not _PRINTABLE.fullmatch(run.pattern):
         return True
@@ -241,3 +241,20 @@ def _spelt(pattern: bytes) -> str:
         return "zeros"
     is_words = len(pattern) > 2 and _PRINTABLE.fullmatch(pattern)
     return f"{pattern.decode()!r} repeated" if is_words else f"0x{pattern.hex().upper()} repeated"
+
+
+def with_lost_marked(stored: Contents) -> Buffer:
+    """A file's bytes, fit to leave their medium, which alone knows that some of them are bad."""
+    if not stored.bad:
+        return stored.data
+    data = bytearray(stored.data)
+    for start, stop in stored.bad:
+        for first in range(max(start, 0), min(stop, len(data)), SECTOR):
+            size = min(SECTOR, stop - first, len(data) - first)
+            data[first : first + size] = LOST_SECTOR[:size]
+    return bytes(data)
+
+
+def says_it_is_fill(pattern: bytes) -> bool:
+    """Whether a pattern is one that only a rescue tool would write, such as `BAD SECTOR`."""
+    return _SAYS_SO.search(pattern * 2) is not None

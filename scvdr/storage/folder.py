@@ -4,7 +4,7 @@ import mmap
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from io import BufferedReader
 from pathlib import Path
@@ -50,6 +50,9 @@ class FolderStore(Store):
             status = self.path(parts).stat()
         except OSError as cause:
             raise os_error(self.describe(parts), cause) from cause
+        if stat.S_ISBLK(status.st_mode):  # a drive, such as /dev/sr0
+            with self._opened(parts) as file:
+                return file.seek(0, os.SEEK_END)
         if not stat.S_ISREG(status.st_mode):
             raise error("io-error", self.describe(parts), "is not a regular file")
         return status.st_size
@@ -62,10 +65,22 @@ class FolderStore(Store):
             file.seek(offset)
             return file.read(rest if size is None else min(size, rest))
 
+    def modified(self, parts: Parts) -> float | None:
+        with suppress(OSError):
+            return self.path(parts).stat().st_mtime
+        return None
+
     def load(self, parts: Parts) -> Buffer:
+        return self._loaded(parts, 0, self.size(parts))
+
+    def load_range(self, parts: Parts, offset: int, size: int) -> Buffer:
+        return self._loaded(parts, offset, max(min(size, self.size(parts) - offset), 0))
+
+    def _loaded(self, parts: Parts, offset: int, size: int) -> Buffer:
         # numpy asks for huge pages; faulting in small ones takes longer than the reading does.
-        buffer = np.empty(self.size(parts), np.uint8).data
+        buffer = np.empty(size, np.uint8).data
         with self._opened(parts) as file:
+            file.seek(offset)
             return buffer[: file.readinto(buffer)]
 
     def map(self, parts: Parts, offset: int, size: int) -> Buffer:
@@ -110,3 +125,9 @@ def local_node(source: str | os.PathLike[str]) -> Node:
         if found is None:
             raise os_error(source, cause) from cause
         return found
+
+
+def local_paths(node: Node) -> list[Path]:
+    """The files or the folder on this computer that a node's bytes come from."""
+    outer = node.outermost()
+    return [each.store.path(each.parts) for each in outer if isinstance(each.store, FolderStore)]

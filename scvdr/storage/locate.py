@@ -1,18 +1,37 @@
 """From what a user names to the node that holds its bytes."""
 
 import os
+from itertools import islice
 
-from scvdr.storage.base import Node
+from scvdr.errors import bad_request, error
+from scvdr.storage.archives.streams import decompressed
+from scvdr.storage.archives.tars import TarStore, is_tar
+from scvdr.storage.archives.tree import ArchiveStore
+from scvdr.storage.archives.zips import ZipStore
+from scvdr.storage.base import Node, Store
 from scvdr.storage.disc.iso9660 import IsoStore
-from scvdr.storage.disc.sectors import find_track
+from scvdr.storage.disc.rips import HEAD_BYTES, find_track, likely_track
+from scvdr.storage.disc.sheets import SHEET_SUFFIXES
+from scvdr.storage.disc.track import Track
 from scvdr.storage.folder import local_node
+from scvdr.storage.names import is_url
 
 Source = str | os.PathLike[str]
+
+_MOST_FILES_OF_A_RIP = 8
+_UNSUPPORTED = {
+    b"7z\xbc\xaf\x27\x1c": ("a 7z archive", "7z x"),
+    b"Rar!\x1a\x07": ("a RAR archive", "unrar x"),
+    b"MComprHD": ("a CHD image", "chdman extractcd"),
+    b"ECM\0": ("an ECM image", "ecm2bin"),
+    b"\x28\xb5\x2f\xfd": ("a Zstandard file", "unzstd"),
+    b"\x1f\x9d\x90": ("a .Z file", "uncompress"),
+}
 
 
 def locate(source: Source) -> Node:
     """The file or folder at a path or URL."""
-    if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
+    if isinstance(source, str) and is_url(source):
         from scvdr.storage.remote import remote_node
 
         return remote_node(source)
@@ -20,11 +39,60 @@ def locate(source: Source) -> Node:
 
 
 def unpack(file: Node) -> Node | None:
-    """The root of the image or zip that a file is, or None if it is neither."""
-    if track := find_track(file):
-        return Node(IsoStore(track, str(file)), (), True)
-    if file.store.read(file.parts, 0, 4) == b"PK\x03\x04":
-        from scvdr.storage.archive import ZipStore
+    """The root of the image or archive that a file is, or None if it is neither."""
+    return _root(_opened(file)[1], file)
 
-        return Node(ZipStore(file), (), True)
-    return None
+
+def open_tree(source: Source) -> Node:
+    """The root of a source's files. An archive that only wraps an image stands for that image."""
+    node = locate(source)
+    root = node if node.is_folder else _root(open_medium(node), node)
+    if root is None:
+        raise bad_request("is not a folder, a disc image or an archive", node)
+    return root
+
+
+def open_medium(file: Node, *, guesses: bool = False) -> Track | Store | None:
+    """The track that a file is, names or wraps; or else the archive that it is.
+
+    With `guesses`, an image is recognised even if it has lost all its volume descriptors.
+    """
+    inner, found = _opened(file)
+    if isinstance(found, ArchiveStore):
+        return _only_track(found, guesses) or found
+    return found or (likely_track(inner, file.parent) if guesses else None)
+
+
+def _root(found: Track | Store | None, file: Node) -> Node | None:
+    store = IsoStore(found, str(file)) if isinstance(found, Track) else found
+    return Node(store, (), True) if store else None
+
+
+def _opened(file: Node) -> tuple[Node, Track | Store | None]:
+    """A file without its compression, and the track or archive that this is."""
+    folder, head = file.parent, file.store.read(file.parts, 0, HEAD_BYTES)
+    if inner := decompressed(file, head):
+        file, head = inner, inner.store.read(inner.parts, 0, HEAD_BYTES)
+    for signature, (what, tool) in _UNSUPPORTED.items():
+        if head.startswith(signature):
+            message = f"is {what}, which is not supported; unpack it first, as with `{tool}`"
+            raise error("unsupported", file, message)
+    if head.startswith(b"PK\x03\x04"):
+        return file, ZipStore(file)
+    return file, TarStore(file) if is_tar(head) else find_track(file, head, folder)
+
+
+def _only_track(archive: Store, guesses: bool) -> Track | None:
+    """The one rip in an archive that holds nothing else but a few notes."""
+    files = list(islice(Node(archive, (), True).files(), _MOST_FILES_OF_A_RIP + 1))
+    has_data = any(file.suffix[1:].isdigit() for file in files)  # as ANF00376.1
+    if has_data or len(files) > _MOST_FILES_OF_A_RIP or archive.refusal_to_list(()):
+        return None
+    tracks: dict[Node, Track] = {}
+    for file in sorted(files, key=lambda file: file.suffix not in SHEET_SUFFIXES):
+        if file not in tracks:
+            inner, found = _opened(file)
+            found = found or (likely_track(inner, file.parent) if guesses else None)
+            if isinstance(found, Track):
+                tracks.setdefault(found.file, found)
+    return next(iter(tracks.values())) if len(tracks) == 1 else None

@@ -1,6 +1,7 @@
 """File names as discs, old systems and downloads spell them."""
 
 import re
+from collections.abc import Iterable
 
 _DISC_SUFFIX = re.compile(r"\.?;\d+$")
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f/\\:*?"<>|\ud800-\udfff]')
@@ -30,3 +31,18 @@ def safe_name(name: str) -> str:
     """One path component that stays inside its folder on any system."""
     safe = _UNSAFE.sub("_", name).rstrip(". ") or "_"
     return f"_{safe}" if _DEVICE.match(safe) else safe
+
+
+def distinct_names(paths: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], tuple[str, ...]]:
+    """A clean, safe path for each, folders first. Names that then clash get a number."""
+    clean: dict[tuple[str, ...], tuple[str, ...]] = {}
+    taken = set()
+    for parts in paths:
+        folder, name = clean.get(parts[:-1], ()), safe_name(clean_name(parts[-1]))
+        choice, number = name, 1
+        while (folder, choice.upper()) in taken:
+            number += 1
+            choice = f"{name}~{number}"
+        taken.add((folder, choice.upper()))
+        clean[parts] = (*folder, choice)
+    return clean

@@ -45,6 +45,23 @@ def write_bytes(target: Path, *pieces: bytes | memoryview) -> None:
         file.writelines(pieces)
 
 
+def move_into(draft: Path, folder: Path) -> None:
+    """Rename a finished folder; or, if `folder` is there already, each of its files."""
+    if not folder.exists():
+        draft.replace(folder)
+        return
+    for file in [path for path in draft.rglob("*") if path.is_file()]:
+        target = folder / file.relative_to(draft)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(file, target)
+
+
+def set_date(path: Path, seconds: float | None) -> None:
+    if seconds is not None:
+        with suppress(OverflowError):  # a damaged date costs no file
+            os.utime(path, (seconds, seconds))
+
+
 def prepare_folder(folder: Path) -> None:
     """Make an output folder, and clear it of the drafts that a killed run left."""
     try:

@@ -1,9 +1,13 @@
 from datetime import UTC, datetime
 
+import pytest
+
 import scvdr
-from tests.support.command import run
-from tests.support.data import SAMPLE, files_of, refused, shared
-from tests.support.images import packed_image, pycdlib_image, write
+from tests.support.command import json_lines, run
+from tests.support.damage import filled
+from tests.support.data import SAMPLE, codes, files_of, patch, refused, shared
+from tests.support.images import SECTOR, packed_image, pycdlib_image, write
+from tests.support.rips import RAW_SECTOR, raw_rip
 
 
 def test_every_file_comes_out_with_a_clean_name(tmp_path):
@@ -63,3 +67,32 @@ def test_a_file_past_the_end_of_the_image_is_listed_and_not_written(tmp_path):
 
     assert "B.1: byte 6,144: the image is truncated" in result.stderr
     assert files_of(tmp_path / "out") == {"A.1": b"a"}
+
+
+@pytest.mark.parametrize("pattern", [b"\0", b"U", b"BAD SECTOR "])
+def test_extract_agrees_with_check(tmp_path, pattern):
+    files = files_of(SAMPLE) | {"DOCUMENT/NOTES.TXT": b"Synthetic notes, line %d\r\n" * 300}
+    files["DOCUMENT/NOTES.TXT"] %= tuple(range(300))
+    image, hit = pycdlib_image(files), ["DOCUMENT/NOTES.TXT", "LABEL/SCVDRGMH.FMT"]
+    hit += ["S0376_01/EDF00376.1", "S0377_01/SIF00377.LBL", "S0378_01/OHF00378.1"]
+    for name in hit:
+        image = filled(image, (image.index(files[name]) + len(files[name]) // 2) // SECTOR, pattern)
+    path = write(tmp_path / "disc.iso", image)
+
+    run("extract", path, "-o", tmp_path / "whole", code=1)
+    (report,) = json_lines("extract", path, "-o", tmp_path / "all", "--salvage", code=1)
+
+    assert {each.path for each in scvdr.check(path).errors} == {f"{path}/{name}" for name in hit}
+    assert files_of(tmp_path / "whole") == {k: v for k, v in files.items() if k not in hit}
+    assert files_of(tmp_path / "all").keys() == files.keys()
+    assert sorted(report["damaged"]) == [str(tmp_path / "all" / name) for name in hit]
+
+
+def test_a_salvaged_file_cannot_pass_for_whole(tmp_path):
+    image = pycdlib_image(files := files_of(SAMPLE))
+    sector = image.index(files["GEOMETRY/GMF00376.1"]) // SECTOR + 3
+    patch(path := write(tmp_path / "a.bin", raw_rip(image)), sector * RAW_SECTOR + 999, b"wrong")
+
+    scvdr.extract(path, tmp_path / "out", salvage=True)
+
+    assert set(codes(tmp_path / "out")) == {"filled-sector"}

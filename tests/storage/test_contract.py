@@ -1,14 +1,17 @@
 """What every back end must do, run against each."""
 
+import gzip
+import lzma
 import pickle
 
 import pytest
 
 import scvdr
-from scvdr.storage.locate import locate, unpack
+from scvdr.storage.locate import open_tree
 from tests.support.command import json_lines, run
 from tests.support.data import SAMPLE, contents, expected_header, expected_records, files_of
-from tests.support.images import packed_image, pycdlib_image, raw_rip, write, write_tree, zipped
+from tests.support.images import packed_image, pycdlib_image, tarred, write, write_tree, zipped
+from tests.support.rips import RAW_SECTOR, audio, nero, raw_rip
 
 
 def lower(files):
@@ -19,6 +22,27 @@ def cue(files, tmp, _):
     write(tmp / "disc.bin", raw_rip(pycdlib_image(files)))
     sheet = b'FILE "C:\\RIPS\\DISC.BIN" BINARY\r\n TRACK 01 MODE1/2352\r\n  INDEX 01 00:00:00\r\n'
     return write(tmp / "disc.cue", sheet)
+
+
+def cue_with_audio(files, tmp, _):
+    """As a Windows ripper writes it: the file's name is in code page 1252."""
+    data = raw_rip(pycdlib_image(files))
+    write(tmp / "Vénus.bin", data + audio(200))
+    seconds, frames = divmod(len(data) // RAW_SECTOR, 75)
+    sheet = 'FILE "Vénus.bin" BINARY\nTRACK 01 MODE1/2352\nINDEX 01 00:00:00\nTRACK 02 AUDIO\n'
+    return write(tmp / "a.cue", f"{sheet}INDEX 01 00:{seconds:02}:{frames:02}\n".encode("cp1252"))
+
+
+def with_sheet(name, text, image_name, **form):
+    def make(files, tmp, _):
+        write(tmp / image_name, raw_rip(pycdlib_image(files), **form))
+        return write(tmp / name, text)
+
+    return make
+
+
+def rip(name, **form):
+    return image(name, lambda files: raw_rip(pycdlib_image(files), **form))
 
 
 def stuck_xar(length, filler):
@@ -55,6 +79,21 @@ BACK_ENDS = {
     "raw": image("disc.img", lambda files: raw_rip(pycdlib_image(files))),
     "raw-named-iso": image("disc.iso", lambda files: raw_rip(packed_image(files), with_edc=False)),
     "cue": cue,
+    "cue-with-audio": cue_with_audio,
+    "raw-with-audio": image("disc.bin", lambda files: raw_rip(pycdlib_image(files)) + audio(200)),
+    "mode-2": rip("disc.bin", mode=2),
+    "2336": rip("disc.bin", mode=2, size=2336),
+    "2336-mode-1": rip("disc.bin", size=2336),
+    "2448": rip("disc.mdf", size=2448),
+    "mds": with_sheet("disc.mds", b"MEDIA DESCRIPTOR\1\3", "disc.mdf", mode=2, size=2448),
+    "ccd": with_sheet("disc.ccd", b"[CloneCD]\r\nVersion=3\r\n", "disc.img"),
+    "nrg": image("disc.nrg", lambda files: nero(pycdlib_image(files), 2048)),
+    "nrg-raw": image("disc.nrg", lambda files: nero(raw_rip(pycdlib_image(files)), 2352)),
+    "iso-gz": image("disc.iso.gz", lambda files: gzip.compress(pycdlib_image(files), 1)),
+    "raw-xz": image("disc", lambda files: lzma.compress(raw_rip(pycdlib_image(files)), preset=0)),
+    "tar": image("disc.tar", tarred),
+    "tar-gz": image("disc.tgz", lambda files: gzip.compress(tarred(files), 1)),
+    "zip-of-raw": image("disc.zip", lambda files: zipped({"a.bin": raw_rip(pycdlib_image(files))})),
     "stuck-xar-512": stuck_xar(512, b"\1\0\0\1" + b"1994061512304500"),
     "stuck-xar-2048": stuck_xar(2048, b""),
     "zip": image("disc.zip", zipped),
@@ -72,8 +111,8 @@ def as_source(request, tmp_path, server):
 
 def test_bytes_by_name(as_source):
     data = b"CCSD1Z000001" + bytes(range(256)) * 100
-    node = locate(as_source({"A/ONE.1": data, "A/TWO.LBL": b"PDS_VERSION_ID", "B.LBL": b"CCSD3Z"}))
-    root = node if node.is_folder else unpack(node)
+    files = {"A/ONE.1": data, "A/TWO.LBL": b"PDS_VERSION_ID", "B.LBL": b"CCSD3Z"}
+    root = open_tree(as_source(files))
     file = root.find("a", "One.1;1")
 
     assert [each.name.upper() for each in root.files()] == ["ONE.1", "TWO.LBL", "B.LBL"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import scvdr
 from scvdr.errors import collect_warnings
 from scvdr.storage.locate import locate, unpack
-from tests.support.damage import damaged
+from tests.support.damage import damaged, filled
 from tests.support.data import (
     SAMPLE,
     codes,
@@ -20,15 +20,8 @@ from tests.support.data import (
     refused,
     shared,
 )
-from tests.support.images import (
-    RAW_SECTOR,
-    SECTOR,
-    directory_record,
-    packed_image,
-    pycdlib_image,
-    raw_rip,
-    write,
-)
+from tests.support.images import SECTOR, directory_record, packed_image, pycdlib_image, write
+from tests.support.rips import RAW_SECTOR, raw_rip
 
 EDF = "S0377_01/EDF00377.1"
 
@@ -63,15 +56,6 @@ def test_real_images_give_what_pycdlib_finds(name):
     assert theirs
     assert held(path) == theirs
     assert root_of(path).store.verify() == []
-
-
-def test_the_edc_of_a_real_rip_catches_one_bit(tmp_path):
-    data = bytearray(shared("real/iso/isofs-m1.bin").read_bytes())
-    data[30 * RAW_SECTOR + 100] ^= 1
-
-    (finding,) = root_of(write(tmp_path / "rip", data)).store.verify()
-
-    assert (finding.code, "sector 30 " in finding.message) == ("bad-sector", True)
 
 
 def test_only_what_is_asked_for_is_read(tmp_path, server):
@@ -193,3 +177,73 @@ def test_a_damaged_image_gives_data_or_our_error(tmp_path, data):
         except scvdr.ScvdrError:
             return
     assert [len(table) for table in tables] == [1]
+
+
+def test_the_last_session_is_read():
+    path = shared("cases/multisession/d.iso")
+
+    assert len(held(path)) == 3
+    assert next(iter(scvdr.open(path)["X"].read().rows())).popitem()[1] == 9
+
+
+def two_sessions(gap):
+    """The second session lies `gap` sectors after the first, and adds B.1."""
+    first = pycdlib_image({"A.1": b"old"})
+    start = len(first) // SECTOR + gap
+    records = [(dot, start + 18, SECTOR, 2) for dot in "\0\1"]
+    records += [("A.1;1", first.index(b"old") // SECTOR, 3), ("B.1;1", start + 19, 3)]
+    descriptor = bytearray(first[16 * SECTOR : 17 * SECTOR])
+    descriptor[80:88] = (start + 20).to_bytes(4, "little") + (start + 20).to_bytes(4, "big")
+    descriptor[156:190] = directory_record(*records[0])
+    parts = [descriptor, b"\xffCD001\1", b"".join(directory_record(*r) for r in records), b"new"]
+    return first, start, bytes(16 * SECTOR) + b"".join(p.ljust(SECTOR, b"\0") for p in parts)
+
+
+@pytest.mark.parametrize("is_raw", [False, True])
+@pytest.mark.parametrize("keeps_gap", [False, True])
+def test_sessions_with_and_without_their_gap(tmp_path, is_raw, keeps_gap):
+    first, start, second = two_sessions(gap=1000)
+    if is_raw:
+        first, second = raw_rip(first), raw_rip(second, first=start)
+    gap = bytes(1000 * keeps_gap * (RAW_SECTOR if is_raw else SECTOR))
+    path = write(tmp_path / "disc", first + gap + second)
+
+    assert held(path) == {"A.1;1": b"old", "B.1;1": b"new"}
+    assert root_of(path).store.verify() == []
+
+
+def test_a_later_session_without_its_descriptor_is_not_passed_over(tmp_path):
+    first, _, second = two_sessions(gap=0)
+    path = write(tmp_path / "disc", first + filled(second, 16))
+
+    with pytest.warns(scvdr.ScvdrWarning, match="a later session has lost"):
+        assert [finding.code for finding in root_of(path).store.verify()] == ["bad-image"]
+
+
+def test_a_name_listed_twice_costs_only_that_name(tmp_path):
+    path = shared("cases/duplicate-iso-name/d.iso")
+
+    with pytest.warns(scvdr.ScvdrWarning, match="N1.TXT"):
+        assert next(iter(scvdr.open(path)["X"].read().rows())).popitem()[1] == 7
+    assert {finding.path for finding in scvdr.check(path).findings} == {f"{path}/N1.TXT"}
+    assert [each.path for each in scvdr.extract(path, tmp_path).failures] == [f"{path}/N1.TXT"]
+
+
+def test_high_sierra(tmp_path):
+    assert len(scvdr.extract(shared("cases/high-sierra/d.iso"), tmp_path).written) == 2
+
+
+@pytest.mark.parametrize("pattern", [b"\0", b"U", b"BAD SECTOR "])
+def test_a_lost_sector_of_a_directory_costs_only_its_names(tmp_path, pattern):
+    image = pycdlib_image({f"FILE{number:04d}.TXT": b"text" for number in range(150)})
+    path = write(tmp_path / "disc", filled(image, image.index(b"FILE0060") // SECTOR, pattern))
+
+    report = scvdr.extract(path, tmp_path / "out")
+
+    assert 100 < len(report.written) < 150
+    assert [(each.code, each.byte) for each in report.failures] == [("bad-image", SECTOR)]
+
+
+def test_a_lost_descriptor_points_to_repair(tmp_path):
+    with refused("bad-image", "scvdr repair"):
+        scvdr.open(write(tmp_path / "disc.iso", filled(IMAGE, 16)))

@@ -1,10 +1,12 @@
 """Run the command, in this process or as installed."""
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 from scvdr.cli.main import cli
@@ -32,3 +34,7 @@ def python(code, *arguments):
     """The output of a fresh interpreter."""
     words = [sys.executable, "-c", code, *map(str, arguments)]
     return subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")

@@ -2,13 +2,12 @@
 
 import io
 import struct
+import tarfile
 import zipfile
-from functools import cache
 
-import numpy as np
 import pycdlib
 
-SECTOR, RAW_SECTOR = 2048, 2352
+SECTOR = 2048
 
 
 def pycdlib_image(files, **extensions):
@@ -29,6 +28,15 @@ def pycdlib_image(files, **extensions):
     iso.write_fp(image)
     iso.close()
     return image.getvalue()
+
+
+def first_sectors(image):
+    """Where each file and folder starts, as pycdlib finds it. The root is ""."""
+    iso = pycdlib.PyCdlib()
+    iso.open_fp(io.BytesIO(image))
+    tree = iso.walk(iso_path="/")
+    paths = ["/", *(f"{top.rstrip('/')}/{n}" for top, dirs, files in tree for n in dirs + files)]
+    return {p[1:].removesuffix(";1"): iso.get_record(iso_path=p).extent_location() for p in paths}
 
 
 def _both(code, number):
@@ -82,26 +90,13 @@ def packed_image(files, xar_blocks=0, extent_bytes=2**30):
     return bytes(image)
 
 
-@cache
-def _edc_table():
-    def step(value):
-        for _ in range(8):
-            value = (value >> 1) ^ (0xD8018001 if value & 1 else 0)
-        return value
-
-    return np.array([step(value) for value in range(256)], np.uint32)
-
-
-def raw_rip(image, with_edc=True):
-    """Mode 1 sectors, with the EDC of ECMA-130 worked out byte by byte."""
-    sectors = np.zeros((len(image) // SECTOR, RAW_SECTOR), np.uint8)
-    sectors[:, 1:11], sectors[:, 15] = 0xFF, 1
-    sectors[:, 16 : 16 + SECTOR] = np.frombuffer(image, np.uint8).reshape(-1, SECTOR)
-    edc = np.zeros(len(sectors), np.uint32)
-    for column in sectors.T[: 16 + SECTOR] if with_edc else ():
-        edc = (edc >> 8) ^ _edc_table()[(edc ^ column) & 0xFF]
-    sectors[:, 16 + SECTOR : 20 + SECTOR] = edc.astype("<u4")[:, None].view(np.uint8)
-    return sectors.tobytes()
+def tarred(files, mode="w"):
+    archive = io.BytesIO()
+    with tarfile.open(fileobj=archive, mode=mode) as members:
+        for path, data in files.items():
+            (member := tarfile.TarInfo(path)).size = len(data)
+            members.addfile(member, io.BytesIO(data))
+    return archive.getvalue()
 
 
 def zipped(files):

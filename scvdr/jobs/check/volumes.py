@@ -8,6 +8,8 @@ from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.relations import check_index_rows
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.pointers import find_volume_description
+from scvdr.products.appearance import is_volumes_own
+from scvdr.products.damage import damage_of
 from scvdr.products.survey import Holding
 from scvdr.products.volume import Volume
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -16,7 +18,7 @@ from scvdr.storage.disc.iso9660 import IsoStore
 def check_volume(holding: Holding, volume: Volume) -> list[Finding]:
     """Reading does without a damaged index or VOLDESC, and only warns; here they are errors."""
     findings = []
-    for step in (_medium, _index, _cumulative_index, _own_files):
+    for step in (_medium, _index, _cumulative_index, _own_files, _other_files):
         try:
             for finding in step(holding, volume):
                 findings.append(finding)
@@ -61,3 +63,18 @@ def _own_files(holding: Holding, volume: Volume) -> Iterator[Finding]:
                 yield Finding("missing-file", f"{folder}/{name}", message, "warning")
     if len(folders) == len(expected) and find_volume_description(root) is None:
         yield Finding("missing-file", f"{root}/VOLDESC.CAT", message, "warning")
+
+
+def _other_files(holding: Holding, volume: Volume) -> Iterator[Finding]:
+    """Documents, formats and software get the verdict that `extract` gives them."""
+    root = volume.root
+    for file in dict.fromkeys(holding.other_files):
+        is_own = is_volumes_own(file, file.parts[len(root.parts) : -1])
+        # Asking a server for each document would cost more than it tells.
+        if root.store.origins or (is_own and not root.store.is_remote):
+            try:
+                damage = damage_of(file)
+            except ScvdrError as fault:
+                yield fault.finding
+            else:
+                yield from (*damage.faults, *damage.doubts)

@@ -61,7 +61,7 @@ def fingerprints(location: str, kinds: list[str] | None = None) -> dict[str, str
 def watched_files(holdings: Iterable[Holding]) -> dict[str, str | None]:
     """The stamps of the local images behind these volumes, which may lie outside the source."""
     roots = (holding.volume.root for holding in holdings if holding.volume is not None)
-    files = (file for root in roots for file in _outermost(root) if not file.is_folder)
+    files = (file for root in roots for file in root.outermost() if not file.is_folder)
     return {path: _stamp_at(path) for path in filter(None, map(local_path, files))}
 
 
@@ -70,7 +70,7 @@ def product_stamp(product: Product, formats: list[Node]) -> str | None:
     product = copy.copy(product)  # the label that is read here is not kept
     try:
         files = [product.file_of(), *product.files(), *formats, *anf_files(product)]
-        outermost = dict.fromkeys(each for file in files for each in _outermost(file))
+        outermost = dict.fromkeys(each for file in files for each in file.outermost())
         stamps = [_stamp_of(file) for file in outermost]
     except ScvdrError:
         return None
@@ -121,11 +121,6 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return entry.is_dir()
     except OSError:  # a link that leads to itself
         return False
-
-
-def _outermost(node: Node) -> list[Node]:
-    """The node itself; or, for one inside an image or archive, the files that hold it."""
-    return [file for origin in node.store.origins for file in _outermost(origin)] or [node]
 
 
 def local_path(file: Node) -> str | None:

@@ -1,167 +1,163 @@
-"""ISO 9660 images, read in place through their primary directory tree."""
+"""ISO 9660 and High Sierra images, read in place through their primary directory tree."""
 
 from __future__ import annotations
 
-import struct
 from bisect import bisect_left
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta, timezone
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 
-from scvdr.errors import Finding, ScvdrError, error, plural
-from scvdr.storage.base import MAX_FOLDER_DEPTH, Flaw, Parts, Store
-from scvdr.storage.disc.sectors import FIRST_DESCRIPTOR, SECTOR, Track
+from scvdr.errors import Finding, ScvdrError, Severity, error, plural, warn
+from scvdr.storage.base import MAX_FOLDER_DEPTH, Node, Parts, Store
+from scvdr.storage.disc import directory
+from scvdr.storage.disc.descriptor import read_sessions
+from scvdr.storage.disc.directory import Entry
+from scvdr.storage.disc.sectors import State
+from scvdr.storage.disc.track import Medium, Track
+from scvdr.storage.fill import SECTOR
+from scvdr.storage.flaws import Buffer, Flaw, doubts, heed
 
 MAX_DIRECTORY_BYTES = 8 * 2**20
-_MAX_DESCRIPTORS = 64
-_PRIMARY = b"\x01CD001"
-_ROOT_RECORD = slice(156, 190)
-# Of each both-byte-order number we read the little-endian half.
-_RECORD = struct.Struct("<xBI4xI4x6BbBBB4xB")
-_FOLDER, _ASSOCIATED, _CONTINUES = 0x02, 0x04, 0x80
+_SYMPTOMS = {
+    State.ABSENT: "is not there",
+    State.UNREAD: "could not be read from the disc",
+    State.NO_SYNC: "has no sync pattern",
+    State.MISPLACED: "has another sector's address",
+    State.FAILS_EDC: "fails its EDC",
+}
+_MENDED = "was damaged, and has been mended by its own error correction"
+_DAMAGED = "this folder's directory is damaged or zeroed"
+_ADVICE = "`scvdr repair` can look for this folder's files."
+_REBUILT = "was lost, and `scvdr repair` has rebuilt it; names and sizes are inferred"
 
 
 @dataclass
-class Entry:
-    """A file or folder, with its (offset, length) pieces in the track."""
+class _Listing:
+    """A folder's entries, and why some may be missing."""
 
-    name: str
-    flags: int
-    modified: datetime | None
-    is_interleaved: bool
-    extents: list[tuple[int, int]] = field(default_factory=list)
+    entries: dict[str, Entry] = field(default_factory=dict)
+    loss: Finding | None = None
 
-    @property
-    def is_folder(self) -> bool:
-        return bool(self.flags & _FOLDER)
-
-    @property
-    def size(self) -> int:
-        return sum(length for _, length in self.extents)
+    def add(self, entry: Entry) -> None:
+        if entry.name in (directory.SELF, directory.PARENT) or entry.flags & directory.ASSOCIATED:
+            return
+        earlier = self.entries.setdefault(entry.name, entry)
+        if earlier is not entry and earlier.flags & directory.CONTINUES:
+            earlier.extents += entry.extents
+            earlier.flags = entry.flags
+        elif earlier.extents != entry.extents:
+            earlier.is_ambiguous = True
 
 
 class IsoStore(Store):
-    """Joliet and Rock Ridge only add other names for the same files, so they are passed over."""
+    """Joliet and Rock Ridge only add other names for the same files, so they are passed over.
 
-    def __init__(self, track: Track, location: str) -> None:
-        super().__init__(location, [track.file])
-        self.track = track
-        descriptor = self._primary_descriptor()
-        block = int.from_bytes(descriptor[128:130], "little")
-        self._block = block if block in (512, 1024) else SECTOR
-        self._root = self._parse(descriptor[_ROOT_RECORD])
-        self._folders: dict[Parts, dict[str, Entry]] = {}
+    With a `guide`, the directories are read from that medium, and only the files from `track`.
+    """
+
+    def __init__(self, track: Medium, location: str, guide: Medium | None = None) -> None:
+        origins: Sequence[Node] = (track.file, *track.others) if isinstance(track, Track) else ()
+        super().__init__(location, origins)
+        self.sessions = read_sessions(guide or track, location)
+        self.track = track if guide else self.sessions.medium
+        self._folders: dict[Parts, _Listing] = {}
         self._owners: dict[int, Parts] = {}
+        self._rebuilt: set[int] = set()
+        for fault in self.sessions.faults:
+            warn(fault)
+        if self.sessions.last.is_rebuilt:
+            self._note_rebuilt(self.sessions.last.sector, location, "its volume descriptor")
 
     def entries(self, parts: Parts) -> dict[str, bool]:
-        return {name: entry.is_folder for name, entry in self._folder(parts).items()}
+        return {name: entry.is_folder for name, entry in self._folder(parts).entries.items()}
+
+    def refusal_to_list(self, parts: Parts) -> Finding | None:
+        return self._folder(parts).loss
 
     def entry(self, parts: Parts) -> Entry:
-        return self._folder(parts[:-1])[parts[-1]] if parts else self._root
+        return self._folder(parts[:-1]).entries[parts[-1]] if parts else self.sessions.last.root
 
     def size(self, parts: Parts) -> int:
         return self.entry(parts).size
 
+    def modified(self, parts: Parts) -> float | None:
+        date = self.entry(parts).modified
+        return date.timestamp() if date else None
+
     def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
         data, flaws = self._gather(parts, offset, size)
-        if flaws:
-            raise ScvdrError(flaws[0].finding)
-        return data
+        heed(flaws)
+        return bytes(data)
 
-    def recover(self, parts: Parts) -> tuple[bytes, list[Flaw]]:
+    def recover(self, parts: Parts) -> tuple[Buffer, list[Flaw]]:
         return self._gather(parts, 0, None)
-
-    def walk(self, parts: Parts = ()) -> Iterator[Parts | Finding]:
-        """Every entry below a folder, litter included; a finding for each unreadable folder."""
-        try:
-            folder = self._folder(parts)
-        except ScvdrError as fault:
-            yield fault.finding
-            return
-        for name, entry in folder.items():
-            yield (*parts, name)
-            if entry.is_folder:
-                yield from self.walk((*parts, name))
 
     def verify(self) -> list[Finding]:
         """Faults of the medium: unreadable folders, files past its end, and bad sectors."""
-        bad, end = self.track.bad_sectors(), self.track.size
-        unclaimed, findings = set(bad), []
-        for parts in ((), *self.walk()):
-            if isinstance(parts, Finding):
-                findings.append(parts)
+        odd: dict[int, State] = {}
+        for span in self.sessions.spans:
+            odd |= self.track.odd_sectors(*span)
+        numbers, unclaimed, findings = sorted(odd), dict(odd), list(self.sessions.faults)
+        root = Node(self, (), True)
+        for node in (root, *root.walk()):
+            if isinstance(node, Finding):
+                findings.append(node)
                 continue
-            position = 0
-            for start, length in self.entry(parts).extents:
+            entry, position, flaws = self.entry(node.parts), 0, []
+            for start, length in entry.extents:
                 stop = -(-(start + length) // SECTOR) if length else 0
-                hit = bad[bisect_left(bad, start // SECTOR) : bisect_left(bad, stop)]
-                unclaimed.difference_update(hit)
-                found = min(length, max(end - start, 0))
-                flaws = self._flaws(parts, position, start, length, found, hit)
-                findings += [flaw.finding for flaw in flaws]
+                hit = numbers[bisect_left(numbers, start // SECTOR) : bisect_left(numbers, stop)]
+                states = {sector: odd[sector] for sector in hit}
+                found = min(length, max(self.track.size - start, 0))
+                flaws += self._flaws(node.parts, position, start, length, found, states)
+                for sector in hit:
+                    unclaimed.pop(sector, None)
                 position += length
-        if unclaimed:
-            message = (
-                f"the EDC fails in {plural(len(unclaimed), 'sector')} outside any file "
-                f"(first: sector {min(unclaimed):,})"
-            )
-            findings.append(Finding("bad-sector", self.location, message))
-        return findings
+            if not node.is_folder:  # listing a folder has told of its sectors
+                findings += [*(flaw.finding for flaw in flaws if flaw.is_bad), *doubts(flaws)]
+                findings += [self._ambiguity(node.parts)] if entry.is_ambiguous else []
+        return [*findings, *self._outside_files(unclaimed)]
 
-    def _primary_descriptor(self) -> bytes:
-        for sector in range(FIRST_DESCRIPTOR, FIRST_DESCRIPTOR + _MAX_DESCRIPTORS):
-            descriptor, _ = self.track.read(sector * SECTOR, SECTOR)
-            if len(descriptor) < SECTOR:
-                message = "the image is truncated: it ends before its volume descriptor does"
-                raise error("truncated-image", self.location, message, byte=self.track.size)
-            if descriptor.startswith(_PRIMARY):
-                return descriptor
-            if descriptor[1:6] != _PRIMARY[1:]:
-                break
-        raise error("bad-image", self.location, "has no ISO 9660 primary volume descriptor")
-
-    def _parse(self, record: bytes) -> Entry:
-        xar_blocks, block, length, *date, zone, flags, unit, gap, name_length = _RECORD.unpack_from(
-            record
-        )
-        name = record[_RECORD.size : _RECORD.size + name_length].decode("latin-1")
-        # The extended attribute record takes the extent's first blocks (ISO 9660, 9.1.2).
-        extent = ((block + xar_blocks) * self._block, length)
-        return Entry(name, flags, _date(date, zone), bool(unit and gap), [extent])
-
-    def _folder(self, parts: Parts) -> dict[str, Entry]:
-        if parts not in self._folders:
-            folder: dict[str, Entry] = {}
-            for entry in self._records(parts):
-                earlier = folder.get(entry.name)
-                if earlier is None:
-                    folder[entry.name] = entry
-                elif earlier.flags & _CONTINUES:
-                    earlier.extents += entry.extents
-                    earlier.flags = entry.flags
-                else:
-                    raise error("bad-image", self.describe(parts), f"lists {entry.name} twice")
-            self._folders[parts] = folder
-        return self._folders[parts]
-
-    def _records(self, parts: Parts) -> Iterator[Entry]:
-        data = self._directory_bytes(parts)
-        position = 0
-        while position < len(data):
-            record = data[position : position + data[position]]
-            if not record and position:  # records never cross a sector, so zeros fill it up
-                position = (position // SECTOR + 1) * SECTOR
+    def _outside_files(self, odd: dict[int, State]) -> Iterator[Finding]:
+        """A drive often cannot read a disc's last, empty sectors, so those are only a warning."""
+        for state in sorted(set(odd.values())):
+            hit = [n for n, each in odd.items() if each == state and n not in self._rebuilt]
+            if not hit:
                 continue
-            is_whole = len(record) > _RECORD.size and len(record) >= _RECORD.size + record[32]
-            if not is_whole or (position == 0 and record[32:34] != b"\x01\x00"):
-                message = "this folder's directory is damaged or zeroed"
-                raise error("bad-image", self.describe(parts), message, byte=position)
-            position += len(record)
-            entry = self._parse(record)
-            if entry.name not in ("\0", "\1") and not entry.flags & _ASSOCIATED:
-                yield entry
+            more = f" ({plural(len(hit), 'such sector')} in all)" if hit[1:] else ""
+            place = f"sector {min(hit):,} of the image, outside any file,"
+            if state == State.MENDED:
+                message = f"{place} {_MENDED}{more}"
+                yield Finding("repaired-sector", self.location, message, "warning")
+            else:
+                severity: Severity = "warning" if state == State.UNREAD else "error"
+                message = f"{place} {_SYMPTOMS[state]}{more}"
+                yield Finding("bad-sector", self.location, message, severity)
 
-    def _directory_bytes(self, parts: Parts) -> bytes:
+    def _folder(self, parts: Parts) -> _Listing:
+        """Records never cross a sector, so a lost sector costs only the names in it."""
+        if parts in self._folders:
+            return self._folders[parts]
+        listing, (data, flaws) = _Listing(), self._directory(parts)
+        for start in range(0, self.size(parts), SECTOR):
+            sector, before = data[start : start + SECTOR], data[max(start - SECTOR, 0) : start]
+            entries = self.sessions.last.dialect.entries(sector)
+            bad = [f.finding for f in flaws if f.is_bad and f.touches(start, start + SECTOR)]
+            if entries and directory.is_rebuilt(sector):
+                number = self.entry(parts).sector + start // SECTOR
+                self._note_rebuilt(number, self.describe(parts), "this folder's directory")
+            elif bad or not directory.is_sound(entries, before):
+                damaged = Finding("bad-image", self.describe(parts), _DAMAGED, byte=start)
+                listing.loss = listing.loss or (bad[0] if bad else damaged).adding(_ADVICE)
+                continue
+            for entry in entries or ():
+                listing.add(entry)
+        if listing.loss and not listing.entries:
+            raise ScvdrError(listing.loss)
+        heed([flaw for flaw in flaws if not flaw.is_bad])
+        return self._folders.setdefault(parts, listing)
+
+    def _directory(self, parts: Parts) -> tuple[bytes, list[Flaw]]:
         entry, path = self.entry(parts), self.describe(parts)
         if len(parts) > MAX_FOLDER_DEPTH:
             raise error("limit", path, f"folders are nested more than {MAX_FOLDER_DEPTH} deep")
@@ -171,13 +167,25 @@ class IsoStore(Store):
         owner = self._owners.setdefault(entry.extents[0][0], parts)
         if owner != parts:
             raise error("bad-image", path, f"this folder loops back to {self.describe(owner)}")
-        return self.read(parts, 0, None)
+        data, flaws = self._gather(parts, 0, None)
+        return bytes(data), flaws
 
-    def _gather(self, parts: Parts, offset: int, size: int | None) -> tuple[bytes, list[Flaw]]:
+    def _note_rebuilt(self, sector: int, path: str, what: str) -> None:
+        self._rebuilt.add(sector)
+        warn(Finding("rebuilt-directory", path, f"{what} {_REBUILT}"))
+
+    def _ambiguity(self, parts: Parts) -> Finding:
+        message = "its directory lists this name twice, with different contents"
+        return Finding("bad-image", self.describe(parts), message)
+
+    def _gather(self, parts: Parts, offset: int, size: int | None) -> tuple[Buffer, list[Flaw]]:
         entry = self.entry(parts)
+        medium = self.sessions.medium if entry.is_folder else self.track
+        if entry.is_ambiguous:
+            raise ScvdrError(self._ambiguity(parts))
         if entry.is_interleaved:
             raise error("unsupported", self.describe(parts), "interleaved files are not supported")
-        if len(entry.extents) > 1 and entry.size > self.track.size:
+        if len(entry.extents) > 1 and entry.size > self.sessions.medium.size:
             message = f"its extents claim {entry.size:,} bytes, more than the image holds"
             raise error("truncated-image", self.describe(parts), message)
         stop = entry.size if size is None else offset + size
@@ -186,26 +194,38 @@ class IsoStore(Store):
             first, last = max(offset, position), min(stop, position + length)
             if first < last:
                 source = start + first - position
-                data, bad = self.track.read(source, last - first)
+                data, odd = medium.read(source, last - first)
                 pieces.append(data)
-                flaws += self._flaws(parts, first, source, last - first, len(data), bad)
+                flaws += self._flaws(parts, first, source, last - first, len(data), odd)
                 if len(data) < last - first:
                     break
             position += length
-        return b"".join(pieces), flaws
+        return pieces[0] if len(pieces) == 1 else b"".join(pieces), flaws
 
     def _flaws(
-        self, parts: Parts, position: int, source: int, wanted: int, found: int, bad: list[int]
+        self,
+        parts: Parts,
+        position: int,
+        source: int,
+        wanted: int,
+        found: int,
+        odd: Mapping[int, State],
     ) -> list[Flaw]:
         """Flaws in `wanted` bytes that lie at `position` in a file and `source` in the track."""
-        if not bad and found == wanted:
+        if not odd and found == wanted:
             return []
         path, flaws = self.describe(parts), []
-        for sector in bad:
-            start = position + sector * SECTOR - source
-            message = f"sector {sector:,} of the image fails its EDC, so these bytes are not right"
-            finding = Finding("bad-sector", path, message, byte=max(start, 0))
-            flaws.append(Flaw(start, start + SECTOR, finding))
+        for first, count, state in _runs(odd):
+            start = position + first * SECTOR - source
+            place = f"sector {first:,} of the image"
+            if state == State.MENDED:
+                finding = Finding("repaired-sector", path, f"{place} {_MENDED}", "warning")
+            else:
+                more = f". The same goes for the next {count - 1:,}" if count > 1 else ""
+                message = f"{place} {_SYMPTOMS[state]}, so these bytes are not right{more}"
+                finding = Finding("bad-sector", path, message)
+            stop = min(start + count * SECTOR, self.size(parts))
+            flaws.append(Flaw(start, stop, replace(finding, byte=max(start, 0))))
         if found < wanted:
             start = position + found
             message = f"the image is truncated: it ends before these {self.size(parts):,} bytes do"
@@ -214,10 +234,9 @@ class IsoStore(Store):
         return flaws
 
 
-def _date(fields: list[int], quarter_hours: int) -> datetime | None:
-    year, month, day, hour, minute, second = fields
-    try:
-        zone = timezone(timedelta(minutes=15 * quarter_hours))
-        return datetime(1900 + year, month, day, hour, minute, second, tzinfo=zone)
-    except ValueError:
-        return None
+def _runs(odd: Mapping[int, State]) -> Iterator[tuple[int, int, State]]:
+    """The first sector, the length and the state of each stretch of like sectors."""
+    numbered = enumerate(sorted(odd.items()))
+    for (_, state), run in groupby(numbered, lambda each: (each[1][0] - each[0], each[1][1])):
+        sectors = [sector for _, (sector, _) in run]
+        yield sectors[0], len(sectors), state

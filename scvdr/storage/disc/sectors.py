@@ -1,118 +1,169 @@
-"""The 2048 data bytes of each CD sector, from plain images and from raw rips."""
+"""The forms in which rips store a sector, and what a raw sector says about its own health."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass
-from functools import cache
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scvdr.errors import error
-from scvdr.storage.base import Node
+from scvdr.storage.disc import parity
+from scvdr.storage.disc.edc import edc_of
+from scvdr.storage.fill import SECTOR
 
-SECTOR = 2048
-RAW_SECTOR = 2352
-FIRST_DESCRIPTOR = 16
-_SYNC = b"\x00" + b"\xff" * 10 + b"\x00"
-_DATA_START, _EDC_START = 16, 16 + SECTOR
-_EDC_POLYNOMIAL = 0xD8018001  # ECMA-130, with its bits reversed
-_SECTORS_AT_ONCE = 256
+Bytes = NDArray[np.uint8]
+
+FRAME = 2352
+SYNC = np.frombuffer(b"\x00" + b"\xff" * 10 + b"\x00", np.uint8)
+PREGAP = 150  # two seconds precede a track, so its first sector has this address
+_ADDRESS, _HEADER = slice(12, 15), slice(12, 16)
+_ROUNDS = 4
+
+
+class State(IntEnum):
+    """What is known of a sector, from worst to best. Those from `UNCHECKED` on can be used."""
+
+    ABSENT = 0
+    UNREAD = 1
+    NO_SYNC = 2
+    MISPLACED = 3
+    FAILS_EDC = 4
+    UNCHECKED = 5
+    FINISHED = 6  # says a map file
+    MENDED = 7
+    VERIFIED = 8
+
+
+class Sectors(NamedTuple):
+    """A row of 2048 bytes and a `State` for each of some sectors."""
+
+    data: Bytes
+    states: Bytes
 
 
 @dataclass(frozen=True)
-class Track:
-    """A data track that begins at byte `start` of `file`."""
+class Form:
+    """`size` bytes for each sector. Mode 0 stands for a plain image, which holds only the data."""
 
-    file: Node
-    is_raw: bool
-    start: int = 0
+    size: int
+    mode: int
 
     @property
-    def size(self) -> int:
-        """The data bytes that exist."""
-        stored = max(self.file.store.size(self.file.parts) - self.start, 0)
-        return stored // RAW_SECTOR * SECTOR if self.is_raw else stored
+    def lead(self) -> int:
+        """How many bytes at the front of a whole sector are left out."""
+        return 16 if self.size < FRAME else 0
 
-    def read(self, offset: int, size: int) -> tuple[bytes, list[int]]:
-        """The data bytes that exist in a range, and the sectors there that fail their EDC."""
-        if not self.is_raw:
-            return self._stored(offset, size), []
-        stop = -(-min(offset + size, self.size) // SECTOR)
-        pieces, bad = [], []
-        for first, sectors in self._raw_sectors(offset // SECTOR, stop):
-            pieces.append(sectors[:, _DATA_START:_EDC_START].tobytes())
-            bad += [first + index for index in _failing(sectors)]
-        skip = offset % SECTOR
-        return b"".join(pieces)[skip : skip + size], bad
+    @property
+    def data_start(self) -> int:
+        """Within the stored bytes. Mode 2 Form 1 has a subheader before its data."""
+        return (24 if self.mode == 2 else 16) - self.lead
 
-    def bad_sectors(self) -> list[int]:
-        """Every sector that fails its EDC."""
-        chunks = self._raw_sectors(0, self.size // SECTOR if self.is_raw else 0)
-        return [first + index for first, sectors in chunks for index in _failing(sectors)]
+    def data_of(self, stored: Bytes) -> Bytes:
+        return stored[:, self.data_start : self.data_start + SECTOR]
 
-    def _stored(self, offset: int, size: int) -> bytes:
-        return self.file.store.read(self.file.parts, self.start + offset, size)
-
-    def _raw_sectors(self, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint8]]]:
-        for first in range(start, stop, _SECTORS_AT_ONCE):
-            count = min(_SECTORS_AT_ONCE, stop - first)
-            stored = self._stored(first * RAW_SECTOR, count * RAW_SECTOR)
-            whole = np.frombuffer(stored, np.uint8, len(stored) - len(stored) % RAW_SECTOR)
-            yield first, whole.reshape(-1, RAW_SECTOR)
+    def rows_of(self, stored: bytes | memoryview) -> Bytes:
+        """A row for each whole sector."""
+        count = len(stored) // self.size
+        return np.frombuffer(stored, np.uint8, count * self.size).reshape(count, self.size)
 
 
-@cache
-def _edc_terms() -> NDArray[np.uint32]:
-    """What each byte value adds to the EDC at each position; a CRC is linear, so they XOR."""
-    last = np.arange(256, dtype=np.uint32)
-    for _ in range(8):
-        last = (last >> 1) ^ ((last & 1) * np.uint32(_EDC_POLYNOMIAL))
-    rows = [last]
-    for _ in range(_EDC_START - 1):
-        rows.append((rows[-1] >> 8) ^ last[rows[-1] & 0xFF])
-    return np.concatenate(rows[::-1])
+PLAIN = Form(SECTOR, 0)
+# Sectors of more than 2352 bytes end in subchannel data.
+FORMS = (PLAIN, *(Form(size, mode) for size in (FRAME, 2336, 2448, 2368) for mode in (1, 2)))
 
 
-def _failing(sectors: NDArray[np.uint8]) -> list[int]:
-    stored = np.ascontiguousarray(sectors[:, _EDC_START : _EDC_START + 4]).view("<u4")[:, 0]
-    if not stored.any():  # all zeros means that the rip kept no EDC
-        return []
-    terms = _edc_terms().take(sectors[:, :_EDC_START] + np.arange(_EDC_START) * 256)
-    computed = np.bitwise_xor.reduce(terms, axis=1)
-    return [int(index) for index in np.flatnonzero((stored != 0) & (stored != computed))]
+@dataclass(frozen=True)
+class Checks:
+    """Which of a raw sector's checks a rip has kept. That is decided once for a whole track.
+
+    Otherwise a zeroed sector would pass as one that was saved without them.
+    """
+
+    form: Form
+    has_sync: bool
+    has_edc: bool
+    first_address: int | None
+
+    @classmethod
+    def kept_in(cls, form: Form, stored: Bytes, numbers: NDArray[np.intp]) -> Checks:
+        """Judged by a sample of sectors."""
+        frames = cls(form, False, False, None)._frames(stored, numbers)
+        is_synced = _is_synced(frames)
+        shifts = Counter((_addresses(frames) - numbers)[is_synced].tolist())
+        first, votes = max(shifts.items(), key=lambda item: item[1], default=(None, 0))
+        has_edc = (_holds(frames, form.mode) & frames[:, 16:].any(axis=1)).any()
+        return cls(form, bool(is_synced.any()), bool(has_edc), first if votes > 1 else None)
+
+    def applied_to(self, stored: Bytes, first: int) -> Sectors:
+        """The data of raw sectors, mended where that is needed and possible."""
+        numbers = np.arange(first, first + len(stored))
+        frames = self._frames(stored, numbers)
+        states = np.full(len(frames), State.UNCHECKED, np.uint8)
+        if self.has_edc:
+            states[:] = np.where(_holds(frames, self.form.mode), State.VERIFIED, State.FAILS_EDC)
+            if self.form.mode == 2:  # its EDC leaves the header out, so zeros prove nothing
+                states[~frames[:, 16:].any(axis=1)] = State.UNCHECKED
+        states[(states != State.FAILS_EDC) & ~self._is_in_place(frames, numbers)] = State.MISPLACED
+        if self.has_sync:
+            states[~_is_synced(frames)] = State.NO_SYNC
+        broken = np.flatnonzero((states == State.FAILS_EDC) | (states == State.NO_SYNC))
+        if self.has_edc and broken.size:
+            mended, is_whole = self._mended(frames[broken], numbers[broken])
+            frames = frames.copy()
+            frames[broken[is_whole]], states[broken[is_whole]] = mended[is_whole], State.MENDED
+        return Sectors(Form(FRAME, self.form.mode).data_of(frames), states)
+
+    def _frames(self, stored: Bytes, numbers: NDArray[np.intp]) -> Bytes:
+        """Whole sectors, with the sync and the header put back where the form leaves them out."""
+        if not self.form.lead:
+            return stored[:, :FRAME]
+        minutes, rest = np.divmod(numbers + PREGAP, 60 * 75)
+        parts = np.stack([minutes, rest // 75, rest % 75], axis=1)
+        frames = np.empty((len(stored), FRAME), np.uint8)
+        frames[:, :12], frames[:, _ADDRESS] = SYNC, parts // 10 * 16 + parts % 10
+        frames[:, 15], frames[:, 16:] = self.form.mode, stored
+        return frames
+
+    def _is_in_place(self, frames: Bytes, numbers: NDArray[np.intp]) -> NDArray[np.bool_]:
+        if self.first_address is None:
+            return np.ones(len(frames), bool)
+        return np.equal(_addresses(frames), numbers + self.first_address)
+
+    def _mended(self, frames: Bytes, numbers: NDArray[np.intp]) -> tuple[Bytes, NDArray[np.bool_]]:
+        """Corrected sectors, and which of them can be believed."""
+        mode, headers = self.form.mode, frames[:, _HEADER].copy()
+        frames[:, :12] = SYNC
+        if mode == 2:  # its parity takes the header for zeros
+            frames[:, _HEADER] = 0
+        is_whole = _holds(frames, mode)
+        has_parity = frames[:, parity.PARITY_START :].any(axis=1)
+        for correct in (parity.correct_columns, parity.correct_diagonals) * _ROUNDS:
+            left = np.flatnonzero(has_parity & ~is_whole)
+            if not left.size:
+                break
+            correct(tried := frames[left])
+            frames[left], is_whole[left] = tried, _holds(tried, mode)
+        if mode == 2:
+            frames[:, _HEADER] = headers
+        is_blank = ~frames[:, 16 : parity.PARITY_START].any(axis=1)
+        return frames, is_whole & ~is_blank & self._is_in_place(frames, numbers)
 
 
-def find_track(file: Node) -> Track | None:
-    """The ISO 9660 track that a file holds or, as a cue sheet, names. Content decides."""
-    head = file.store.read(file.parts, 0, (FIRST_DESCRIPTOR + 1) * RAW_SECTOR)
-    if head.startswith(b"CD001", FIRST_DESCRIPTOR * SECTOR + 1):
-        return Track(file, is_raw=False)
-    descriptor = head[FIRST_DESCRIPTOR * RAW_SECTOR :]
-    if descriptor.startswith(b"CD001", _DATA_START + 1):
-        return Track(file, is_raw=True)
-    if descriptor.startswith(_SYNC) and descriptor[15:16] == b"\x02":
-        raise error("unsupported", file, "is a Mode 2 rip; only Mode 1 sectors are supported")
-    return _cue_track(file, head)
+def _is_synced(frames: Bytes) -> NDArray[np.bool_]:
+    return np.asarray((frames[:, :12] == SYNC).all(axis=1))
 
 
-def _cue_track(cue: Node, head: bytes) -> Track | None:
-    text = head.decode("utf-16" if head[:2] == b"\xff\xfe" else "utf-8-sig", "replace")
-    named = re.search(r'^[ \t]*FILE +("[^"\n]*"|\S+) +BINARY', text, re.I | re.M)
-    track = re.search(r"^[ \t]*TRACK +\d+ +(\S+)", text, re.I | re.M)
-    if named is None or track is None:
-        return None
-    mode = track[1].upper()
-    if mode not in ("MODE1/2352", "MODE1/2048"):
-        raise error("unsupported", cue, f"its first track is {mode}; only MODE1 is supported")
-    # Rippers write their own machine's path; only a file beside the sheet is taken.
-    name = re.split(r"[/\\]", named[1].strip('"'))[-1]
-    file = cue.parent.find(name)
-    if file is None:
-        raise error("missing-file", cue, f"names {name}, which is not beside it")
-    index = re.search(r"INDEX +0?1 +(\d{1,3}):(\d\d):(\d\d)", text, re.I)
-    minutes, seconds, frames = map(int, index.groups()) if index else (0, 0, 0)
-    pregap = (minutes * 60 + seconds) * 75 + frames
-    return Track(file, mode == "MODE1/2352", pregap * int(mode[-4:]))
+def _addresses(frames: Bytes) -> NDArray[np.intp]:
+    """From minutes, seconds and 75ths of a second, each in two decimal digits."""
+    digits = frames[:, _ADDRESS].astype(np.intp)
+    return np.asarray(((digits >> 4) * 10 + (digits & 15)) @ [60 * 75, 75, 1])
+
+
+def _holds(frames: Bytes, mode: int) -> NDArray[np.bool_]:
+    """Whether each sector's EDC is right."""
+    start, stop = (16, 24 + SECTOR) if mode == 2 else (0, 16 + SECTOR)
+    stored = np.ascontiguousarray(frames[:, stop : stop + 4]).view("<u4")[:, 0]
+    return np.asarray(stored == edc_of(frames[:, start:stop]))

@@ -1,0 +1,1 @@
+"""Zips, tars and compressed files, read without unpacking them by hand."""

@@ -1,0 +1,39 @@
+"""What zips and tars have in common: a flat list of paths."""
+
+from __future__ import annotations
+
+import re
+from typing import Generic, TypeVar
+
+from scvdr.errors import error
+from scvdr.storage.base import MAX_FOLDER_DEPTH, Node, Parts, Store
+
+Member = TypeVar("Member")
+
+
+class ArchiveStore(Store, Generic[Member]):
+    """Members whose names lead upwards are left out."""
+
+    def __init__(self, file: Node) -> None:
+        super().__init__(str(file), [file])
+        self._file = file
+        self._members: dict[Parts, Member] = {}
+        self._folders: dict[Parts, dict[str, bool]] = {(): {}}
+
+    def entries(self, parts: Parts) -> dict[str, bool]:
+        return self._folders[parts]
+
+    def _add(self, path: str, member: Member) -> None:
+        parts = parts_of(path)
+        if not parts or ".." in parts:
+            return
+        if len(parts) > MAX_FOLDER_DEPTH:
+            message = f"its folders are nested more than {MAX_FOLDER_DEPTH} deep"
+            raise error("limit", self.location, message)
+        self._members[parts] = member
+        for depth, name in enumerate(parts):
+            self._folders.setdefault(parts[:depth], {})[name] = depth + 1 < len(parts)
+
+
+def parts_of(path: str) -> Parts:
+    return tuple(part for part in re.split(r"[/\\]", path) if part not in ("", "."))

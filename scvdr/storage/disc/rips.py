@@ -1,0 +1,92 @@
+"""Find the data track in a file, by its content."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from scvdr.errors import ScvdrError
+from scvdr.storage.base import Node
+from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_descriptor
+from scvdr.storage.disc.directory import own_block
+from scvdr.storage.disc.mapfile import find_map, read_map
+from scvdr.storage.disc.sectors import FORMS, PLAIN, PREGAP, SYNC, Form
+from scvdr.storage.disc.sheets import read_sheet
+from scvdr.storage.disc.track import Track
+from scvdr.storage.fill import SECTOR
+
+_DESCRIPTORS = 4  # where the first is lost, the next ones still show the form
+_LARGEST = max(form.size for form in FORMS)
+HEAD_BYTES = (FIRST_DESCRIPTOR + _DESCRIPTORS) * _LARGEST
+_WINDOWS, _WINDOW_SECTORS = 16, 128
+_OPENINGS = (b"CCSD", b"PDS_VERSION_ID")
+
+
+def find_track(file: Node, head: bytes, folder: Node) -> Track | None:
+    """The track that a file holds or, as a sheet, names. Its map is looked for in `folder`."""
+    track = _by_descriptor(file, head)
+    if track is None and (sheet := read_sheet(file, head)):
+        image, others = sheet.image, (file, *sheet.others)
+        its_head = image.store.read(image.parts, sheet.start, HEAD_BYTES)
+        found = _by_descriptor(image, its_head, sheet.start)
+        found = found or _after_pregap(image, its_head) or Track(image, sheet.form, sheet.start)
+        track = replace(found, stop=sheet.stop, others=others)
+    track = track or _after_pregap(file, head)
+    return track and _with_neighbours(track, folder)
+
+
+def likely_track(file: Node, folder: Node) -> Track | None:
+    """For an image that has lost all its descriptors: the form in which most sectors make sense."""
+    tracks = [Track(file, form, gap * form.size) for gap in (0, PREGAP) for form in FORMS]
+    score, best = max(((sum(_clues(track)), track) for track in tracks), key=lambda pair: pair[0])
+    return _with_neighbours(best, folder) if score > 1 else None
+
+
+def _by_descriptor(file: Node, head: bytes, start: int = 0) -> Track | None:
+    form = next((form for form in FORMS if _has_descriptor(head, form)), None)
+    return Track(file, form, start) if form else None
+
+
+def _after_pregap(file: Node, head: bytes) -> Track | None:
+    """Nero's images, and some raw rips, start with the two seconds before the track."""
+    if len(head) < HEAD_BYTES:
+        return None
+    first = PREGAP * SECTOR
+    data = file.store.read(file.parts, first, PREGAP * _LARGEST + HEAD_BYTES - first)
+    for form in FORMS:
+        if _has_descriptor(data[PREGAP * form.size - first :], form):
+            return Track(file, form, PREGAP * form.size)
+    return None
+
+
+def _has_descriptor(head: bytes, form: Form) -> bool:
+    numbers = range(FIRST_DESCRIPTOR, FIRST_DESCRIPTOR + _DESCRIPTORS)
+    starts = (number * form.size + form.data_start for number in numbers)
+    return any(is_descriptor(head[start : start + 16]) for start in starts)
+
+
+def _clues(track: Track) -> Iterator[int]:
+    step, count = track.form.size, track.size // SECTOR
+    for first in range(0, count, max(count // _WINDOWS, _WINDOW_SECTORS)):
+        stored = track.file.store.read(
+            track.file.parts, track.start + first * step, _WINDOW_SECTORS * step
+        )
+        rows = track.form.rows_of(stored)
+        if not track.form.lead:
+            yield int(((rows[:, :12] == SYNC).all(axis=1) & (rows[:, 15] == track.form.mode)).sum())
+        for number, data in enumerate(map(bytes, track.form.data_of(rows)[:, :64]), first):
+            # Only a directory knows its own number, and so settles whether there is a pregap.
+            yield _WINDOW_SECTORS if own_block(data) == number else data.startswith(_OPENINGS)
+
+
+def _with_neighbours(track: Track, folder: Node) -> Track:
+    file, found = track.file, None
+    others = list(track.others)
+    with suppress(ScvdrError):  # a server may refuse to say what lies beside the image
+        # Beside both X.iso and X.bin, X.map is the plain image's: that is what ddrescue writes.
+        twin = None if track.form == PLAIN else folder.find(f"{file.stem}.iso")
+        found = find_map(folder, file.name, by_stem=twin in (None, file))
+        others += filter(None, [found, folder.find(f"{file.stem}.sub")])
+    file.store.expect_ranges(file.parts)
+    return replace(track, unread=read_map(found) if found else None, others=tuple(others))
