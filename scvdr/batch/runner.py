@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 from scvdr.batch.workers import executor_fault, kills_workers
 from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
 from scvdr.products.product import Product
+from scvdr.storage.base import Node
 from scvdr.storage.connections import connections_allowed
 from scvdr.storage.names import is_url
 
@@ -53,7 +54,7 @@ def run_tasks(
     """Each item's outcome, in the items' order. At most `in_flight` results wait in memory."""
     if executor:
         outcomes = _submitted(task, items, executor, in_flight)
-    elif any(is_url(product.path) for item in items for product in _products_in(item)):
+    elif any(map(is_url, (path for item in items for path in _paths_in(item)))):
         outcomes = _in_threads(task, items)
     else:
         outcomes = (attempt(task, item) for item in items)
@@ -76,9 +77,11 @@ def results_of(outcomes: Iterator[Outcome[Result]], failures: list[Finding]) -> 
             yield outcome.result
 
 
-def _products_in(item: object) -> list[Product]:
+def _paths_in(item: object) -> list[str]:
+    """Of the products and files that a task works on."""
     members = item if type(item) is tuple else (item,)
-    return [member for member in members if isinstance(member, Product)]
+    files = [str(member) for member in members if isinstance(member, Node)]
+    return [member.path for member in members if isinstance(member, Product)] + files
 
 
 def _fresh(item: Any) -> Any:
@@ -120,6 +123,6 @@ def _outcome(item: object, future: Future[Outcome[Result]]) -> Outcome[Result]:
     except Exception as cause:
         if not kills_workers(cause):
             raise
-        path = next((product.path for product in _products_in(item)), "")
+        path = next(iter(_paths_in(item)), "")
         message = "each worker that took it died; was it out of memory?"
         return Outcome(None, Finding("worker-died", path, message), [])

@@ -11,6 +11,7 @@ from scvdr.cli.output import say, say_json
 @click.command()
 @options.sources
 @click.option("--physics", is_flag=True, help="Also test the identities between a record's fields.")
+@click.option("--manifest", metavar="FILE", help="Also verify each file by this list of checksums.")
 @options.report
 @options.workers
 @options.as_json

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scvdr.errors import Finding, plural
+from scvdr.jobs.check.manifest import ManifestResult
 from scvdr.jobs.check.physics import IdentityResult, Physics
 from scvdr.pictures.report.checked import CheckedProduct
 from scvdr.pictures.report.page import Run
@@ -23,6 +24,7 @@ class CheckReport:
         subsets: The folders that `fetch` made of part of a volume or a bundle.
         not_fetched: How many products their indexes list that were not asked for.
         physics: What the identities showed; None unless they were asked for.
+        manifest: How the files agree with the manifest, if one was given.
         results: Each product's state and checksum, if checksums or a report were asked for.
         run: The sources, the date, the release and the command.
     """
@@ -35,6 +37,7 @@ class CheckReport:
     subsets: list[str] = field(default_factory=list)
     not_fetched: int = 0
     physics: Physics | None = field(default=None, compare=False)
+    manifest: ManifestResult | None = None
     results: list[CheckedProduct] = field(default_factory=list, repr=False)
     run: Run | None = field(default=None, compare=False, repr=False)
 
@@ -68,6 +71,8 @@ class CheckReport:
             parts.append(f"{len(self.unread):,} {what} could not be read")
         if self.passed_over:
             parts.append(f"{len(self.passed_over):,} passed over")
+        if self.manifest:
+            parts.append(str(self.manifest))
         if self.not_fetched:
             parts.append(f"this is a subset: {self.not_fetched:,} more were not fetched")
         elif self.subsets:

@@ -12,6 +12,7 @@ from itertools import islice
 from scvdr.batch.runner import Outcome, Progress, run_tasks
 from scvdr.errors import Finding, Severity, collect_warnings
 from scvdr.jobs.check.inspection import Inspection, inspect
+from scvdr.jobs.check.manifest import ManifestCheck
 from scvdr.jobs.check.page import states_of, write_report
 from scvdr.jobs.check.physics import Physics
 from scvdr.jobs.check.relations import check_g_matrices, check_orbits
@@ -20,13 +21,15 @@ from scvdr.jobs.check.volumes import check_volume
 from scvdr.pictures.report.page import Run, check_target
 from scvdr.products.bundle import check_bundle
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding, Sources, Survey, listed, name_of, survey
+from scvdr.products.survey import Holding, Opened, Sources, Survey, listed, name_of, survey
+from scvdr.storage.locate import Source
 
 
 def check(
     sources: Sources,
     *,
     physics: bool = False,
+    manifest: Source | None = None,
     report: str | os.PathLike[str] | None = None,
     checksums: bool = False,
     command: str | None = None,
@@ -38,6 +41,7 @@ def check(
     Args:
         sources: A path, URL, `Volume` or `Product`, or a list of them.
         physics: Also test the identities between a record's fields. Failures are warnings.
+        manifest: A list of checksums, as md5sum or sha256sum writes it, to verify the files by.
         report: A file, ending in .html, to write the result to as one page. Implies `checksums`.
         checksums: Give each product's state and the MD5 of its data file in `results`.
         command: The command that the report names; by default, this call.
@@ -48,6 +52,7 @@ def check(
         A `CheckReport`, which is true if there is no error.
     """
     target = None if report is None else check_target(report)
+    against = None if manifest is None else ManifestCheck(manifest)
     checksums = checksums or target is not None
     sources = listed(sources)
     names = list(map(name_of, sources))
@@ -67,6 +72,10 @@ def check(
         inspected = zip(products, islice(outcomes, len(products)), strict=True)
         result.findings += _findings(holding, inspected, result, md5s)
         result.findings += holding.unreached.values()
+    if against:
+        paths = [each.path if isinstance(each, Opened) else each for each in sources]
+        result.findings += against.findings(paths, executor, progress)
+        result.manifest = against.result
     result.findings = _without_repeats(result.findings)
     if checksums:
         result.results = states_of(found.products, result, md5s)
@@ -133,5 +142,6 @@ def _without_repeats(findings: list[Finding]) -> list[Finding]:
     first: dict[tuple[object, ...], Finding] = {}
     for each in findings:
         gist = re.split(r"[.?]( |$)", each.message)[0]
-        first.setdefault((each.code, each.path.upper(), each.byte, each.record, gist), each)
+        place = (each.record,) if each.byte is None else each.byte
+        first.setdefault((each.code, each.path.upper(), place, gist), each)
     return list(first.values())
