@@ -1,0 +1,1 @@
+"""Show any source as a read-only folder."""
