@@ -14,9 +14,12 @@ if TYPE_CHECKING:
     from scvdr.jobs.extract import extract
     from scvdr.jobs.fetch.run import fetch
     from scvdr.jobs.load import load
+    from scvdr.jobs.manifest import manifest
     from scvdr.jobs.maps import bin_footprints
     from scvdr.jobs.migrate.run import migrate
+    from scvdr.jobs.mount.run import mount
     from scvdr.jobs.plots import plot
+    from scvdr.jobs.repair.run import repair
     from scvdr.jobs.sample.run import write_sample
     from scvdr.jobs.summarize.run import summarize
     from scvdr.magellan.time import tdb_to_utc
@@ -49,9 +52,12 @@ _HOMES = {
     "extract": "jobs.extract",
     "fetch": "jobs.fetch.run",
     "load": "jobs.load",
+    "manifest": "jobs.manifest",
     "migrate": "jobs.migrate.run",
+    "mount": "jobs.mount.run",
     "open": "products.opening",
     "plot": "jobs.plots",
+    "repair": "jobs.repair.run",
     "summarize": "jobs.summarize.run",
     "tdb_to_utc": "magellan.time",
     "write_sample": "jobs.sample.run",
@@ -77,9 +83,12 @@ __all__ = [
     "extract",
     "fetch",
     "load",
+    "manifest",
     "migrate",
+    "mount",
     "open",
     "plot",
+    "repair",
     "summarize",
     "tdb_to_utc",
     "views",

@@ -1,4 +1,7 @@
-"""Fuzz a reader with atheris: python -m tests.fuzz sfdu|label|iso CORPUS -max_total_time=600"""
+"""Fuzz a reader with atheris: python -m tests.fuzz TARGET CORPUS -max_total_time=600
+
+The targets are in tests/support/fuzzing.py.
+"""
 
 import sys
 from pathlib import Path

@@ -64,8 +64,9 @@ def test_examples_run_as_printed(clone, page):
             names = example.globs
 
 
-@pytest.mark.parametrize("command", ["", *cli.commands])
+@pytest.mark.parametrize("command", ["", *sorted(set(cli.commands) - {"mount"})])
 def test_help_examples_run(clone, command):
+    """`mount` runs until it is stopped, and has its own tests."""
     write(clone / "MG_2101.iso", pycdlib_image(files_of(SAMPLE)))
     examples = re.findall(r"^ +scvdr (.*)", run(*command.split(), "--help").stdout, re.M)
 

@@ -40,12 +40,12 @@ TASKS = {
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for names in TASKS.values() for name in names if name in self.commands]
+        return [name for names in TASKS.values() for name in names]
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.commands))
         for task, names in TASKS.items():
-            commands = [self.commands[name] for name in names if name in self.commands]
+            commands = [self.commands[name] for name in names]
             with formatter.section(task):
                 formatter.write_dl(
                     [(f"{c.name:{width}}", c.get_short_help_str(_SUMMARY_WIDTH)) for c in commands]

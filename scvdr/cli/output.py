@@ -138,7 +138,7 @@ def progress_bar(unit: str) -> Iterator[Progress | None]:
     with tqdm(unit=f" {unit}", leave=False, dynamic_ncols=True) as bar:
 
         def advance(done: int, total: int) -> None:
-            if done == 0:
+            if done == 0 or bar.total != total:
                 bar.reset(total)
             bar.update(done - bar.n)
 

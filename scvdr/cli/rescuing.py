@@ -1,23 +1,51 @@
-"""extract."""
+"""repair, extract, manifest and mount."""
 
 from __future__ import annotations
 
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import (
-    progress_bar,
-    say_written,
-)
+from scvdr.cli.output import note, note_account, progress_bar, say, say_json, say_written
+from scvdr.errors import plural
+
+
+@click.command()
+@click.argument("copies", metavar="COPY...", nargs=-1, required=True)
+@options.output("OUT", "An image, if it ends in .iso; or else a folder.")
+@options.force
+@options.as_json
+def repair(copies: tuple[str, ...], output: str, overwrite: bool, as_json: bool) -> None:
+    """Make the best volume from damaged copies of one disc. Exits with 1 if anything is lost.
+
+    An image is merged from rips, sector by sector, and gets a ddrescue map of what is still
+    lost. A folder is merged file by file, so the copies may also be folders, archives or URLs.
+
+    \b
+    Example:
+      scvdr repair MG_2101.iso sample_volumes/MG_2101 -o repaired
+    """
+    from scvdr.jobs.repair.run import repair
+
+    with progress_bar("sectors" if output.lower().endswith(".iso") else "files") as progress:
+        report = repair(copies, output, overwrite=overwrite, progress=progress)
+    if as_json:
+        say_json(report.to_dict())
+    else:
+        for line in report.lines():
+            say(line)
+    raise SystemExit(0 if report.ok else 1)
 
 
 @click.command()
 @click.argument("image")
 @options.output("FOLDER", "Where the files go.")
-@click.option("--force", is_flag=True, help="Replace files that exist.")
+@options.salvage
+@options.force
 @options.as_json
-def extract(image: str, output: str, force: bool, as_json: bool) -> None:
-    """Copy the files out of an ISO 9660 image or a raw rip.
+def extract(image: str, output: str, salvage: bool, overwrite: bool, as_json: bool) -> None:
+    """Copy the files out of a disc image or an archive. Exits with 1 if any is damaged.
+
+    A damaged file is listed, and is only written with --salvage.
 
     \b
     Example:
@@ -26,8 +54,68 @@ def extract(image: str, output: str, force: bool, as_json: bool) -> None:
     from scvdr.jobs.extract import extract
 
     with progress_bar("files") as progress:
-        report = extract(image, output, overwrite=force, progress=progress)
+        report = extract(image, output, salvage=salvage, overwrite=overwrite, progress=progress)
+    for path in report.damaged:
+        note(f"written, though damaged: {path}")
     say_written(report, "file", output, as_json)
 
 
-COMMANDS = [extract]
+@click.command()
+@click.argument("source")
+@options.output("FILE", "Where the checksums go.")
+@click.option(
+    "--algorithm",
+    type=click.Choice(["md5", "sha256"], case_sensitive=False),
+    default="md5",
+    show_default=True,
+    help="The kind of checksum.",
+)
+@click.option("--sha256", is_flag=True, help="Short for --algorithm sha256.")
+@options.workers
+@options.as_json
+def manifest(
+    source: str,
+    output: str,
+    algorithm: str,
+    sha256: bool,
+    jobs: int,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    """Write each file's checksum, for `check --manifest` or `md5sum -c`.
+
+    \b
+    Example:
+      scvdr manifest sample_volumes/MG_2101 -o MG_2101.md5
+    """
+    from scvdr.jobs.manifest import manifest
+
+    with options.batch(jobs, scheduler, "files") as batch:
+        report = manifest(source, output, algorithm="sha256" if sha256 else algorithm, **batch)
+    if as_json:
+        say_json({"ok": report.ok, **vars(report)})
+    else:
+        failed = f"; {len(report.failures):,} left out" if report.failures else ""
+        say(f"Wrote {plural(len(report.checksums), 'checksum')} to {output}{failed}.")
+    note_account(report)
+
+
+@click.command()
+@click.argument("source")
+@click.argument("folder")
+@click.option("--lower", is_flag=True, help="Spell names in lower case, as NASA's server does.")
+def mount(source: str, folder: str, lower: bool) -> None:
+    """Show an image, an archive or a URL as a read-only folder, until Ctrl-C.
+
+    Reading bad bytes gives an I/O error. This needs FUSE and the extra scvdr[mount].
+
+    \b
+    Example:
+      scvdr mount MG_2101.iso disc
+    """
+    from scvdr.jobs.mount.run import mount
+
+    mount(source, folder, lower=lower, on_ready=lambda: note(f"mounted {folder}; Ctrl-C unmounts"))
+
+
+COMMANDS = [repair, extract, manifest, mount]

@@ -1,0 +1,1 @@
+"""Make the best volume from damaged copies of one disc."""

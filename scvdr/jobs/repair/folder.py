@@ -1,0 +1,180 @@
+"""Merge copies of any kind file by file, into a folder."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from scvdr.batch.runner import Progress
+from scvdr.errors import Finding, ScvdrError
+from scvdr.jobs.repair import verdict
+from scvdr.jobs.repair.copies import Copy, other_disc
+from scvdr.jobs.repair.merging import CONFLICT, runs_of
+from scvdr.jobs.repair.rebuilding import Rebuilt, rebuild
+from scvdr.jobs.repair.report import Loss, RepairReport
+from scvdr.jobs.repair.rips import MergedRips, have_one_layout
+from scvdr.jobs.repair.versions import MergedFile, Version, difference, merge_versions
+from scvdr.products.contents import volume_root_in
+from scvdr.products.discovery import data_identity
+from scvdr.storage.base import Node, Parts
+from scvdr.storage.disc.iso9660 import IsoStore
+from scvdr.storage.fill import SECTOR
+from scvdr.storage.flaws import Span, merged
+from scvdr.storage.folder import local_node
+from scvdr.storage.names import distinct_names, is_litter
+from scvdr.storage.output import move_into, scratch_folder, set_date
+
+
+@dataclass
+class _Listing:
+    """One copy's files and whole folders, by their clean paths."""
+
+    copy: str
+    files: dict[Parts, Node] = field(default_factory=dict)
+    folders: set[Parts] = field(default_factory=set)
+    unlisted: dict[Parts, Finding] = field(default_factory=dict)
+    rebuilt: Rebuilt = field(default_factory=Rebuilt)
+
+
+def repair_folder(copies: Sequence[Copy], report: RepairReport, progress: Progress | None) -> None:
+    """Write `report.output`, and fill in the report."""
+    listings = list(_listings(copies, report))
+    _note_unlisted(listings, report)
+    files = _by_name(listings)
+    with scratch_folder(report.output.absolute().parent) as draft:
+        holes = {}
+        for done, (parts, nodes) in enumerate(files.items(), 1):
+            if (missing := _write(draft.joinpath(*parts), parts, nodes, report)) is not None:
+                holes[parts] = missing
+            if progress:
+                progress(done, len(files))
+        root = local_node(draft)
+        for parts, missing in holes.items():
+            damage = verdict.damage_in(Node(root.store, (*root.parts, *parts), False))
+            verdict.note_damage("/".join(parts), verdict.with_holes(damage, missing), report)
+        named = {loss.file.upper() for loss in report.lost}
+        report.lost += (x for x in verdict.missing_files(root) if x.file.upper() not in named)
+        move_into(draft, report.output)
+
+
+def _listings(copies: Sequence[Copy], report: RepairReport) -> Iterator[_Listing]:
+    """Rips with the same layout share their directories, so that one's loss is made good."""
+    guides: list[MergedRips] = []
+    guide_of = {}
+    for name, rip in ((copy.name, copy.rip) for copy in copies if copy.rip):
+        alike = (each for each in guides if all(have_one_layout(rip, r) for r in each.rips))
+        if (guide := next(alike, None)) is None:
+            guides.append(guide := MergedRips([]))
+        guide.rips, guide_of[name] = [*guide.rips, rip], guide
+    rebuilt = {id(guide): rebuild(guide, str(report.output)) for guide in guides}
+    for copy in copies:
+        listing, root = _Listing(copy.name), copy.root
+        try:
+            if copy.rip:
+                guide = guide_of[copy.name]
+                listing.rebuilt = rebuilt[id(guide)]
+                guide.patches = listing.rebuilt.patches
+                root = volume_root_in(Node(IsoStore(copy.rip, copy.name, guide), (), True))
+        except ScvdrError as fault:
+            listing.unlisted[()] = replace(fault.finding, message="no file could be found in it")
+        if root:
+            _list(root, listing)
+        yield listing
+
+
+def _list(root: Node, listing: _Listing) -> None:
+    found = list(root.walk())
+    depth = len(root.parts)
+    nodes = [n for n in found if isinstance(n, Node) and not any(map(is_litter, n.parts[depth:]))]
+    names = {(): (), **distinct_names(node.parts[depth:] for node in nodes)}
+    refusals = {each.path: each for each in found if isinstance(each, Finding)}
+    for node in (root, *nodes):
+        parts = names[node.parts[depth:]]
+        if not node.is_folder:
+            listing.files[parts] = node
+        elif refusal := refusals.get(str(node)):
+            listing.unlisted[_key(parts)] = refusal
+        elif parts not in listing.rebuilt.folders:
+            listing.folders.add(_key(parts))
+
+
+def _note_unlisted(listings: list[_Listing], report: RepairReport) -> None:
+    """A folder that one copy cannot list is no loss if another copy can."""
+    whole = set().union(*(listing.folders for listing in listings))
+    for listing in listings:
+        for parts, refusal in listing.unlisted.items():
+            advice = "Another copy lists it."
+            report.findings.append(_warning(refusal, advice) if parts in whole else refusal)
+        rebuilt = listing.rebuilt
+        if lost := [path for path in rebuilt.folders if _key(path) not in whole]:
+            names = ("/".join(path) or "the root" for path in lost)
+            report.rebuilt += [name for name in names if name not in report.rebuilt]
+            report.findings += [each for each in rebuilt.faults if each not in report.findings]
+        else:
+            for parts in rebuilt.unnamed:
+                listing.files.pop(parts, None)
+
+
+def _by_name(listings: list[_Listing]) -> dict[Parts, list[tuple[str, Node]]]:
+    """Each file's copies. Where spellings differ, the discs' upper case is taken."""
+    spellings: dict[Parts, str] = {}
+    copies: dict[Parts, list[tuple[str, Node]]] = {}
+    for listing in listings:
+        for parts, node in listing.files.items():
+            copies.setdefault(key := _key(parts), []).append((listing.copy, node))
+            for depth, name in enumerate(parts, 1):
+                spellings[key[:depth]] = min(name, spellings.get(key[:depth], name))
+    return {
+        tuple(spellings[key[:depth]] for depth in range(1, len(key) + 1)): copies[key]
+        for key in sorted(copies)
+    }
+
+
+def _write(
+    path: Path, parts: Parts, nodes: list[tuple[str, Node]], report: RepairReport
+) -> list[Span] | None:
+    """Write one file and give its holes; None if nothing of it is left to write."""
+    name, versions = "/".join(parts), list(_readable(nodes, report))
+    if not versions:
+        report.lost.append(Loss(name, "no copy of it can be read"))
+        return None
+    if data_identity(parts[-1]) and (pair := difference(versions)):
+        raise other_disc(pair[0].copy, pair[1].copy, f"their {name} have nothing in common")
+    found = merge_versions(versions)
+    report.findings += (_warning(each, "It was not used.") for each in found.set_aside)
+    report.note_origins(name, found.merged.origins, found.size, [v.copy for v in found.used])
+    holes = _holes(found)
+    if holes == [(0, found.size)]:
+        is_conflict = CONFLICT in found.merged.origins
+        cause = "its copies differ, without a majority" if is_conflict else "all of it is lost"
+        report.lost.append(Loss(name, cause, tuple(holes)))
+        return None
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(found.merged.data.ravel()[: found.size].data)
+    first = found.used[0].file
+    set_date(path, first.store.modified(first.parts))
+    return holes
+
+
+def _readable(nodes: list[tuple[str, Node]], report: RepairReport) -> Iterator[Version]:
+    for version in (Version(*each) for each in nodes):
+        try:
+            _ = version.data
+        except ScvdrError as fault:
+            report.findings.append(_warning(fault.finding, "It was not used."))
+        else:
+            yield version
+
+
+def _holes(found: MergedFile) -> list[Span]:
+    runs = runs_of(found.merged.is_missing)
+    return merged((a * SECTOR, min(b * SECTOR, found.size)) for a, b, is_lost in runs if is_lost)
+
+
+def _key(parts: Parts) -> Parts:
+    return tuple(part.upper() for part in parts)
+
+
+def _warning(finding: Finding, advice: str) -> Finding:
+    return replace(finding.adding(advice), severity="warning")

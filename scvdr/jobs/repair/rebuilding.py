@@ -1,0 +1,166 @@
+"""Make up lost directories and a lost descriptor, in the sectors where such things were lost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import chain, repeat
+
+from scvdr.errors import Finding, ScvdrError, plural
+from scvdr.jobs.repair.carving import Piece, carve
+from scvdr.jobs.repair.folders import Folder, find_folders, standard_folder
+from scvdr.jobs.repair.sorting import EMPTY, Look, looks_of
+from scvdr.storage.base import Node, Parts
+from scvdr.storage.disc import directory
+from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, TERMINATOR, rebuilt_descriptor
+from scvdr.storage.disc.directory import Entry
+from scvdr.storage.disc.iso9660 import IsoStore
+from scvdr.storage.disc.track import Medium
+from scvdr.storage.fill import SECTOR
+
+
+@dataclass
+class Rebuilt:
+    """The new sectors, the folders that they list, and why some files may still be missing.
+
+    `unnamed` are the paths given to pieces whose names are lost.
+    """
+
+    patches: dict[int, bytes] = field(default_factory=dict)
+    folders: list[Parts] = field(default_factory=list)
+    unnamed: list[Parts] = field(default_factory=list)
+    faults: list[Finding] = field(default_factory=list)
+
+
+def rebuild(medium: Medium, location: str) -> Rebuilt:
+    """Nothing, if the descriptor and every directory can be read."""
+    root = None
+    with suppress(ScvdrError):
+        store = IsoStore(medium, location)
+        root, is_usual = store.entry(()), store.sessions.last.dialect == directory.Dialect()
+        if not is_usual or all(isinstance(each, Node) for each in Node(store, (), True).walk()):
+            return Rebuilt()
+    looks = looks_of(medium)
+    tree, result = find_folders(medium, looks, root), Rebuilt()
+    used = _owned(tree)
+    if any(folder.is_damaged for _, folder in tree.walk()):
+        pieces = carve(medium, looks, used)
+        used.update(*(piece.sectors for piece in pieces))
+        _file_away(pieces, tree, location, result)
+        _make_room(tree, looks, used)
+        result.faults += _unaccounted(looks, used, pieces, location)
+    result.folders = [path for path, folder in tree.walk() if folder.is_damaged]
+    result.faults += _write_directories(tree, tree, location, result.patches)
+    if root is None and tree.sector is not None:
+        result.patches[FIRST_DESCRIPTOR] = rebuilt_descriptor(tree.entry, len(looks))
+        if looks[FIRST_DESCRIPTOR + 1] in EMPTY:
+            result.patches.setdefault(FIRST_DESCRIPTOR + 1, TERMINATOR)
+    return result
+
+
+def _owned(tree: Folder) -> set[int]:
+    """The sectors that are accounted for. Those before the descriptor hold no file."""
+    owned = set(range(FIRST_DESCRIPTOR + 2))
+    for _, folder in tree.walk():
+        entries = [*folder.kept, folder.entry] if folder.is_sized else folder.kept
+        for start, size in (extent for entry in entries for extent in entry.extents):
+            owned.update(range(start // SECTOR, min(-(-(start + size) // SECTOR), 2**20)))
+    return owned
+
+
+def _file_away(pieces: list[Piece], tree: Folder, location: str, result: Rebuilt) -> None:
+    """Put each piece into the damaged folder where it most likely belongs."""
+    for piece in pieces:
+        name = piece.name or f"U{piece.sector:07d}.DAT"
+        path, folder = _home(tree, standard_folder(piece.describes or name))
+        entry = Entry(f"{name};1", 0, [(piece.sector * SECTOR, piece.size)])
+        if all(each.name != entry.name for each in folder.kept):
+            # Of two versions, the one further out on the disc was written later.
+            folder.added = [*(each for each in folder.added if each.name != entry.name), entry]
+        if piece.name is None:
+            result.unnamed.append((*path, name))
+            message = f"these {piece.size:,} bytes from sector {piece.sector:,} carry no name"
+            result.faults.append(Finding("unnamed", "/".join((location, *path, name)), message))
+
+
+def _home(tree: Folder, wanted: str | None) -> tuple[Parts, Folder]:
+    damaged = [(path, folder) for path, folder in tree.walk() if folder.is_damaged]
+    for path, folder in damaged:
+        if "".join(path[-1:]).upper() == wanted:
+            return path, folder
+    # Only where the path table is lost as well can a whole folder be unknown.
+    is_unknown = all(folder.name != wanted for folder in tree.below)
+    if wanted and is_unknown and tree.is_damaged and not tree.is_in_path_table:
+        tree.below.append(Folder(wanted))
+        return (wanted,), tree.below[-1]
+    return damaged[0]
+
+
+def _make_room(tree: Folder, looks: list[Look], used: set[int]) -> None:
+    """Settle the size of each directory that has lost it, and place those without a place."""
+    folders = [folder for _, folder in tree.walk()]
+    for folder in folders:
+        if folder.sector is not None and not folder.is_sized:
+            free = [hole for hole in folder.holes if hole not in used]
+            held = set(range(folder.sector, folder.sector + folder.count)) - set(folder.holes)
+            last = max([folder.sector, *held, *free[: len(_packed(folder, folder))]])
+            folder.holes = [hole for hole in free if hole <= last]
+            folder.count = last + 1 - folder.sector
+            used.update(range(folder.sector, last + 1))
+    spare = {n for n, look in enumerate(looks) if look in EMPTY} - used
+    for folder in (each for each in folders if each.sector is None):
+        count = len(_packed(folder, folder))
+        places = (range(first, first + count) for first in sorted(spare))
+        if place := next(filter(spare.issuperset, places), None):
+            folder.sector, folder.count, folder.holes = place.start, count, list(place)
+            spare.difference_update(place)
+            used.update(place)
+
+
+def _unaccounted(
+    looks: list[Look], used: set[int], pieces: list[Piece], location: str
+) -> Iterator[Finding]:
+    """Lost sectors among the files may have held a whole file, of which nothing is left."""
+    first = min((piece.sector for piece in pieces), default=len(looks))
+    last = max((piece.sectors.stop for piece in pieces), default=0)
+    while last < len(looks) and last not in used and looks[last] == Look.LOST:
+        last += 1
+    lost = [n for n in range(first, last) if looks[n] == Look.LOST and n not in used]
+    if lost:
+        message = (
+            f"a file whose name is lost may have lain in {plural(len(lost), 'lost sector')} "
+            f"(first: sector {lost[0]:,})"
+        )
+        yield Finding("unnamed", location, message)
+
+
+def _write_directories(
+    folder: Folder, parent: Folder, path: str, patches: dict[int, bytes]
+) -> Iterator[Finding]:
+    if folder.is_damaged:
+        sectors = _packed(folder, parent)
+        if len(sectors) > len(folder.holes):
+            yield Finding("bad-image", path, "there is no room to list all the files found for it")
+        # A sector that is not needed gets one harmless record, which marks it as rebuilt.
+        spare = directory.rebuilt_record(replace(folder.entry, name=directory.SELF))
+        for hole, records in zip(folder.holes, chain(sectors, repeat(spare)), strict=False):
+            patches[hole] = records.ljust(SECTOR, b"\0")
+    for child in folder.below:
+        yield from _write_directories(child, folder, f"{path}/{child.name}", patches)
+
+
+def _packed(folder: Folder, parent: Folder) -> list[bytes]:
+    """The records that a directory lacks, sector by sector."""
+    listed = {entry.name for entry in folder.kept}
+    entries = [*folder.added, *(each.entry for each in folder.below if each.name not in listed)]
+    entries.sort(key=lambda entry: entry.name)
+    if folder.sector is None or folder.sector in folder.holes:
+        own = replace(folder.entry, name=directory.SELF)
+        entries[:0] = [own, replace(parent.entry, name=directory.PARENT)]
+    sectors = [b""]
+    for record in map(directory.rebuilt_record, entries):
+        if len(sectors[-1]) + len(record) > SECTOR:
+            sectors.append(b"")
+        sectors[-1] += record
+    return sectors if entries else []

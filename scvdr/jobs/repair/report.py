@@ -1,0 +1,153 @@
+"""What `repair` took from where, and what is still lost."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scvdr.errors import Finding, plural
+from scvdr.jobs.repair.merging import CONFLICT, LOST, VOTED, runs_of
+from scvdr.storage.fill import SECTOR
+from scvdr.storage.flaws import Span, merged
+
+MAJORITY = "a majority of the copies"
+_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Bytes `start` to `stop` of a file that was written, and the `copy` that they came from."""
+
+    file: str
+    start: int
+    stop: int
+    copy: str | None = None
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A file that is missing or not whole.
+
+    `ranges` are its lost bytes. `records` are numbered from 1; None where that cannot be told.
+    """
+
+    file: str
+    cause: str
+    ranges: tuple[Span, ...] = ()
+    records: tuple[int, ...] | None = None
+
+    def __str__(self) -> str:
+        spans = [f"{start:,} to {stop:,}" for start, stop in self.ranges]
+        parts = [f"bytes {_some(spans)}"] if spans else []
+        if self.records:
+            parts.append(f"{plural(len(self.records), 'record')} ({_numbers(self.records)})")
+        return f"{self.file}: {'; '.join(parts) or self.cause}"
+
+
+@dataclass
+class RepairReport:
+    """The result of `repair`. It is true if no file and no record is lost.
+
+    Attributes:
+        output: The image or folder that was written.
+        copies: The inputs.
+        map_file: The ddrescue map beside an image.
+        files: How many files the volume has now.
+        taken: Which copy each stretch came from.
+        conflicts: The sectors on which the copies differ without a majority. They count as lost.
+        lost: The files that are missing or not whole.
+        lost_sectors: The ranges of an image's sectors that its map marks as not finished.
+        rebuilt: The folders whose directories were lost, and whose files were found by content.
+        findings: Doubts, as warnings; and as errors, why further files may be missing.
+    """
+
+    output: Path
+    copies: list[str]
+    map_file: Path | None = None
+    files: int = 0
+    taken: list[Stretch] = field(default_factory=list, repr=False)
+    conflicts: list[Stretch] = field(default_factory=list)
+    lost: list[Loss] = field(default_factory=list)
+    lost_sectors: list[Span] = field(default_factory=list)
+    rebuilt: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        faults = [finding for finding in self.findings if finding.severity == "error"]
+        return not (self.lost or self.conflicts or faults)
+
+    @property
+    def bytes_from(self) -> dict[str, int]:
+        """How much each copy gave. Where copies agree, the first is named."""
+        totals = Counter(dict.fromkeys(self.copies, 0))
+        for stretch in self.taken:
+            totals[stretch.copy or ""] += stretch.stop - stretch.start
+        return dict(totals)
+
+    @property
+    def verdict(self) -> str:
+        wrote = f"Wrote {self.output} with {plural(self.files, 'file')}"
+        sectors = sum(stop - start for start, stop in self.lost_sectors)
+        if self.ok:
+            parts = [f"{wrote}: no file or record is known to be lost"]
+            parts += [f"{plural(sectors, 'sector')} outside the files lost"] if sectors else []
+        else:
+            records = sum(len(loss.records or ()) for loss in self.lost)
+            parts = [f"Not whole. {wrote}: {len(self.lost):,} damaged or missing"]
+            parts += [f"at least {plural(records, 'record')} lost"] if records else []
+            parts += [f"{plural(sectors, 'sector')} lost"] if sectors else []
+            parts += [plural(len(self.conflicts), "conflict")] if self.conflicts else []
+        for severity in ("error", "warning"):
+            count = sum(finding.severity == severity for finding in self.findings)
+            parts += [plural(count, severity)] if count else []
+        return "; ".join(parts) + "."
+
+    def note_origins(
+        self, file: str, origins: NDArray[np.int16], size: int, copies: Sequence[str]
+    ) -> None:
+        """Account for each sector of a merged file."""
+        for first, last, origin in runs_of(origins):
+            start, stop = first * SECTOR, min(last * SECTOR, size)
+            if origin == CONFLICT:
+                self.conflicts.append(Stretch(file, start, stop))
+            elif origin != LOST:
+                copy = MAJORITY if origin == VOTED else copies[origin]
+                self.taken.append(Stretch(file, start, stop, copy))
+
+    def lines(self) -> Iterator[str]:
+        """As the command prints it."""
+        for copy, size in self.bytes_from.items():
+            yield f"from {copy}: {plural(size, 'byte')}"
+        for folder in self.rebuilt:
+            yield f"rebuilt: the directory of {folder}; its names and sizes are inferred"
+        for each in self.conflicts:
+            yield f"conflict: {each.file}: bytes {each.start:,} to {each.stop:,} have no majority"
+        yield from (f"{each.severity} [{each.code}] {each}" for each in self.findings)
+        yield from (f"lost: {loss}" for loss in self.lost)
+        if self.lost_sectors:
+            yield f"{self.map_file} tells ddrescue which sectors to try again."
+        yield self.verdict
+
+    def to_dict(self) -> dict[str, Any]:
+        """As ``--json`` prints it."""
+        return {"ok": self.ok, "verdict": self.verdict, "bytes_from": self.bytes_from, **vars(self)}
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def _numbers(records: Sequence[int]) -> str:
+    runs = merged((record, record + 1) for record in records)
+    return _some([f"{a}-{b - 1}" if b - a > 1 else f"{a}" for a, b in runs])
+
+
+def _some(items: list[str]) -> str:
+    more = f" and {len(items) - _SHOWN:,} more" if items[_SHOWN:] else ""
+    return ", ".join(items[:_SHOWN]) + more

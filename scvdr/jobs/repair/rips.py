@@ -1,0 +1,73 @@
+"""Several rips of one disc, read as one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scvdr.errors import ScvdrError
+from scvdr.jobs.repair.merging import Merged, disagreement, merge
+from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_rebuilt_descriptor, read_sessions
+from scvdr.storage.disc.directory import DATE, REBUILT_DATE, Dialect
+from scvdr.storage.disc.sectors import Sectors, State
+from scvdr.storage.disc.track import Medium
+from scvdr.storage.fill import SECTOR
+
+_WINDOWS, _WINDOW_SECTORS = 32, 16
+
+
+@dataclass
+class MergedRips(Medium):
+    """`patches` are the sectors that were rebuilt. They still count as unread."""
+
+    rips: Sequence[Medium]
+    patches: dict[int, bytes] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return max(rip.size for rip in self.rips)
+
+    def merged(self, first: int, count: int) -> Merged:
+        return merge([_as_ripped(rip, first, count) for rip in self.rips])
+
+    def sectors(self, first: int, count: int) -> Sectors:
+        found = self.merged(first, count)
+        data, states = found.data.copy(), np.full(count, State.UNCHECKED, np.uint8)
+        states[found.is_missing] = State.UNREAD
+        for number in self.patches.keys() & range(first, first + count):
+            data[number - first] = np.frombuffer(self.patches[number], np.uint8)
+        return Sectors(data, states)
+
+
+def with_gaps(rip: Medium) -> Medium:
+    """A rip whose later sessions lie where they do on the disc."""
+    with suppress(ScvdrError):
+        return read_sessions(rip, "").medium
+    return rip
+
+
+def have_one_layout(one: Medium, other: Medium) -> bool:
+    """Whether most of a sample of the sectors that both hold are equal."""
+    count = min(one.size, other.size) // SECTOR
+    firsts = range(0, count, max(count // _WINDOWS, _WINDOW_SECTORS))
+    tallies = [
+        disagreement(one.sectors(first, _WINDOW_SECTORS), other.sectors(first, _WINDOW_SECTORS))
+        for first in firsts
+    ]
+    return 2 * sum(differ for differ, _ in tallies) <= sum(among for _, among in tallies)
+
+
+def _as_ripped(rip: Medium, first: int, count: int) -> Sectors:
+    """What an earlier repair made up has no say, even if its map file was lost since."""
+    data, states = found = rip.sectors(first, count)
+    has_mark = (data[:, DATE] == np.frombuffer(REBUILT_DATE, np.uint8)).all(axis=1)
+    for index in np.flatnonzero(has_mark).tolist():
+        if Dialect().entries(data[index].tobytes()):
+            states[index] = State.UNREAD
+    index = FIRST_DESCRIPTOR - first
+    if 0 <= index < count and is_rebuilt_descriptor(data[index].tobytes()):
+        states[index] = State.UNREAD
+    return found

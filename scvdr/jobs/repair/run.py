@@ -1,0 +1,80 @@
+"""`scvdr.repair`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from pathlib import Path
+
+from scvdr.batch.runner import Progress
+from scvdr.errors import bad_request, collect_warnings
+from scvdr.jobs.repair import copies as inputs
+from scvdr.jobs.repair.copies import Copy
+from scvdr.jobs.repair.folder import repair_folder
+from scvdr.jobs.repair.image import map_beside, repair_image
+from scvdr.jobs.repair.report import RepairReport
+from scvdr.jobs.repair.rips import have_one_layout
+from scvdr.storage.disc.track import Medium
+from scvdr.storage.locate import Source
+
+
+def repair(
+    copies: Source | Iterable[Source],
+    output: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> RepairReport:
+    """Make the best volume from one or more damaged copies of one disc.
+
+    Args:
+        copies: Paths or URLs of rips in any form. For a folder as output, also of folders and
+            archives. They are only read.
+        output: An image, if it ends in .iso, which gets a ddrescue map beside it; or a folder.
+        overwrite: Replace the image, or files of the same name in the folder.
+        progress: Called with the number of sectors or files done, and their total.
+
+    Returns:
+        A `RepairReport`, which is true if no file and no record is lost.
+    """
+    sources = [copies] if isinstance(copies, str | os.PathLike) else list(copies)
+    if not sources:
+        raise bad_request("repair needs at least one copy")
+    target = Path(output)
+    is_image = target.suffix.lower() == ".iso"
+    with collect_warnings():  # the copies' own damage is what is being mended
+        opened = [inputs.open_copy(source) for source in sources]
+        inputs.refuse_repeats(opened)
+        for path in (target, map_beside(target)) if is_image else (target,):
+            _check_target(path, is_image, opened, overwrite)
+        inputs.refuse_other_volumes(opened)
+        report = RepairReport(target, [copy.name for copy in opened])
+        if is_image:
+            repair_image(_rips_of(opened), report, progress)
+        else:
+            repair_folder(opened, report, progress)
+    return report
+
+
+def _rips_of(copies: Sequence[Copy]) -> list[Medium]:
+    rips = {copy.name: copy.rip for copy in copies if copy.rip}
+    for name in (copy.name for copy in copies if copy.name not in rips):
+        raise bad_request("holds files, not sectors; give a folder as the output", name)
+    for one, other in combinations(rips, 2):
+        if not have_one_layout(rips[one], rips[other]):
+            evidence = "most sectors differ. Images made anew of one volume merge into a folder"
+            raise inputs.other_disc(one, other, evidence)
+    return list(rips.values())
+
+
+def _check_target(path: Path, is_file: bool, copies: Sequence[Copy], overwrite: bool) -> None:
+    real = Path(os.path.realpath(path))
+    for copy in copies:
+        for given in (Path(os.path.realpath(each)) for each in copy.paths):
+            if real.is_relative_to(given) or given.is_relative_to(real):
+                raise bad_request(f"would overlap {copy.name}, which is never written to", path)
+    if path.exists() and path.is_dir() == is_file:
+        raise bad_request(f"is {'a folder' if is_file else 'a file; an image ends in .iso'}", path)
+    if path.exists() and not overwrite and (is_file or any(path.iterdir())):
+        raise bad_request("exists already; use --force (overwrite=True) to write there", path)
