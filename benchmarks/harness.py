@@ -57,7 +57,7 @@ def seconds_reported(*command: object) -> float:
     return float(subprocess.check_output([str(word) for word in command]))
 
 
-def _seconds(work: Callable[[], object]) -> float:
+def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
@@ -71,9 +71,7 @@ def ratio(
     **bound: float,
 ) -> Result:
     """How many times as long `first` takes as `second`."""
-    return ratio_of_times(
-        what, partial(_seconds, first), partial(_seconds, second), rounds, **bound
-    )
+    return ratio_of_times(what, partial(seconds, first), partial(seconds, second), rounds, **bound)
 
 
 def ratio_of_times(

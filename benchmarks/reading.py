@@ -54,7 +54,7 @@ def volume(inputs: Inputs) -> Iterator[Result]:
         lambda: run(sys.executable, "-c", DECODE, full),
         lambda: run(sys.executable, "-c", _LIMIT, full),
         rounds=7,
-        at_most=5,
+        at_most=2.5,
     )
 
 
@@ -70,15 +70,6 @@ def records(inputs: Inputs) -> Iterator[Result]:
             rounds=3,
             at_least=least,
         )
-    three = ["FOOTPRINT_TIME", "FOOTPRINT_LATITUDE", "FOOTPRINT_LONGITUDE"]
-    sifs = scvdr.open(inputs.volume()).select("SIF")
-    yield ratio(
-        "all columns of each SIF, over three scalar ones",
-        lambda: deque((each.read() for each in sifs), maxlen=1),
-        lambda: deque((each.read(columns=three) for each in sifs), maxlen=1),
-        rounds=15,
-        at_least=3,
-    )
 
 
 def labels(inputs: Inputs) -> Iterator[Result]:

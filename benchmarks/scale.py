@@ -1,9 +1,10 @@
-"""`check` at the size of the whole archive, beside release 0.1.0."""
+"""The jobs at the size of the whole archive."""
 
 import time
 from collections.abc import Iterator
 
-from benchmarks.harness import COMMAND, Inputs, Result, peak_megabytes
+import scvdr
+from benchmarks.harness import COMMAND, Inputs, Result, peak_megabytes, ratio, run
 from benchmarks.shelf import shelf
 
 
@@ -21,3 +22,26 @@ def shelf_check(inputs: Inputs) -> Iterator[Result]:
     yield Result("scvdr check of 49 volumes: memory", peak, "MB", detail, at_most=150)
     detail = f"{each:.2f} ms / {each_before:.2f} ms for each of {products:,} products"
     yield Result("the same: time, over 0.1.0's", each / each_before, "x", detail, at_most=0.5)
+
+
+def shelf_audit(inputs: Inputs) -> Iterator[Result]:
+    folder, out = shelf(inputs.work), inputs.scratch()
+    peak = peak_megabytes(*COMMAND, "migrate", folder, "-o", out / "bundle")
+    yield Result("scvdr migrate of 49 volumes: memory", peak, "MB", "", at_most=300)
+    peak = peak_megabytes(*COMMAND, "compare", folder, out / "bundle", "--report", out / "r.html")
+    yield Result("scvdr compare of 49 volumes: memory", peak, "MB", "", at_most=300)
+    yield Result("its report", (out / "r.html").stat().st_size / 1e6, "MB", "", at_most=10)
+
+
+def catalogue(inputs: Inputs) -> Iterator[Result]:
+    folder, file = shelf(inputs.work), inputs.work / "shelf.gpkg"
+    run(*COMMAND, "catalog", folder, "-o", file, "--jobs", 2)
+    footprint = next(scvdr.load(folder / "MG_2120", kind="EDF").rows())
+    near = footprint["longitude"], footprint["latitude"], 100
+    yield ratio(
+        "load within 100 km: without the catalogue, over with it",
+        lambda: scvdr.load(folder, kind="EDF", near=near),
+        lambda: scvdr.load(file, kind="EDF", near=near),
+        rounds=2,
+        at_least=20,
+    )

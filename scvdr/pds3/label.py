@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from scvdr.errors import ScvdrError, error
+from scvdr.pds3.siblings import parse_like
 from scvdr.pds3.syntax import Label, parse
 from scvdr.records.values import NOT_GIVEN
 from scvdr.storage.base import Node
@@ -20,7 +21,10 @@ _END_LINE = re.compile(rb"[\r\n][ \t]*END[ \t]*[\r\n\0]")
 
 def read_label(file: Node) -> Label:
     """Parse a label or format file. A label may be attached to its data."""
-    return parse_label(label_bytes(file), str(file), needs_end=file.suffix != ".FMT")
+    data, path = label_bytes(file), str(file)
+    if file.suffix == ".FMT":
+        return parse_label(data, path, needs_end=False)
+    return parse_like(file.name[:3], _text_of(data, path), path)
 
 
 def label_bytes(file: Node) -> bytes:
@@ -36,6 +40,10 @@ def label_bytes(file: Node) -> bytes:
 
 def parse_label(data: bytes, path: str, *, needs_end: bool = True) -> Label:
     """Parse a label's bytes."""
+    return parse(_text_of(data, path), path, needs_end=needs_end)
+
+
+def _text_of(data: bytes, path: str) -> str:
     if accident := wrong_content(data, path):
         raise ScvdrError(accident)
     text = _SFDU_LINE.sub(lambda found: "\n" * found[0].count("\n"), _decode(data), count=1)
@@ -46,7 +54,7 @@ def parse_label(data: bytes, path: str, *, needs_end: bool = True) -> Label:
     for flaw in find_fill(data, path)[:1]:
         if not _END_LINE.search(data, 0, flaw.start + 1):
             raise ScvdrError(condemned(flaw, data).finding)
-    return parse(text, path, needs_end=needs_end)
+    return text
 
 
 def _decode(data: bytes) -> str:

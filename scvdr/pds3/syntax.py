@@ -20,6 +20,7 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # on import, pvl warns of its own optional parts
     from pvl.collections import PVLGroup, PVLModule
     from pvl.collections import PVLObject as PVLObject
+    from pvl.collections import Quantity as Quantity
     from pvl.decoder import ODLDecoder
     from pvl.parser import EmptyValueAtLine, PVLParser
 
@@ -182,6 +183,10 @@ class _Decoder(ODLDecoder):  # type: ignore[misc]
 class _Parser(PVLParser):  # type: ignore[misc]
     _depth = 0
 
+    def __init__(self) -> None:
+        super().__init__(decoder=_DECODER)
+        self.spans: list[tuple[int, int]] = []  # each plain statement's first and last token
+
     def _parse_set_seq(self, delimiters: tuple[str, str], tokens: _Tokens) -> Any:
         if self._depth > MAX_NESTING:
             tokens.fail(f"values are nested more than {MAX_NESTING} deep", tokens.index, "limit")
@@ -210,6 +215,7 @@ class _Parser(PVLParser):  # type: ignore[misc]
                 keyword = word.removeprefix("BEGIN_")
                 if keyword not in _OPENERS:
                     blocks[-1][0].append(word, value)
+                    self.spans.append((index, tokens.index - 1))
                     if blocks[-1][2] == "COLUMN":
                         blocks[-1][0].spelling.setdefault(word, tokens.written_since(index + 2))
                     continue
@@ -272,4 +278,22 @@ def parse(text: str, path: str, *, needs_end: bool = True) -> Label:
     Its `doubts` are warnings of what had to be mended. A COLUMN's `spelling` has its values as
     they are written, since 16#FF# is a pattern of bits and 255 is not.
     """
-    return _Parser(decoder=_DECODER).parse_statements(_Tokens(text, path), needs_end)
+    return _Parser().parse_statements(_Tokens(text, path), needs_end)
+
+
+def parse_with_lines(text: str, path: str) -> tuple[Label, list[int | None]]:
+    """Also, for each statement that is no block, its line if it has one line to itself."""
+    parser, tokens = _Parser(), _Tokens(text, path)
+    label = parser.parse_statements(tokens, needs_end=True)
+
+    def own_line(first: int, last: int) -> int | None:
+        line = tokens.line(first)
+        is_first = not first or tokens.line(first - 1) < line
+        return line if is_first and tokens.line(last) == line < tokens.line(last + 1) else None
+
+    return label, [own_line(*span) for span in parser.spans]
+
+
+def simple_value(word: str) -> Any:
+    """A number, a time, or a text with or without its quotes."""
+    return _DECODER.decode_simple_value(word)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.magellan.layouts import builtin_format, has_builtin_format, parse_format
-from scvdr.pds3.label import integer_of, label_bytes, read_label, value_of
+from scvdr.pds3.label import integer_of, is_block, label_bytes, read_label, value_of
 from scvdr.pds3.pointers import (
     DataObject,
     data_objects,
@@ -26,9 +27,12 @@ from scvdr.pds3.syntax import Label
 from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
 from scvdr.records.placement import Blocking, Placement
-from scvdr.storage.base import Node
+from scvdr.storage.base import Node, Parts, Store
 from scvdr.storage.names import name_key
 from scvdr.table.layout import Layout
+
+# Like its folders' listings, a source's format files are read once after it is opened.
+_formats: WeakKeyDictionary[Store, dict[Parts, tuple[Label, str]]] = WeakKeyDictionary()
 
 
 def format_loader(beside: Node) -> FormatLoader:
@@ -36,7 +40,10 @@ def format_loader(beside: Node) -> FormatLoader:
 
     def load(name: str) -> tuple[Label, str]:
         if file := find_format(beside, name):
-            return parse_format(label_bytes(file), str(file)), str(file)
+            known = _formats.setdefault(file.store, {})
+            if file.parts not in known:
+                known[file.parts] = parse_format(label_bytes(file), str(file)), str(file)
+            return known[file.parts]
         if has_builtin_format(name):
             return builtin_format(name)
         message = f"needs the format file {name}, which is neither beside it nor in a LABEL folder"
@@ -47,7 +54,7 @@ def format_loader(beside: Node) -> FormatLoader:
 
 def label_facts(label: Label) -> dict[str, Any]:
     """A label's top-level statements, without pointers, objects and unknown values."""
-    plain = (k for k, v in label.items() if not k.startswith("^") and not isinstance(v, Mapping))
+    plain = (key for key, value in label.items() if not (key[0] == "^" or is_block(value)))
     return {key: value for key in plain if (value := value_of(label, key)) is not None}
 
 

@@ -15,6 +15,8 @@ from scvdr.table.layout import Array, Buffer, Field, Group, Layout
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Losses, Table, get_field
 
+_CACHED_BYTES = 2**19
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -71,6 +73,14 @@ def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
     return Table(ordered, fields, len(rows), rows.path, rows.losses)
 
 
+def decode_column(rows: Rows, field: Field) -> Column:
+    """One column of a table, without the cost of making the table."""
+    if field.name in rows.layout.variable:
+        return _variable_columns(rows, {field.name: field})[field.name]
+    stored = _view(rows.fixed_bytes(field.offset, field.end), field, field.offset)
+    return (_convert_mapped if rows.is_mapped else _convert)(rows, field, stored)
+
+
 def _fixed_columns(
     rows: Rows, wanted: dict[str, Field]
 ) -> dict[str, Column | Callable[[], Column]]:
@@ -89,10 +99,27 @@ def _variable_columns(rows: Rows, wanted: dict[str, Field]) -> dict[str, Column]
     for group, first, counts in rows.group_spans():
         fields = [field for field in group.fields if field.name in wanted]
         if fields:
-            block = rows.group_bytes(group, first, counts)
-            for field in fields:
-                values = to_native(_view(block, field, 0), field.encoding)
+            found = _group_values(rows, group, fields, first, counts)
+            for field, values in zip(fields, found, strict=True):
                 columns[field.name] = Ragged.from_counts(values, counts)
+    return columns
+
+
+def _group_values(
+    rows: Rows, group: Group, fields: list[Field], first: Array, counts: Array
+) -> list[Array]:
+    """Plain numbers are taken a few records at a time, and swapped while still in the cache."""
+    total = int(counts.sum())
+    if total * group.size <= _CACHED_BYTES or not all(f.encoding.is_plain for f in fields):
+        block = rows.group_bytes(group, first, counts)
+        return [to_native(_view(block, field, 0), field.encoding) for field in fields]
+    columns = [np.empty((total, *f.shape), f.encoding.stored.newbyteorder("=")) for f in fields]
+    step, done = max(len(counts) * _CACHED_BYTES // (total * group.size), 1), 0
+    for at in range(0, len(counts), step):
+        block = rows.group_bytes(group, first[at : at + step], counts[at : at + step])
+        for field, column in zip(fields, columns, strict=True):
+            column[done : done + len(block)] = _view(block, field, 0)
+        done += len(block)
     return columns
 
 

@@ -20,8 +20,8 @@ def gather(data: Buffer, starts: Array, offset: int, dtype: np.dtype[Any]) -> Ar
 def gather_spans(data: Buffer, starts: Array, lengths: Array) -> Array:
     """The bytes of spans of any lengths, end to end.
 
-    numpy copies only pieces of one size at a time. But two pieces of n bytes, one from each end,
-    cover any span of n to 2n bytes, so a few rounds take all spans.
+    numpy copies only pieces of one size at a time. But a piece of n bytes from the front and one
+    of up to n from the back cover any span of n to 2n bytes, so a few rounds take all spans.
     """
     joined = np.empty(int(lengths.sum()), np.uint8)
     places, left = np.cumsum(lengths) - lengths, np.flatnonzero(lengths)
@@ -29,17 +29,17 @@ def gather_spans(data: Buffer, starts: Array, lengths: Array) -> Array:
         size = int(lengths[left].min())
         is_covered = lengths[left] <= 2 * size
         spans, left = left[is_covered], left[~is_covered]
-        shifts = lengths[spans, None] - size
-        ends = shifts * (0, 1) if shifts.any() else shifts
-        sources, targets = (
-            (starts[spans, None] + ends).ravel(),
-            (places[spans, None] + ends).ravel(),
-        )
-        source, target = _windows(data, size), _windows(joined.data, size)
-        step = max(_CACHED_BYTES // size, 1)
-        for at in range(0, len(sources), step):
-            target[targets[at : at + step]] = source[sources[at : at + step]]
+        sources, targets, ends = starts[spans], places[spans], lengths[spans]
+        _copy(data, sources, joined.data, targets, size)
+        if rest := int(ends.max()) - size:
+            _copy(data, sources + ends - rest, joined.data, targets + ends - rest, rest)
     return joined
+
+
+def _copy(source: Buffer, sources: Array, target: Buffer, targets: Array, size: int) -> None:
+    old, new, step = _windows(source, size), _windows(target, size), max(_CACHED_BYTES // size, 1)
+    for at in range(0, len(sources), step):
+        new[targets[at : at + step]] = old[sources[at : at + step]]
 
 
 def _windows(data: Buffer, size: int) -> Array:

@@ -10,10 +10,10 @@ from scvdr.table.layout import Array, Buffer
 
 _WORD = 4
 _LONG_RECORD = 8192  # a step over one costs less than a search through it
-_FEW_RECORDS = 4
+_FEW_RECORDS, _SAMPLED = 4, 64
 _CACHED_WORDS = 2**18
 _LABEL = np.dtype([("type", "<u8"), ("type_end", "<u4"), ("digits", "<u8")])
-_PLACE_VALUES = 10.0 ** np.arange(LABEL_BYTES - TYPE_BYTES)[::-1]
+_PLACE_VALUES = 10 ** np.arange(LABEL_BYTES - TYPE_BYTES)[::-1]
 
 
 def walk(data: Buffer, position: int, sfdu_type: bytes) -> Array:
@@ -40,6 +40,8 @@ def _bulk_start(data: Buffer, position: int, sfdu_type: bytes) -> Array:
         return np.array([position], np.int64)
     count = (len(data) - position - LABEL_BYTES) // length + 1
     labels = np.ndarray(count, f"S{LABEL_BYTES}", data, position, (length,))
+    if (labels[:_SAMPLED] != labels[0]).any():  # a look at the rest would be in vain
+        labels = labels[:_SAMPLED]
     alike = int(np.argmin(np.append(labels == labels[0], False)))
     bounds = position + length * np.arange(alike + 1)
     following = unit_at(data, int(bounds[-1]))
@@ -66,7 +68,7 @@ def _confirmed_guesses(data: Buffer, position: int, sfdu_type: bytes) -> Array:
     digits = labels["digits"].copy().view(np.uint8).reshape(-1, len(_PLACE_VALUES)) - ord("0")
     is_label = (labels["type"] == wanted["type"]) & (labels["type_end"] == wanted["type_end"])
     is_label &= (digits > 9).view(np.uint64)[:, 0] == 0
-    starts, lengths = starts[is_label], (digits @ _PLACE_VALUES)[is_label].astype(np.int64)
+    starts, lengths = starts[is_label], (digits @ _PLACE_VALUES)[is_label]
     bounds = np.append(position, starts + LABEL_BYTES + lengths)
     confirmed = np.argmin(np.append(bounds[:-1] == starts, False))
     return bounds[: confirmed + 1]

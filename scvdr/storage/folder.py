@@ -6,7 +6,7 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
-from io import BufferedReader
+from io import FileIO
 from pathlib import Path
 
 import numpy as np
@@ -26,12 +26,16 @@ class FolderStore(Store):
         self._shown_from = shown_from
 
     def path(self, parts: Parts) -> Path:
-        return _joined(self.location, parts)
+        return Path(self._name(parts))
 
     def describe(self, parts: Parts) -> str:
         if self._shown_from is None or not parts:
-            return str(self.path(parts))
-        return os.path.relpath(self.path(parts), self._shown_from)
+            return self._name(parts)
+        return _relative(self._name(parts), self._shown_from)
+
+    def _name(self, parts: Parts) -> str:
+        """Making a `Path` takes longer than reading a label does."""
+        return self.location + os.sep.join(parts)  # noqa: PTH118
 
     def entries(self, parts: Parts) -> dict[str, bool]:
         folder = self.path(parts)
@@ -47,7 +51,7 @@ class FolderStore(Store):
 
     def size(self, parts: Parts) -> int:
         try:
-            status = self.path(parts).stat()
+            status = os.stat(self._name(parts))  # noqa: PTH116
         except OSError as cause:
             raise os_error(self.describe(parts), cause) from cause
         if stat.S_ISBLK(status.st_mode):  # a drive, such as /dev/sr0
@@ -59,11 +63,13 @@ class FolderStore(Store):
 
     def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
         rest = self.size(parts) - offset
-        if rest <= 0:
-            return b""
-        with self._opened(parts) as file:
-            file.seek(offset)
-            return file.read(rest if size is None else min(size, rest))
+        wanted, pieces = rest if size is None else min(size, rest), []
+        if wanted > 0:
+            with self._opened(parts, offset) as file:
+                while wanted and (piece := file.read(wanted)):
+                    pieces.append(piece)
+                    wanted -= len(piece)
+        return b"".join(pieces)
 
     def modified(self, parts: Parts) -> float | None:
         with suppress(OSError):
@@ -78,10 +84,11 @@ class FolderStore(Store):
 
     def _loaded(self, parts: Parts, offset: int, size: int) -> Buffer:
         # numpy asks for huge pages; faulting in small ones takes longer than the reading does.
-        buffer = np.empty(size, np.uint8).data
-        with self._opened(parts) as file:
-            file.seek(offset)
-            return buffer[: file.readinto(buffer)]
+        buffer, done = np.empty(size, np.uint8).data, 0
+        with self._opened(parts, offset) as file:
+            while done < size and (count := file.readinto(buffer[done:])):
+                done += count
+        return buffer[:done]
 
     def map(self, parts: Parts, offset: int, size: int) -> Buffer:
         if min(size, self.size(parts) - offset) < MAP_FROM_BYTES:
@@ -91,18 +98,21 @@ class FolderStore(Store):
         return memoryview(mapped)[offset : offset + size]
 
     @contextmanager
-    def _opened(self, parts: Parts) -> Iterator[BufferedReader]:
+    def _opened(self, parts: Parts, offset: int = 0) -> Iterator[FileIO]:
+        """Without a buffer, which costs a small file more than reading it does."""
         try:
-            with self.path(parts).open("rb") as file:
+            with FileIO(self._name(parts)) as file:
+                if offset:
+                    file.seek(offset)
                 yield file
         except OSError as cause:
             raise os_error(self.describe(parts), cause) from cause
 
 
 @lru_cache(maxsize=64)
-def _joined(anchor: str, parts: Parts) -> Path:
+def _relative(path: str, start: Path) -> str:
     """Reading one product asks for each of a few paths several times."""
-    return Path(anchor, *parts)
+    return os.path.relpath(path, start)
 
 
 def _leads_up(link: Path) -> bool:

@@ -54,9 +54,9 @@ def opened(monkeypatch):
     """The names of the local data files that are opened."""
     names, open_file = set(), FolderStore._opened
 
-    def spy(store, parts):
+    def spy(store, parts, *rest):
         names.update([parts[-1]] if parts[-1].endswith(".1") else [])
-        return open_file(store, parts)
+        return open_file(store, parts, *rest)
 
     monkeypatch.setattr(FolderStore, "_opened", spy)
     return names

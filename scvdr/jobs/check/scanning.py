@@ -11,10 +11,10 @@ import numpy as np
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.odd_values import OddValues, flat_values, odd_values
-from scvdr.records.bulk import Rows, decode
+from scvdr.records.bulk import Rows, decode, decode_column
 from scvdr.table.layout import Array, Field, Layout
 from scvdr.table.special import is_special
-from scvdr.table.table import Column, Table
+from scvdr.table.table import Table
 
 SLICE_BYTES = 8 * 2**20
 _MOST_ITEMS_SCREENED, _MOST_SCREENS = 64, 64
@@ -24,7 +24,7 @@ _ALWAYS_VALID = ("int", "uint", "bytes", "text", "utf8")
 def lazy_table(rows: Rows) -> Table:
     """A table that decodes a column when it is first used; the checks use few."""
     fields = rows.layout.fields
-    columns = {name: partial(_column, rows, name) for name in fields}
+    columns = {name: partial(decode_column, rows, field) for name, field in fields.items()}
     return Table(columns, fields, len(rows), rows.path)
 
 
@@ -32,8 +32,10 @@ def scan_rows(rows: Rows) -> list[Finding]:
     """Warnings of NaN and infinity. Text that should be a number, but is none, raises an error."""
     screen, found = _screen_of(rows.layout), list[OddValues]()
     for first, part in _slices(rows):
+        if not (suspects := screen.suspects(part)):
+            continue
         try:
-            found += (odd.after(first) for odd in _not_finite(decode(part, screen.suspects(part))))
+            found += (odd.after(first) for odd in _not_finite(decode(part, suspects)))
         except ScvdrError as fault:
             record = fault.finding.record
             raise ScvdrError(replace(fault.finding, record=record and record + first)) from None
@@ -134,8 +136,3 @@ def _findings(found: Iterable[OddValues], path: str) -> list[Finding]:
         columns[odd.name] = replace(earlier, count=earlier.count + odd.count) if earlier else odd
     what = "which is not a finite number"
     return [odd.finding("not-finite", path, what) for odd in columns.values()]
-
-
-def _column(rows: Rows, name: str) -> Column:
-    column: Column = decode(rows, [name])[name]
-    return column

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +15,7 @@ from numpy.typing import NDArray
 from scvdr.batch.runner import Progress
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.repair import verdict
-from scvdr.jobs.repair.merging import LOST, runs_of
+from scvdr.jobs.repair.merging import LOST, Merged, runs_of
 from scvdr.jobs.repair.rebuilding import rebuild
 from scvdr.jobs.repair.report import RepairReport
 from scvdr.jobs.repair.rips import MergedRips
@@ -23,13 +25,15 @@ from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.directory import Entry
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.mapfile import map_text
-from scvdr.storage.disc.track import SECTORS_AT_ONCE, Medium, Track
+from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Span
 from scvdr.storage.folder import local_node
 from scvdr.storage.names import clean_name
 from scvdr.storage.output import atomic, write_bytes
 from scvdr.version import VERSION
+
+_SECTORS_AT_ONCE, _CHUNKS_AHEAD = 2048, 2
 
 
 def map_beside(image: Path) -> Path:
@@ -59,19 +63,30 @@ def _write_merged(
         end = read_sessions(rips, "").last.end or end
         total = min((n for rip in rips.rips if (n := rip.size // SECTOR) >= end), default=end)
     origins, suspects = [np.zeros(0, np.int16)], list[int]()
-    with path.open("wb") as file:
-        for first in range(0, total, SECTORS_AT_ONCE):
-            found = rips.merged(first, min(SECTORS_AT_ONCE, total - first))
+    firsts = range(0, total, _SECTORS_AT_ONCE)
+    with path.open("wb") as file, closing(_merged_ahead(rips, firsts)) as chunks:
+        for first, found in zip(firsts, chunks, strict=True):
             beyond = [n for n in np.flatnonzero(found.is_missing).tolist() if first + n >= end]
             count = min(beyond, default=len(found.origins))  # audio, or sectors never written
             file.write(found.data[:count].data)
             origins.append(found.origins[:count])
             suspects += (first + index for index in found.suspects if index < count)
             if progress:
-                progress(min(first + SECTORS_AT_ONCE, total), total)
+                progress(first + len(found.origins), total)
             if beyond:
                 break
     return np.concatenate(origins), suspects
+
+
+def _merged_ahead(rips: MergedRips, firsts: range) -> Generator[Merged, None, None]:
+    """While one chunk is being written, the next ones are read and merged."""
+    with ThreadPoolExecutor(1) as pool:
+        waiting: deque[Future[Merged]] = deque()
+        for first in firsts:
+            waiting.append(pool.submit(rips.merged, first, min(firsts.step, firsts.stop - first)))
+            if len(waiting) > _CHUNKS_AHEAD:
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)
 
 
 class _Draft:

@@ -99,7 +99,7 @@ def _rank(copy: Sectors, index: int, size: int) -> _Rank | None:
     state, sector = copy.states[index], copy.data[index, :size].tobytes()
     if state < State.UNCHECKED:
         return None
-    pattern = pattern_of(sector) if any(sector) else ZEROS
+    pattern = ZEROS if sector == bytes(size) else pattern_of(sector)
     if pattern is None:
         return _Rank(True, bool(state >= State.MENDED))
     if says_it_is_fill(pattern):

@@ -63,7 +63,7 @@ def have_one_layout(one: Medium, other: Medium) -> bool:
 def _as_ripped(rip: Medium, first: int, count: int) -> Sectors:
     """What an earlier repair made up has no say, even if its map file was lost since."""
     data, states = found = rip.sectors(first, count)
-    has_mark = (data[:, DATE] == np.frombuffer(REBUILT_DATE, np.uint8)).all(axis=1)
+    has_mark = data[:, DATE].view(f"V{len(REBUILT_DATE)}")[:, 0] == np.void(REBUILT_DATE)
     for index in np.flatnonzero(has_mark).tolist():
         if Dialect().entries(data[index].tobytes()):
             states[index] = State.UNREAD
