@@ -13,7 +13,7 @@ from scvdr.products.catalog.consulting import Standing, offline_findings, reach,
 from scvdr.products.catalog.entries import Entry
 from scvdr.products.catalog.file import is_catalog, open_catalog
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding, Opened, Sources, Survey, survey
+from scvdr.products.survey import Holding, Opened, Sources, Survey, listed, survey
 from scvdr.products.volume import select
 from scvdr.storage.base import Node
 from scvdr.storage.locate import Source, locate
@@ -31,7 +31,7 @@ def standings_of(
     """Every source, with those of a catalogue in its place. The catalogues are open meanwhile."""
     with ExitStack() as catalogs:
         standings = []
-        given = [sources] if isinstance(sources, Survey) else each_source(sources)
+        given = [sources] if isinstance(sources, Survey) else listed(sources)
         for source in given:
             if node := catalog_named(source):
                 standings += standings_in(catalogs.enter_context(open_catalog(node)), kinds, orbits)
@@ -60,10 +60,6 @@ def narrowed(standings: list[Standing], window: Window) -> tuple[Survey, list[En
     }
     needed = [entry for entry in offline if entry.name.upper() not in at_hand]
     return Survey([*holdings, Holding(unread=offline_findings(needed))]), _once(ruled_out)
-
-
-def each_source(sources: Sources) -> list[Source | Opened]:
-    return [sources] if isinstance(sources, str | os.PathLike | Opened) else list(sources)
 
 
 def catalog_named(source: Source | Opened | Survey) -> Node | None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @options.output("FOLDER", "The folder of the mirror.")
 @options.kind
 @options.orbits
+@options.footprints
 @click.option("--dry-run", is_flag=True, help="State the size, and fetch nothing.")
 @click.option(
     "--connections",

@@ -66,6 +66,22 @@ footprints = _together(
         callback=_numbers("350,-10,10,20"),
         help="Only footprints here, in degrees; longitudes in 0 to 360 or -180 to 180.",
     ),
+    click.option(
+        "--near",
+        metavar="LON,LAT,KM",
+        callback=_numbers("194.6,0.5,200"),
+        help="Only footprints within this great-circle distance of a point.",
+    ),
+    click.option(
+        "--region",
+        metavar="FILE",
+        help="Only footprints in the polygons of this GeoJSON, GeoPackage or shapefile.",
+    ),
+    click.option(
+        "--frame",
+        type=click.Choice(["vbf85", "iau"], case_sensitive=False),
+        help="The frame of the latitudes and longitudes given and returned.  [default: vbf85]",
+    ),
 )
 workers = _together(
     click.option(
@@ -81,17 +97,6 @@ def choosing(flagged: str) -> Callable[[Command], Command]:
         orbits,
         footprints,
         click.option(
-            "--near",
-            metavar="LON,LAT,KM",
-            callback=_numbers("194.6,0.5,200"),
-            help="Only footprints within this great-circle distance of a point.",
-        ),
-        click.option(
-            "--region",
-            metavar="FILE",
-            help="Only footprints in the polygons of this GeoJSON, GeoPackage or shapefile.",
-        ),
-        click.option(
             "--where",
             metavar="CONDITION",
             multiple=True,
@@ -101,11 +106,6 @@ def choosing(flagged: str) -> Callable[[Command], Command]:
             "--flagged",
             type=click.Choice(["keep", "drop"]),
             help=f"What to do with records that the archive says not to use.  [default: {flagged}]",
-        ),
-        click.option(
-            "--frame",
-            type=click.Choice(["vbf85", "iau"], case_sensitive=False),
-            help="The frame of the latitudes and longitudes given and returned.  [default: vbf85]",
         ),
     )
 

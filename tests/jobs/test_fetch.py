@@ -296,3 +296,16 @@ def test_a_note_that_cannot_be_read_hides_nothing(root, out, text, words):
 
     assert words in errors[0].message
     assert sum(error.code == "missing-file" for error in errors) == 11
+
+
+def test_a_catalogue_chooses_by_place(root, out, tmp_path, server):
+    scvdr.catalog(root, catalog := tmp_path / "magellan.gpkg")
+    row = next(scvdr.load(tmp_path / "scvdr-v1", kind="EDF", orbits=379).rows())
+    near = (float(row["longitude"]), float(row["latitude"]), 1)
+    server.sent.clear()
+
+    run("fetch", catalog, "--near", ",".join(map(str, near)), "--kind", "EDF", "-o", out)
+
+    assert data_files(out) == downloads(server) == ["edf00379.1"]
+    assert len(scvdr.load(out / "mg_2102", kind="EDF", near=near)) == 1
+    assert scvdr.check(out).ok

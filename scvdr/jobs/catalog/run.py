@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from scvdr.batch.narrowing import catalog_named, each_source
+from scvdr.batch.narrowing import catalog_named
 from scvdr.batch.runner import Progress
 from scvdr.errors import bad_request
 from scvdr.extras import require
@@ -17,7 +17,7 @@ from scvdr.jobs.catalog.update import CatalogReport, Update
 from scvdr.products.catalog.file import SUFFIX, catalog_at, open_catalog
 from scvdr.products.catalog.stamps import local_path
 from scvdr.products.catalog.writing import new_catalog
-from scvdr.products.survey import Opened, Sources
+from scvdr.products.survey import Opened, Sources, listed
 from scvdr.storage.locate import locate
 from scvdr.storage.names import is_url
 
@@ -60,7 +60,7 @@ def catalog(
 
 def _locations(sources: Sources, report: CatalogReport) -> Iterator[str]:
     """Each source by a name that holds in any working folder."""
-    for given in each_source(sources):
+    for given in listed(sources):
         source = given.path if isinstance(given, Opened) else given
         if node := catalog_named(source):
             with open_catalog(node) as other:

@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 from scvdr.batch.account import Account
 from scvdr.batch.choosing import account_for
+from scvdr.batch.narrowing import narrowed, standings_of
 from scvdr.batch.selection import Selection
 from scvdr.errors import bad_request
 from scvdr.jobs.fetch.archive import volume_folders, volumes_holding
 from scvdr.jobs.fetch.wishes import Choice
 from scvdr.magellan.kinds import Identity
 from scvdr.pds3.pointers import folders_up
+from scvdr.products.catalog.file import is_catalog
 from scvdr.products.contents import is_root
 from scvdr.products.product import Product
 from scvdr.products.survey import Survey, open_node, survey
-from scvdr.products.volume import Volume
+from scvdr.products.volume import Volume, select
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import safe_name
 
@@ -32,15 +34,15 @@ def origins(source: Source, folder: Path, selection: Selection, account: Account
     """One volume or bundle goes into `folder` itself, and several into a folder each."""
     node = locate(source)
     choice = Choice(selection.kinds, selection.orbits)
+    if is_catalog(node):
+        return list(_catalogued(source, selection, folder, account))
     if selection.picks_footprints:
         message = "only a catalogue knows places and times before the data are read; name one"
         raise bad_request(f"{message} as the source, or choose by --orbits", node)
     opened = open_node(node)
     if isinstance(opened, Product):
-        root = next(filter(is_root, folders_up(opened.folder)), opened.folder)
-        volume = Volume(root, is_shallow=not is_root(root))
         alone = Choice(None, {opened.orbit or 0} if opened.orbit else None, _only([opened]))
-        return [Origin(volume, alone, folder)]
+        return [Origin(_volume_of(opened), alone, folder)]
     if is_root(opened.root):
         return [Origin(opened, choice, folder)]
     if folders := volume_folders(opened.root):
@@ -50,6 +52,25 @@ def origins(source: Source, folder: Path, selection: Selection, account: Account
         account.passed_over += (f"{each}: is no volume of the archive" for each in others)
         return [Origin(Volume(root), choice, folder / safe_name(root.name)) for root in roots]
     return list(_surveyed(survey(opened, choice.orbits), opened, choice, folder, account))
+
+
+def _catalogued(
+    catalog: Source, selection: Selection, folder: Path, account: Account
+) -> Iterator[Origin]:
+    """Each volume gets its folder, even if only one is met, so that later runs can add others."""
+    with standings_of(catalog, selection.kinds, selection.orbits) as standings:
+        found, _ = narrowed(standings, selection.window)
+    account_for(found, account, selection.kinds, selection.orbits)
+    for holding in found.holdings:
+        if products := select(holding.products, selection.kinds, selection.orbits):
+            volume = holding.volume or _volume_of(products[0])
+            orbits = {product.orbit for product in products if product.orbit}
+            yield Origin(volume, Choice(None, orbits, _only(products)), folder / _name_of(volume))
+
+
+def _volume_of(product: Product) -> Volume:
+    root = next(filter(is_root, folders_up(product.folder)), product.folder)
+    return Volume(root, is_shallow=not is_root(root))
 
 
 def _surveyed(
