@@ -18,6 +18,7 @@ from tests.support.data import (
     refused,
     shared,
 )
+from tests.support.records import write_records
 from tests.support.references import pds4_tables, pds4_violations
 
 
@@ -112,3 +113,22 @@ def test_a_damaged_product_is_listed_and_the_rest_is_the_same_with_two_jobs(copy
 
     written, whole = files_of(tmp_path / "out/data/0361_0380"), files_of(bundle / "data/0361_0380")
     assert written == {name: data for name, data in whole.items() if "sif00377" not in name}
+
+
+def test_the_mission_area_names_the_original_volume(bundle):
+    (label,) = bundle.glob("data/*/gmf00376_1.xml")
+
+    assert "<mgn:original_pds_volume_id>mg_2101<" in label.read_text()
+    assert "<name>Magellan Spacecraft Radar System<" in label.read_text()
+
+
+def test_a_file_without_records_is_skipped_with_a_notice(tmp_path):
+    (tmp_path / "in").mkdir()
+    write_records(tmp_path / "in", "EDF00376.1", [])
+    write_records(tmp_path / "in", "EDF00377.1", [{}])
+
+    result = run("migrate", tmp_path / "in", "-o", tmp_path / "out")
+
+    assert "EDF00376.1" in result.stderr
+    assert [path.name for path in (tmp_path / "out").rglob("*.dat")] == ["edf00377_1.dat"]
+    assert scvdr.compare(tmp_path / "in", tmp_path / "out").faithful
