@@ -55,16 +55,21 @@ def account_for(
         if not (is_other_kind or is_other_orbit):
             account.failures.append(finding)
     account.passed_over += found.passed_over
-    for holding in found.holdings:
-        for product in select(holding.unindexed, kinds, numbers):
-            warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
-        for product in select(holding.unlabelled, kinds, numbers):
-            message = "no label lies beside it, so the built-in layout is used"
-            warn(Finding("missing-label", product.path, message))
-        volume = holding.volume
-        if volume is not None and (absent := select(volume.unfetched_products, kinds, numbers)):
+    warn_of_index_gaps(found, kinds, numbers)
+    for volume in found.volumes:
+        if absent := select(volume.unfetched_products, kinds, numbers):
             count = plural(len(absent), "product")
             account.passed_over.append(f"{volume.path}: this subset lacks {count} of its index")
+
+
+def warn_of_index_gaps(found: Survey, kinds: list[str] | None, orbits: Orbits | None) -> None:
+    """Of the products that are read, though they lack their line in the index or their label."""
+    for holding in found.holdings:
+        for product in select(holding.unindexed, kinds, orbits):
+            warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
+        for product in select(holding.unlabelled, kinds, orbits):
+            message = "no label lies beside it, so the built-in layout is used"
+            warn(Finding("missing-label", product.path, message))
 
 
 def without_twins(products: list[Product]) -> list[Product]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from scvdr.batch.account import Account
+from scvdr.batch.choosing import warn_of_index_gaps
 from scvdr.batch.runner import Progress, run_tasks
 from scvdr.batch.tracks import Track
 from scvdr.errors import ScvdrError, warn
@@ -107,6 +108,7 @@ class Update:
                 location, bool(found.volumes), prints, watched, found.unread, found.passed_over
             )
             self._draft.add_source(number, source)
+            warn_of_index_gaps(found, None, None)
             self._read(found.holdings)
             self._keep_or_remove(before, found, location)
         self._report.failures += source.unread
@@ -194,6 +196,8 @@ def _look_at(
     try:
         entry = entry._replace(sha256=product.sha256())
         track = Track.of(product) if has_footprints(product) else None
+        if track is None and product.kind:
+            product.locate()  # so that a damaged file is not listed as if it were whole
     except ScvdrError as fault:
         if fault.finding.code == "missing-extra":
             raise
