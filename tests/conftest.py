@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 import scvdr
 from tests.support.data import SAMPLE, shared
@@ -13,6 +13,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=40,
+    phases=set(Phase) - {Phase.explain},  # which can take minutes after a failure
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -60,7 +60,9 @@ def test_an_nff_without_its_anf_cannot_be_placed(tmp_path):
 
 def test_what_is_not_selected_is_not_opened(monkeypatch):
     opened, open_file = set(), FolderStore._opened
-    monkeypatch.setattr(FolderStore, "_opened", lambda s, p: opened.add(p[-1]) or open_file(s, p))
+    monkeypatch.setattr(
+        FolderStore, "_opened", lambda s, p, *at: opened.add(p[-1]) or open_file(s, p, *at)
+    )
 
     table = scvdr.load(SAMPLE, kind="EDF", orbits=[377], columns=["emissivity"])
 

@@ -307,5 +307,5 @@ def test_a_catalogue_chooses_by_place(root, out, tmp_path, server):
     run("fetch", catalog, "--near", ",".join(map(str, near)), "--kind", "EDF", "-o", out)
 
     assert data_files(out) == downloads(server) == ["edf00379.1"]
-    assert len(scvdr.load(out / "mg_2102", kind="EDF", near=near)) == 1
+    assert len(scvdr.load(out / "mg_2102", kind="EDF", orbits=379, near=near)) == 1
     assert scvdr.check(out).ok

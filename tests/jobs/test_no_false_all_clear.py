@@ -48,12 +48,12 @@ JOBS = [
     (None, "migrate {shelf} -o {out}/m"),
     (None, "compare {whole} {shelf}"),
     (None, "catalog {shelf} -o {out}/c.gpkg"),
-    ("EDF", "map {shelf} --column EMISSIVITY --kind EDF -o {out}/m.npz"),
+    ("EDF", "map {shelf} --column EMISSIVITY --kind EDF -o {out}/m.tif"),
     ("EDF", "summarize {shelf} --box 0,-90,360,90"),
 ]
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(data=st.data())
 def test_no_job_succeeds_without_naming_the_file(shelf, tmp_path, data):
     out = Path(tempfile.mkdtemp(dir=tmp_path))

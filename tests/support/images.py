@@ -109,6 +109,7 @@ def zipped(files):
 
 def write(path, data):
     path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)  # ext4 waits for the disk when a file is overwritten
     path.write_bytes(data)
     return path
 
