@@ -13,6 +13,7 @@ import docutils.core
 import numpy as np
 import pytest
 
+import scvdr
 from scvdr.cli.main import cli
 from tests.support import sisters
 from tests.support.command import INSTALLED, run
@@ -82,19 +83,27 @@ def test_the_readmes_two_commands(clone):
     assert test in (ROOT / ".ci/run").read_text().splitlines()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_pages_are_valid_and_their_links_lead_somewhere(page):
-    text = page.read_text("utf-8")
+def test_the_readme_is_valid_and_its_links_lead_somewhere():
+    """Sphinx does the same for the manual."""
+    text = PAGES[0].read_text("utf-8")
     docutils.core.publish_doctree(text, settings_overrides={"halt_level": 2})
 
-    for target, anchor in re.findall(r"<([\w/]+\.rst)#?(.*?)>`_", text):
-        lines = (page.parent / target).read_text("utf-8").lower().replace(" ", "-").splitlines()
-        assert not anchor or anchor in lines
+    targets = re.findall(r"docs/\w+\.\w+", text)
+    assert targets
+    assert [target for target in targets if not (ROOT / target).exists()] == []
+
+
+def test_the_api_page_has_every_public_name():
+    page = (ROOT / "docs/api.rst").read_text("utf-8")
+
+    assert [name for name in scvdr.__all__ if f"scvdr.{name}\n" not in page] == ["__version__"]
 
 
 def test_every_code_is_explained():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "scvdr").rglob("*.py"))
-    codes = set(re.findall(r'(?:\berror\(|Finding\(|flag\(|code ?= ?\(?)\s*"([a-z-]+)"', source))
+    codes = set(
+        re.findall(r'(?:\berror\(|Finding\(|differ\(|flag\(|code ?= ?\(?)\s*"([a-z-]+)"', source)
+    )
     listed = set(re.findall(r"``([a-z-]+)``", "".join(page.read_text("utf-8") for page in PAGES)))
 
     assert len(codes) > 50
