@@ -31,7 +31,7 @@ class ManifestReport(Account):
 
 def manifest(
     source: Source,
-    output: str | os.PathLike[str],
+    out: str | os.PathLike[str],
     *,
     algorithm: str = "md5",
     executor: Executor | None = None,
@@ -43,7 +43,7 @@ def manifest(
 
     Args:
         source: The path or URL of a folder, a disc image or an archive.
-        output: The file to write. It may replace an earlier manifest, but no other file.
+        out: The file to write. It may replace an earlier manifest, but no other file.
         algorithm: "md5" or "sha256".
         executor: Reads the files side by side.
         progress: Called with the number of files done and their total.
@@ -53,7 +53,7 @@ def manifest(
     """
     if algorithm.lower() not in ALGORITHMS:
         raise unknown_name("algorithm", algorithm, ALGORITHMS, "")
-    root, target, report = open_tree(source), Path(output), ManifestReport()
+    root, target, report = open_tree(source), Path(out), ManifestReport()
     _check_target(target)
     found = list(files_below(root))
     report.failures += (each for each in found if isinstance(each, Finding))

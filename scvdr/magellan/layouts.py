@@ -30,7 +30,9 @@ class _Made:
         return all(load(name)[0] is label for name, label in self.formats.items())
 
 
-_last_made: dict[str, _Made] = {}
+# Several for each format, since a comparison takes turns between two volumes.
+_last_made: dict[str, list[_Made]] = {}
+_KEPT = 4
 
 
 @lru_cache(maxsize=64)
@@ -60,9 +62,10 @@ def record_layout(format_name: str, table: Label, load: FormatLoader, path: str)
     A volume's labels differ only in statements that shape no record, so one layout serves all.
     """
     statements = [(key, value) for key, value in table.items() if key not in _SHAPELESS]
-    last = _last_made.get(format_name)
-    if last and last.statements == statements and last.has_same_formats(load):
-        return last.layout
+    earlier = _last_made.get(format_name, [])
+    for made in earlier:
+        if made.statements == statements and made.has_same_formats(load):
+            return made.layout
     formats: dict[str, Label] = {}
 
     def noting(name: str) -> tuple[Label, str]:
@@ -70,7 +73,7 @@ def record_layout(format_name: str, table: Label, load: FormatLoader, path: str)
         return formats[name], shown
 
     layout = rules.check_numbers(_make_layout(format_name, table, noting, path), path)
-    _last_made[format_name] = _Made(statements, formats, layout)
+    _last_made[format_name] = [_Made(statements, formats, layout), *earlier][:_KEPT]
     return layout
 
 

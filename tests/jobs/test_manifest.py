@@ -75,6 +75,18 @@ def test_changed_missing_and_unlisted_files_are_named(copy, tmp_path):
     assert "52 verified, 1 changed, 1 missing, 1 not in it" in report["verdict"]
 
 
+def test_an_image_is_verified_whole_where_the_manifest_lists_it(tmp_path):
+    image = write(tmp_path / "a.iso", pycdlib_image(FILES))
+    sums = write(
+        tmp_path / "sums", f"{hashlib.md5(image.read_bytes()).hexdigest()}  A.ISO".encode()
+    )
+    assert scvdr.check(image, manifest=sums).manifest.verified == 1
+
+    patch(image, 5, b"1")
+
+    assert scvdr.check(image, manifest=sums).manifest.changed == [str(image)]
+
+
 def test_a_manifest_of_something_else_verifies_nothing(tmp_path):
     assert not scvdr.check(SAMPLE, manifest=write(tmp_path / "sums", b"0" * 32 + b"  A.1\n")).ok
 

@@ -50,11 +50,9 @@ class ManifestCheck:
         pairs: list[tuple[Node, Listed]] = []
         for source in sources:
             try:
-                root = open_tree(source)
+                pairs += self._alone(locate(source)) or self._pair(open_tree(source), findings)
             except ScvdrError as fault:
                 findings.append(fault.finding.adding("It is not held against the manifest."))
-                continue
-            pairs += self._pair(root, findings)
         own = _key([self._file.name])
         others = [x for x in self._listed if x not in self._met and _key(x.parts[-1:]) != own]
         if others:
@@ -66,6 +64,14 @@ class ManifestCheck:
             self.result.changed += (finding.path for finding in changes)
             self.result.verified += not changes
         return findings
+
+    def _alone(self, source: Node) -> list[tuple[Node, Listed]]:
+        """A file that the manifest lists itself, be it a data file or a whole image."""
+        named = [each for each in self._listed if _key(each.parts[-1:]) == _key([source.name])]
+        if source.is_folder or len({each.digest for each in named}) != 1:
+            return []
+        self._met.update(named)
+        return [(source, named[0])]
 
     def _pair(self, root: Node, findings: list[Finding]) -> Iterator[tuple[Node, Listed]]:
         found = list(files_below(root))

@@ -21,7 +21,7 @@ from scvdr.storage.locate import Source
 
 def repair(
     copies: Source | Iterable[Source],
-    output: str | os.PathLike[str],
+    out: str | os.PathLike[str],
     *,
     overwrite: bool = False,
     progress: Progress | None = None,
@@ -29,9 +29,9 @@ def repair(
     """Make the best volume from one or more damaged copies of one disc.
 
     Args:
-        copies: Paths or URLs of rips in any form. For a folder as output, also of folders and
+        copies: Paths or URLs of rips in any form. For a folder as `out`, also of folders and
             archives. They are only read.
-        output: An image, if it ends in .iso, which gets a ddrescue map beside it; or a folder.
+        out: An image, if it ends in .iso, which gets a ddrescue map beside it; or a folder.
         overwrite: Replace the image, or files of the same name in the folder.
         progress: Called with the number of sectors or files done, and their total.
 
@@ -41,7 +41,7 @@ def repair(
     sources = [copies] if isinstance(copies, str | os.PathLike) else list(copies)
     if not sources:
         raise bad_request("repair needs at least one copy")
-    target = Path(output)
+    target = Path(out)
     is_image = target.suffix.lower() == ".iso"
     with collect_warnings():  # the copies' own damage is what is being mended
         opened = [inputs.open_copy(source) for source in sources]
