@@ -42,7 +42,7 @@ def parse_format(data: bytes, path: str) -> Label:
 
 
 def has_builtin_format(name: str) -> bool:
-    return name.upper() in {file.name for file in FORMATS.iterdir()}
+    return name.upper().endswith(".FMT") and name.upper() in {f.name for f in FORMATS.iterdir()}
 
 
 def builtin_format(name: str) -> tuple[Label, str]:

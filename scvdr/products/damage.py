@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 
 from scvdr.errors import Finding, ScvdrError, collect_warnings, plural
 from scvdr.magellan.kinds import identify
+from scvdr.magellan.layouts import has_builtin_format
 from scvdr.pds3.label import read_label
+from scvdr.products.index import read_index
 from scvdr.products.magellan import MagellanProduct
 from scvdr.sfdu import sparse
 from scvdr.sfdu import units as sfdu
@@ -56,7 +58,7 @@ def damage_of(file: Node) -> Damage:
                 if fault.finding.code not in _NO_DAMAGE:
                     return damage_past(product, fault.finding)
         flaws = file.examine().flaws
-        faults = tuple(flaw.finding for flaw in flaws if flaw.is_bad) or _label_faults(file)
+        faults = tuple(flaw.finding for flaw in flaws if flaw.is_bad) or _text_faults(file)
     return replace(_spans_of(flaws), faults=faults, doubts=tuple(doubts(flaws)))
 
 
@@ -100,14 +102,23 @@ def damage_past(product: MagellanProduct, first: Finding) -> Damage:
     )
 
 
-def _label_faults(file: Node) -> tuple[Finding, ...]:
-    """Magellan's own labels are well formed, so one that does not parse has suffered."""
+def _text_faults(file: Node) -> tuple[Finding, ...]:
+    """Magellan's labels and formats are well formed, so one that does not parse has suffered.
+
+    Any disc may have an index and a VOLDESC, in any style; those can only be seen to be cut off.
+    """
+    name = file.name.upper()
+    is_ours = bool(identify(name)) if file.suffix == ".LBL" else has_builtin_format(name)
     try:
-        if file.suffix == ".LBL" and identify(file.name):
-            with collect_warnings():
+        with collect_warnings():
+            if is_ours or name in ("INDEX.LBL", "CUMINDEX.LBL", "VOLDESC.CAT"):
                 read_label(file)
+            elif name in ("INDEX.TAB", "CUMINDEX.TAB") and file.parent.name.upper() == "INDEX":
+                read_index(file.parent.parent, file.stem.upper())
     except ScvdrError as fault:
-        return (fault.finding,)
+        finding = fault.finding
+        is_cut = finding.code in ("cut-off", "html-page") or "cut off" in finding.message
+        return (finding,) if is_ours or (is_cut and finding.path == str(file)) else ()
     return ()
 
 

@@ -12,6 +12,7 @@ from scvdr.products.appearance import is_bundle_label
 from scvdr.products.catalog.file import is_catalog
 from scvdr.products.contents import Contents, is_root
 from scvdr.products.discovery import is_known_by_name, product_at
+from scvdr.products.expected import missing_by_cumulative_index
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
 from scvdr.products.subset import Subset
@@ -173,6 +174,8 @@ def _holding(volume: Volume, orbits: Container[int] | None) -> Holding:
         holding.unindexed = [product for product in unlisted if product.standard == "PDS3"]
     elif volume.subset:
         holding.unread += _not_arrived(volume.root, volume.subset)
+    elif holding.volume is not None:
+        holding.unread += missing_by_cumulative_index(volume, found.products, orbits)
     return holding
 
 

@@ -64,7 +64,7 @@ def test_the_form_is_found_without_any_descriptor(tmp_path, form):
 def test_the_conformance_volumes_files_are_found_too(tmp_path, conformance, has_xars):
     files, theirs = files_of(conformance), shared("conformance/MG_2101_xar.iso")
     image = theirs.read_bytes() if has_xars else pycdlib_image(files, joliet=3)
-    lost = [image.index(name) // SECTOR for name in (b"ANF00376.1;1", b"CUMINDEX.TAB;1")]
+    lost = [image.index(name) // SECTOR for name in (b"ANF00376.1;", b"CUMINDEX.TAB;", b"FMT;")]
 
     report = scvdr.repair(write(tmp_path / "a.iso", without(image, lost)), tmp_path / "out")
 
@@ -118,3 +118,14 @@ def test_one_lost_sector_of_a_long_directory(tmp_path):
 
     assert scvdr.repair(path, tmp_path / "out").ok
     assert files_of(tmp_path / "out") == flat
+
+
+@pytest.mark.parametrize("name", ["INDEX/CUMINDEX.LBL", "LABEL/SCVDRGMH.FMT", "VOLDESC.CAT"])
+def test_a_file_that_is_zeroed_along_with_its_directory_is_not_forgotten(tmp_path, name):
+    sectors = range(FIRST[name], FIRST[name] + -(-len(FILES[name]) // SECTOR))
+    path = write(tmp_path / "a", without(IMAGE, [FIRST[name.rpartition("/")[0]], *sectors]))
+
+    report = scvdr.repair(path, tmp_path / "out.iso")
+
+    assert not report.ok
+    assert set(sectors) <= {n for span in report.lost_sectors for n in range(*span)}

@@ -19,6 +19,7 @@ from tests.support.images import (
     first_sectors,
     packed_image,
     pycdlib_image,
+    tarred,
     write,
     write_tree,
     zipped,
@@ -281,3 +282,56 @@ def test_requests_that_make_no_sense(copy, tmp_path, names, out, words):
 
     with refused("bad-request", words):
         scvdr.repair([tmp_path / name for name in names], tmp_path / out)
+
+
+def test_a_volumes_own_files_are_held_to_checks_standard(copy, tmp_path):
+    cut(copy / "INDEX/INDEX.TAB", 3 * 78), cut(copy / "LABEL/SCVDREDF.FMT", 0)
+    (copy / "VOLDESC.CAT").unlink(), (copy / EDF).unlink(), (copy / LABEL).unlink()
+
+    report = scvdr.repair(copy, tmp_path / "out")
+
+    lost = {loss.file for loss in report.lost}
+    assert lost == {"INDEX/INDEX.TAB", "LABEL/SCVDREDF.FMT", "VOLDESC.CAT", EDF}
+    assert "no usable index" in str(report.findings)
+
+
+def test_the_cumulative_index_stands_in_for_a_lost_one(copy, tmp_path):
+    (copy / "INDEX/INDEX.TAB").unlink(), shutil.rmtree(copy / "S0377_01")
+
+    assert len(scvdr.check(copy).errors) == 6
+    assert EDF in [loss.file for loss in scvdr.repair(copy, tmp_path / "out").lost]
+
+
+def test_a_cut_off_tar_may_have_held_more(tmp_path):
+    tar = tarred({f"MG_2101/{name}": data for name, data in FILES.items()} | {"MG_2101/Z": b"z"})
+    path = write(tmp_path / "a.tar", tar[: tar.index(b"MG_2101/Z") + 100])
+
+    assert not scvdr.repair(path, tmp_path / "alone").ok
+    assert scvdr.repair([path, SAMPLE], tmp_path / "both").ok
+
+
+@pytest.mark.parametrize("place", [16 * SECTOR + 41, IMAGE.index(b'"MG_2101"\r\n') + 7, 5000])
+def test_one_flipped_bit_is_outvoted_in_an_id_or_among_zeros(tmp_path, place):
+    copies = [write(tmp_path / name, IMAGE) for name in "abc"]
+    patch(copies[0], place, bytes([IMAGE[place] ^ 2]))
+
+    assert scvdr.repair(copies, tmp_path / "out.iso").ok
+    assert (tmp_path / "out.iso").read_bytes() == IMAGE
+
+
+@pytest.mark.parametrize("out", ["out.iso", "out"])
+def test_three_raw_rips_that_all_fail_vote_on_each_bit(tmp_path, out):
+    copies = [write(tmp_path / name, clean_rip("raw")) for name in "abc"]
+    for number, path in enumerate(copies):
+        patch(path, IN_EDF * 2352 + 100 + 600 * number, bytes(range(250)) * 2)
+
+    assert not scvdr.repair(copies[:2], tmp_path / f"two-{out}").ok
+    assert scvdr.repair(copies, tmp_path / out).ok
+    assert scvdr.compare(SAMPLE, tmp_path / out).faithful
+
+
+def test_a_hole_within_a_sector_loses_to_data(copy, tmp_path):
+    patch(copy / EDF, 21 * 512, bytes(1024))
+
+    assert scvdr.repair([copy, SAMPLE], tmp_path / "out").ok
+    assert files_of(tmp_path / "out") == FILES

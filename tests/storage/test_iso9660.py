@@ -247,3 +247,13 @@ def test_a_lost_sector_of_a_directory_costs_only_its_names(tmp_path, pattern):
 def test_a_lost_descriptor_points_to_repair(tmp_path):
     with refused("bad-image", "scvdr repair"):
         scvdr.open(write(tmp_path / "disc.iso", filled(IMAGE, 16)))
+
+
+def test_a_flipped_bit_in_a_files_size_costs_that_file(tmp_path):
+    image = pycdlib_image({"A.TXT": b"a" * 48, "B.TXT": b"b"})
+    patch(path := write(tmp_path / "disc", image), image.index(b"A.TXT") - 23, bytes([32]))
+
+    report = scvdr.extract(path, tmp_path / "out")
+
+    assert [each.code for each in report.failures] == ["bad-image"]
+    assert files_of(tmp_path / "out") == {"B.TXT": b"b"}

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.relations import check_index_rows
-from scvdr.magellan.kinds import KINDS
-from scvdr.pds3.pointers import find_volume_description
 from scvdr.products.appearance import is_volumes_own
 from scvdr.products.damage import damage_of
+from scvdr.products.expected import missing_own_files
 from scvdr.products.survey import Holding
 from scvdr.products.volume import Volume
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -47,22 +46,7 @@ def _cumulative_index(holding: Holding, volume: Volume) -> Iterator[Finding]:
 
 
 def _own_files(holding: Holding, volume: Volume) -> Iterator[Finding]:
-    """A folder that was left behind whole is a choice; a file missing from it is a loss."""
-    kinds = [KINDS[kind] for kind in sorted({p.kind for p in holding.products if p.kind})]
-    if not any(kind.is_scvdr for kind in kinds):
-        return
-    expected = {
-        "INDEX": ["INDEX.TAB", "INDEX.LBL", "CUMINDEX.TAB", "CUMINDEX.LBL"],
-        "LABEL": [name for k in kinds for name in (k.data_format, k.header_format) if name],
-    }
-    root, message = volume.root, "is not there, though every SCVDR disc has it"
-    folders = [child for child in root.children() if child.name.upper() in expected]
-    for folder in (each for each in folders if each.is_folder):
-        for name in dict.fromkeys(expected[folder.name.upper()]):
-            if folder.find(name) is None:
-                yield Finding("missing-file", f"{folder}/{name}", message, "warning")
-    if len(folders) == len(expected) and find_volume_description(root) is None:
-        yield Finding("missing-file", f"{root}/VOLDESC.CAT", message, "warning")
+    return missing_own_files(volume.root, holding.products)
 
 
 def _other_files(holding: Holding, volume: Volume) -> Iterator[Finding]:

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from scvdr.errors import MissingExtraError, ScvdrError, bad_request, error
+from scvdr.errors import MissingExtraError, ScvdrError, bad_request, error, warn
 from scvdr.extras import require
 from scvdr.jobs.mount.tree import Tree
 from scvdr.products.contents import volume_root_in
@@ -44,6 +44,8 @@ def mount(
     if any(point.resolve().is_relative_to(path.resolve()) for path in local_paths(root)):
         raise bad_request("lies inside the source, which would then hold itself", point)
     root.children()  # a source that cannot be listed is refused before it is mounted
+    if root.parts and root.store.origins and (cut := root.store.refusal_to_list(())):
+        warn(cut)
     fuse, tree = _fuse(), Tree(root, lower, on_ready)
     with _mount_point(point), _signals_left_to_fuse():
         try:

@@ -130,16 +130,18 @@ class _Carver:
         data = self._read(sector, stop)
         size = len(data) if self._looks[stop - 1] in EMPTY else len(data.rstrip(b"\0"))
         piece = Piece(sector, size, self._looks[sector])
-        if piece.look == Look.TEXT:
-            return replace(piece, name=_format_name(data, self._looks[sector - 1] in EMPTY))
-        if _VOLUME.search(data):
+        if piece.look == Look.LABEL_START and _VOLUME.search(data):
             return replace(piece, name="VOLDESC.CAT")
-        if not (pointer := _POINTER.search(data)):
-            return piece
+        if piece.look == Look.TEXT or not (pointer := _POINTER.search(data)):
+            has_start = piece.look == Look.LABEL_START or data.lstrip().startswith(b"/*")
+            return replace(piece, name=_format_name(data, has_start or self._follows_data(sector)))
         file = pointer[1].decode().upper()
         records, length = (_number(data, key) for key in (b"FILE_RECORDS", b"RECORD_BYTES"))
         name = f"{file.partition('.')[0]}.LBL"
         return replace(piece, name=name, describes=file, described_size=records * length or None)
+
+    def _follows_data(self, sector: int) -> bool:
+        return self._looks[sector - 1] not in EMPTY
 
     def _end_of(self, start: int, ends: tuple[Look, ...]) -> int:
         limit = min(len(self._looks), start + _MOST_SECTORS_READ)
@@ -155,11 +157,11 @@ def _number(label: bytes, keyword: bytes) -> int:
     return int(found[1]) if found else 0
 
 
-def _format_name(text: bytes, may_lack_its_start: bool) -> str | None:
+def _format_name(text: bytes, has_its_start: bool) -> str | None:
     """A format file is known by its columns."""
-    columns, likeness = set(_COLUMN_NAME.findall(text)), {}
+    columns, likeness = set(_COLUMN_NAME.findall(text.upper())), {}
     for file in (resources.files("scvdr.magellan") / "formats").iterdir() if columns else ():
-        ours = set(_COLUMN_NAME.findall(file.read_bytes()))
+        ours = set(_COLUMN_NAME.findall(file.read_bytes().upper()))
         likeness[file.name] = len(columns & ours) / len(columns | ours)
     best = max(likeness, key=likeness.__getitem__, default="")
-    return best if likeness.get(best, 0) >= (1 if may_lack_its_start else 0.6) else None
+    return best if likeness.get(best, 0) >= (0.6 if has_its_start else 1) else None

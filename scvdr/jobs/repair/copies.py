@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, zip_longest
 from pathlib import Path
 
 from scvdr.errors import ScvdrError, bad_request, error
-from scvdr.jobs.repair.rips import with_gaps
+from scvdr.jobs.repair.report import MAJORITY
+from scvdr.jobs.repair.rips import VotedTrack, with_gaps
 from scvdr.products.contents import volume_root_in
 from scvdr.products.survey import name_of
 from scvdr.products.volume import Volume
@@ -44,6 +45,16 @@ def open_copy(source: Source) -> Copy:
     return Copy(name, paths, rip=with_gaps(found))
 
 
+def with_vote(copies: list[Copy]) -> list[Copy]:
+    """Three raw rips may each fail a sector's EDC, and yet agree on bits that pass it."""
+    tracks = (copy.rip for copy in copies if isinstance(copy.rip, Track))
+    raw = [track for track in tracks if track.checks and track.checks.has_edc]
+    for trio in combinations(raw, 3):
+        if len({(rip.form, rip.checks) for rip in trio}) == 1:
+            return [*copies, Copy(MAJORITY, [], VotedTrack.of(trio))]
+    return copies
+
+
 def refuse_repeats(copies: Sequence[Copy]) -> None:
     """A copy that is named twice would outvote the others."""
     for one, other in combinations(copies, 2):
@@ -54,16 +65,20 @@ def refuse_repeats(copies: Sequence[Copy]) -> None:
 
 
 def refuse_other_volumes(copies: Sequence[Copy]) -> None:
-    """By the volume's id, and by the name that an image gives itself."""
+    """By the volume's id, and by an image's own name. One wrong bit may be damage."""
     for name_in in (_volume_id, _disc_label):
         named = [(copy, name) for copy in copies if (name := name_in(copy))]
         for (one, first), (other, second) in combinations(named, 2):
-            if first.upper() != second.upper():
+            if _bits_apart(first.upper(), second.upper()) > 1:
                 raise other_disc(one.name, other.name, f"it is {second}, and not {first}")
 
 
 def other_disc(one: str, other: str, evidence: str) -> ScvdrError:
     return error("different-discs", other, f"is not the same disc as {one}: {evidence}")
+
+
+def _bits_apart(one: str, other: str) -> int:
+    return sum((ord(a) ^ ord(b)).bit_count() for a, b in zip_longest(one, other, fillvalue="\0"))
 
 
 def _volume_id(copy: Copy) -> str | None:

@@ -17,6 +17,7 @@ from scvdr.jobs.repair.rips import MergedRips, have_one_layout
 from scvdr.jobs.repair.versions import MergedFile, Version, difference, merge_versions
 from scvdr.products.contents import volume_root_in
 from scvdr.products.discovery import data_identity
+from scvdr.storage.archives.tree import ArchiveStore
 from scvdr.storage.base import Node, Parts
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.fill import SECTOR
@@ -53,8 +54,7 @@ def repair_folder(copies: Sequence[Copy], report: RepairReport, progress: Progre
         for parts, missing in holes.items():
             damage = verdict.damage_in(Node(root.store, (*root.parts, *parts), False))
             verdict.note_damage("/".join(parts), verdict.with_holes(damage, missing), report)
-        named = {loss.file.upper() for loss in report.lost}
-        report.lost += (x for x in verdict.missing_files(root) if x.file.upper() not in named)
+        verdict.note_missing(root, report)
         move_into(draft, report.output)
 
 
@@ -89,13 +89,17 @@ def _list(root: Node, listing: _Listing) -> None:
     nodes = [n for n in found if isinstance(n, Node) and not any(map(is_litter, n.parts[depth:]))]
     names = {(): (), **distinct_names(node.parts[depth:] for node in nodes)}
     refusals = {each.path: each for each in found if isinstance(each, Finding)}
+    # An archive that is cut off says so at its top, which may lie above the volume's root.
+    is_archive = isinstance(root.store, ArchiveStore)
+    if cut := is_archive and root.store.refusal_to_list(()):
+        refusals[str(root)] = cut
     for node in (root, *nodes):
         parts = names[node.parts[depth:]]
         if not node.is_folder:
             listing.files[parts] = node
         elif refusal := refusals.get(str(node)):
             listing.unlisted[_key(parts)] = refusal
-        elif parts not in listing.rebuilt.folders:
+        elif parts not in listing.rebuilt.folders and not cut:
             listing.folders.add(_key(parts))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -40,15 +40,15 @@ def map_beside(image: Path) -> Path:
     return image.with_name(f"{image.name}.map")
 
 
-def repair_image(rips: Sequence[Medium], report: RepairReport, progress: Progress | None) -> None:
+def repair_image(rips: dict[str, Medium], report: RepairReport, progress: Progress | None) -> None:
     """Write `report.output` and its map, and fill in the report."""
     with atomic(report.output) as path:
-        origins, suspects = _write_merged(MergedRips(rips), path, progress)
+        origins, suspects = _write_merged(MergedRips(list(rips.values())), path, progress)
         draft = _Draft(path, str(report.output), origins)
         draft.rebuild_directories(report)
         draft.judge(suspects, report)
         size = len(origins) * SECTOR
-        report.note_origins(report.output.name, origins, size, report.copies)
+        report.note_origins(report.output.name, origins, size, list(rips))
         report.lost_sectors = [(start // SECTOR, stop // SECTOR) for start, stop in draft.unread()]
         report.map_file = map_beside(report.output)
         write_bytes(report.map_file, map_text(size, draft.unread(), f"scvdr {VERSION}").encode())
@@ -105,7 +105,8 @@ class _Draft:
             for sector, data in rebuilt.patches.items():
                 file.seek(sector * SECTOR)
                 file.write(data)
-                self._lose(sector, sector + 1)
+        for sector in (*rebuilt.patches, *rebuilt.gaps):
+            self._lose(sector, sector + 1)
         report.rebuilt = ["/".join(path) or "the root" for path in rebuilt.folders]
         report.findings += rebuilt.faults
 
@@ -127,7 +128,7 @@ class _Draft:
                 root = Node(IsoStore(self._track(), self._location), (), True)
                 damage = verdict.damage_in(Node(root.store, parts, False))
             verdict.note_damage("/".join(map(clean_name, parts)), damage, report)
-        report.lost += verdict.missing_files(root)
+        verdict.note_missing(root, report)
 
     def _lose_stray_fill(self, store: IsoStore, files: list[Node], suspects: list[int]) -> None:
         """A pattern is no data where it runs past a file's end; nor are zeros in a path table."""

@@ -26,7 +26,7 @@ from scvdr.storage.fill import (
 
 # What stands in `Merged.origins` in place of a copy's number.
 VOTED, LOST, CONFLICT = -1, -2, -3
-_EDGE = 8
+_EDGE, _SHORTEST_HOLE = 8, 256
 
 
 class Merged(NamedTuple):
@@ -90,16 +90,26 @@ def _decide(copies: Sequence[Sectors], index: int, size: int) -> tuple[int, Byte
     middle = np.sort(rows, axis=0)[len(rows) // 2]
     agrees = rows == middle
     if (2 * agrees.sum(axis=0) <= len(rows)).any():
-        return CONFLICT, middle, False
+        full = [n for n, row in enumerate(rows) if not any(_has_hole(row, other) for other in rows)]
+        is_settled = bool(full) and (rows[full] == rows[full[0]]).all()
+        return (voters[full[0]], rows[full[0]], False) if is_settled else (CONFLICT, middle, False)
     whole = [number for number, row in zip(voters, agrees, strict=True) if row.all()]
     return whole[0] if whole else VOTED, middle, False
+
+
+def _has_hole(row: Bytes, other: Bytes) -> bool:
+    """Whether a sector is another but for a long stretch of zeros, as a bad hard disk leaves."""
+    places = np.flatnonzero(row != other)
+    return len(places) >= _SHORTEST_HOLE and not row[places[0] : places[-1] + 1].any()
 
 
 def _rank(copy: Sectors, index: int, size: int) -> _Rank | None:
     state, sector = copy.states[index], copy.data[index, :size].tobytes()
     if state < State.UNCHECKED:
         return None
-    pattern = ZEROS if sector == bytes(size) else pattern_of(sector)
+    # Zeros with one flipped bit must not beat the true zeros of another copy.
+    is_empty = sector.count(0) >= size - 1 and int.from_bytes(sector).bit_count() <= 1
+    pattern = ZEROS if is_empty else pattern_of(sector)
     if pattern is None:
         return _Rank(True, bool(state >= State.MENDED))
     if says_it_is_fill(pattern):

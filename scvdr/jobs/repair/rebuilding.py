@@ -19,17 +19,21 @@ from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR
 
+_FEW = 2
+
 
 @dataclass
 class Rebuilt:
     """The new sectors, the folders that they list, and why some files may still be missing.
 
-    `unnamed` are the paths given to pieces whose names are lost.
+    `unnamed` are the paths given to pieces whose names are lost, and `gaps` the sectors that
+    may have held further files.
     """
 
     patches: dict[int, bytes] = field(default_factory=dict)
     folders: list[Parts] = field(default_factory=list)
     unnamed: list[Parts] = field(default_factory=list)
+    gaps: list[int] = field(default_factory=list)
     faults: list[Finding] = field(default_factory=list)
 
 
@@ -44,12 +48,16 @@ def rebuild(medium: Medium, location: str) -> Rebuilt:
     looks = looks_of(medium)
     tree, result = find_folders(medium, looks, root), Rebuilt()
     used = _owned(tree)
+    listed = (e for _, folder in tree.walk() for e in folder.kept if e.size and not e.is_folder)
+    starts = [entry.sector for entry in listed]
     if any(folder.is_damaged for _, folder in tree.walk()):
         pieces = carve(medium, looks, used)
         used.update(*(piece.sectors for piece in pieces))
         _file_away(pieces, tree, location, result)
         _make_room(tree, looks, used)
-        result.faults += _unaccounted(looks, used, pieces, location)
+        first_file = min([*starts, *(piece.sector for piece in pieces)], default=len(looks))
+        result.gaps = _unaccounted(looks, used, tree, first_file)
+        result.faults += _doubts(tree, result.gaps, location)
     result.folders = [path for path, folder in tree.walk() if folder.is_damaged]
     result.faults += _write_directories(tree, tree, location, result.patches)
     if root is None and tree.sector is not None:
@@ -118,21 +126,30 @@ def _make_room(tree: Folder, looks: list[Look], used: set[int]) -> None:
             used.update(place)
 
 
-def _unaccounted(
-    looks: list[Look], used: set[int], pieces: list[Piece], location: str
-) -> Iterator[Finding]:
-    """Lost sectors among the files may have held a whole file, of which nothing is left."""
-    first = min((piece.sector for piece in pieces), default=len(looks))
-    last = max((piece.sectors.stop for piece in pieces), default=0)
-    while last < len(looks) and last not in used and looks[last] == Look.LOST:
+def _unaccounted(looks: list[Look], used: set[int], tree: Folder, first_file: int) -> list[int]:
+    """The lost and empty sectors among the files. They may have held files that are gone whole."""
+    found = [f for _, f in tree.walk() if f.sector and (f.is_sized or f.is_in_path_table)]
+    ends = ((folder.sector or 0) + folder.count for folder in found)
+    first = max((end for end in ends if end <= first_file), default=first_file)
+    last = min(max(used) + 1, len(looks))
+    while last < len(looks) and looks[last] == Look.LOST:  # empty ones there are padding
         last += 1
-    lost = [n for n in range(first, last) if looks[n] == Look.LOST and n not in used]
-    if lost:
+    gaps = {n for n in range(first, last) if looks[n] in EMPTY and n not in used}
+    lone = {n for n in gaps if looks[n] == Look.BLANK and n + 1 in used and n - 1 not in gaps}
+    return sorted(gaps - lone if len(lone) > _FEW else gaps)  # many such are empty XARs
+
+
+def _doubts(tree: Folder, gaps: list[int], location: str) -> Iterator[Finding]:
+    if gaps:
         message = (
-            f"a file whose name is lost may have lain in {plural(len(lost), 'lost sector')} "
-            f"(first: sector {lost[0]:,})"
+            f"files whose names are lost may have lain in {plural(len(gaps), 'lost sector')} "
+            f"(first: sector {gaps[0]:,})"
         )
         yield Finding("unnamed", location, message)
+    for path, folder in tree.walk():
+        if folder.is_damaged and not (folder.kept or folder.added or folder.below):
+            message = "its directory is lost, and no file was found for it"
+            yield Finding("bad-image", "/".join((location, *path)), message)
 
 
 def _write_directories(

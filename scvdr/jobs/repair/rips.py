@@ -12,9 +12,10 @@ from scvdr.errors import ScvdrError
 from scvdr.jobs.repair.merging import Merged, disagreement, merge
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_rebuilt_descriptor, read_sessions
 from scvdr.storage.disc.directory import DATE, REBUILT_DATE, Dialect
-from scvdr.storage.disc.sectors import Sectors, State
-from scvdr.storage.disc.track import Medium
+from scvdr.storage.disc.sectors import Bytes, Sectors, State
+from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.fill import SECTOR
+from scvdr.storage.flaws import Span
 
 _WINDOWS, _WINDOW_SECTORS = 32, 16
 
@@ -40,6 +41,23 @@ class MergedRips(Medium):
         for number in self.patches.keys() & range(first, first + count):
             data[number - first] = np.frombuffer(self.patches[number], np.uint8)
         return Sectors(data, states)
+
+
+@dataclass(frozen=True)
+class VotedTrack(Track):
+    """Each bit as two of three raw rips have it. Its sectors are checked like any others."""
+
+    voters: tuple[Track, ...] = ()
+
+    @classmethod
+    def of(cls, voters: tuple[Track, ...]) -> VotedTrack:
+        lead = min(voters, key=lambda track: track.size)
+        return cls(lead.file, lead.form, lead.start, lead.stop, gaps=lead.gaps, voters=voters)
+
+    def stored_rows(self, first: int, count: int) -> tuple[Bytes, list[Span]]:
+        count = min(count, self.size // SECTOR - first)
+        a, b, c = (voter.stored_rows(first, count)[0] for voter in self.voters)
+        return (a & b) | (a & c) | (b & c), []
 
 
 def with_gaps(rip: Medium) -> Medium:

@@ -50,6 +50,7 @@ def repair(
             _check_target(path, is_image, opened, overwrite)
         inputs.refuse_other_volumes(opened)
         report = RepairReport(target, [copy.name for copy in opened])
+        opened = inputs.with_vote(opened)
         if is_image:
             repair_image(_rips_of(opened), report, progress)
         else:
@@ -57,7 +58,7 @@ def repair(
     return report
 
 
-def _rips_of(copies: Sequence[Copy]) -> list[Medium]:
+def _rips_of(copies: Sequence[Copy]) -> dict[str, Medium]:
     rips = {copy.name: copy.rip for copy in copies if copy.rip}
     for name in (copy.name for copy in copies if copy.name not in rips):
         raise bad_request("holds files, not sectors; give a folder as the output", name)
@@ -65,7 +66,7 @@ def _rips_of(copies: Sequence[Copy]) -> list[Medium]:
         if not have_one_layout(rips[one], rips[other]):
             evidence = "most sectors differ. Images made anew of one volume merge into a folder"
             raise inputs.other_disc(one, other, evidence)
-    return list(rips.values())
+    return rips
 
 
 def _check_target(path: Path, is_file: bool, copies: Sequence[Copy], overwrite: bool) -> None:

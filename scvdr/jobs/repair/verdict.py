@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from scvdr.errors import Finding, ScvdrError, collect_warnings
 from scvdr.jobs.repair.report import Loss, RepairReport
 from scvdr.products.damage import Damage, damage_of
-from scvdr.products.survey import holdings_of
+from scvdr.products.expected import missing_own_files
+from scvdr.products.survey import Holding, holdings_of
 from scvdr.products.volume import Volume
 from scvdr.storage.base import Node
 from scvdr.storage.flaws import Span
@@ -41,22 +43,37 @@ def note_damage(name: str, damage: Damage, report: RepairReport) -> None:
         report.findings += (replace(each, path=f"{report.output}/{name}") for each in damage.doubts)
 
 
-def missing_files(root: Node) -> Iterator[Loss]:
-    """The data files and labels that the volume's index or labels name, but that are not there."""
+def note_missing(root: Node, report: RepairReport) -> None:
+    """Enter what the volume as a whole should have, but has not."""
     with collect_warnings():
-        holdings = holdings_of(Volume(root))
-    for holding in holdings:
-        for product in holding.unreached:
-            yield Loss(_within(root, product.path), "no copy has it, though the index lists it")
-        for product in holding.unlabelled:
-            label = f"{_within(root, product.path).rpartition('.')[0]}.LBL"
-            yield Loss(label, "no copy has it, though the index lists its data file")
-        for product in (p for p in holding.products if p.kind and p not in holding.unreached):
-            try:
-                product.file_of()
-            except ScvdrError as fault:
-                if fault.finding.code == "missing-file":
-                    yield Loss(_within(root, product.path), "no copy has it, only its label")
+        for holding in holdings_of(Volume(root)):
+            for finding in _lacks(holding):
+                name = _within(root, finding.path)
+                if all(loss.file.upper() != name.upper() for loss in report.lost):
+                    report.lost.append(Loss(name, finding.message))
+            volume, kinds = holding.volume, {product.kind for product in holding.products}
+            if volume is not None and volume.indexed_products is None and kinds - {None}:
+                message = "has no usable index, so a file that every copy lacks may go unnoticed"
+                report.findings.append(Finding("bad-index", str(report.output), message, "warning"))
+
+
+def _lacks(holding: Holding) -> Iterator[Finding]:
+    yield from holding.unreached.values()
+    yield from (each for each in holding.unread if each.code == "missing-file")
+    for product in holding.unlabelled:
+        label = f"{product.path.rpartition('.')[0]}.LBL"
+        yield Finding("missing-label", label, "is not there, though its data file is")
+    for product in (p for p in holding.products if p.kind and p not in holding.unreached):
+        try:
+            product.file_of()
+        except ScvdrError as fault:
+            yield fault.finding
+    with suppress(ScvdrError):  # the survey has noted a folder that cannot be listed
+        yield from (
+            missing_own_files(holding.volume.root, holding.products)
+            if holding.volume is not None
+            else ()
+        )
 
 
 def _within(root: Node, path: str) -> str:

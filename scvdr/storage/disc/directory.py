@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, timezone
 from typing import Literal, NamedTuple
 
@@ -14,6 +14,7 @@ SELF, PARENT = "\0", "\1"
 # The date of the records that `repair` makes up, in version 1 of its rebuilding. No disc has it.
 REBUILT_DATE = bytes([0, 1, 1, 0, 0, 1, 0])
 _LONGEST_RECORD = 255
+_TWO_MINDS = "its directory record is damaged: it gives two different places or sizes"
 DATE = slice(18, 25)
 # Of each both-byte-order number we read the little-endian half.
 _RECORD = struct.Struct("<xBI4xI4x6BbBBB4xB")
@@ -21,14 +22,14 @@ _RECORD = struct.Struct("<xBI4xI4x6BbBBB4xB")
 
 @dataclass
 class Entry:
-    """A file or folder, with its (offset, length) pieces in the track."""
+    """A file or folder, with its (offset, length) pieces. With a `fault`, it cannot be read."""
 
     name: str
     flags: int = 0
     extents: list[tuple[int, int]] = field(default_factory=list)
     modified: datetime | None = None
     is_interleaved: bool = False
-    is_ambiguous: bool = False
+    fault: str | None = None
 
     @property
     def is_folder(self) -> bool:
@@ -67,11 +68,15 @@ class Dialect:
         while position < len(sector) and sector[position]:
             record = sector[position : position + sector[position]]
             is_whole = len(record) > _RECORD.size and len(record) >= _RECORD.size + record[32]
-            # Fill can have a record's shape, but not both byte orders of every number.
-            if not is_whole or len(set(record)) == 1 or not _agree(record[2:10], record[10:18]):
+            agreeing = _agrees(record[2:10]) + _agrees(record[10:18])
+            # Fill can have a record's shape, but not both byte orders of a number.
+            if not is_whole or len(set(record)) == 1 or not agreeing:
                 return None
             found.append(self.entry(record))
+            found[-1].fault = None if agreeing == 2 else _TWO_MINDS
             position += len(record)
+        if all(entry.fault for entry in found if entry.size) and found[1:]:  # the writer's habit
+            return [replace(entry, fault=None) for entry in found]
         return found
 
 
@@ -140,9 +145,9 @@ def path_table(data: bytes) -> list[Branch]:
     return found
 
 
-def _agree(*numbers: bytes) -> bool:
-    """Some writers got the big-endian half wrong, so one agreeing number is enough."""
-    return any(each[:4] == each[:3:-1] or each[4:] in (bytes(4), each[:4]) for each in numbers)
+def _agrees(number: bytes) -> bool:
+    """Some writers left the big-endian half empty, or in the wrong order."""
+    return number[4:] in (number[3::-1], bytes(4), number[:4])
 
 
 def _date(fields: list[int], quarter_hours: int) -> datetime | None:

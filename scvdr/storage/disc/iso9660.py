@@ -46,7 +46,7 @@ class _Listing:
             earlier.extents += entry.extents
             earlier.flags = entry.flags
         elif earlier.extents != entry.extents:
-            earlier.is_ambiguous = True
+            earlier.fault = "its directory lists this name twice, with different contents"
 
 
 class IsoStore(Store):
@@ -115,7 +115,7 @@ class IsoStore(Store):
                 position += length
             if not node.is_folder:  # listing a folder has told of its sectors
                 findings += [*(flaw.finding for flaw in flaws if flaw.is_bad), *doubts(flaws)]
-                findings += [self._ambiguity(node.parts)] if entry.is_ambiguous else []
+                findings += [Finding("bad-image", str(node), entry.fault)] if entry.fault else []
         return [*findings, *self._outside_files(unclaimed)]
 
     def _outside_files(self, odd: dict[int, State]) -> Iterator[Finding]:
@@ -174,15 +174,11 @@ class IsoStore(Store):
         self._rebuilt.add(sector)
         warn(Finding("rebuilt-directory", path, f"{what} {_REBUILT}"))
 
-    def _ambiguity(self, parts: Parts) -> Finding:
-        message = "its directory lists this name twice, with different contents"
-        return Finding("bad-image", self.describe(parts), message)
-
     def _gather(self, parts: Parts, offset: int, size: int | None) -> tuple[Buffer, list[Flaw]]:
         entry = self.entry(parts)
         medium = self.sessions.medium if entry.is_folder else self.track
-        if entry.is_ambiguous:
-            raise ScvdrError(self._ambiguity(parts))
+        if entry.fault:
+            raise error("bad-image", self.describe(parts), entry.fault)
         if entry.is_interleaved:
             raise error("unsupported", self.describe(parts), "interleaved files are not supported")
         if len(entry.extents) > 1 and entry.size > self.sessions.medium.size:

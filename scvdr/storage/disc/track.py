@@ -91,14 +91,14 @@ class Track(Medium):
             return None
         count, found = self.size // SECTOR, []
         for first in dict.fromkeys(count * eighths // 8 for eighths in range(8)):
-            rows = self._rows(first, _SAMPLED)[0]
+            rows = self.stored_rows(first, _SAMPLED)[0]
             found.append(Checks.kept_in(self.form, rows, np.arange(first, first + len(rows))))
             if found[-1].has_edc:
                 break
         return max(found, key=lambda checks: (checks.has_edc, checks.has_sync))
 
     def sectors(self, first: int, count: int) -> Sectors:
-        rows, unread = self._rows(first, count)
+        rows, unread = self.stored_rows(first, count)
         if self.checks is None:
             data, states = rows, np.full(len(rows), State.UNCHECKED, np.uint8)
         else:
@@ -112,7 +112,7 @@ class Track(Medium):
         return Sectors(data, states)
 
     def peek(self, first: int, count: int) -> Bytes:
-        return self.form.data_of(self._rows(first, count)[0])
+        return self.form.data_of(self.stored_rows(first, count)[0])
 
     def read(self, offset: int, size: int) -> tuple[Buffer, dict[int, State]]:
         if self.form != PLAIN:
@@ -128,7 +128,8 @@ class Track(Medium):
         unread = self._unread_in(start * SECTOR, self._place(start * SECTOR), size)
         return {sector: State.UNREAD for span in unread for sector in range(*span)}
 
-    def _rows(self, first: int, count: int) -> tuple[Bytes, list[Span]]:
+    def stored_rows(self, first: int, count: int) -> tuple[Bytes, list[Span]]:
+        """The sectors that exist in a range, as the rip has them; and those that were not read."""
         count = max(min(count, self.size // SECTOR - first), 0)
         stored, unread = self._stored(first * self.form.size, count * self.form.size)
         return self.form.rows_of(stored), unread

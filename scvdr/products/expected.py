@@ -1,0 +1,52 @@
+"""The files that an SCVDR volume should hold, beyond those that its own index lists."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
+
+from scvdr.errors import Finding, ScvdrError
+from scvdr.magellan.kinds import KINDS, identify
+from scvdr.pds3.pointers import find_volume_description
+from scvdr.products.product import Product
+from scvdr.products.volume import Volume
+from scvdr.storage.base import Node
+
+_COLUMNS = ("VOLUME_ID", "DIRECTORY_NAME", "FILE_NAME")
+
+
+def missing_own_files(root: Node, products: Iterable[Product]) -> Iterator[Finding]:
+    """A folder that was left behind whole is a choice; a file missing from it is a loss."""
+    kinds = [KINDS[kind] for kind in sorted({p.kind for p in products if p.kind})]
+    if not any(kind.is_scvdr for kind in kinds):
+        return
+    expected = {
+        "INDEX": ["INDEX.TAB", "INDEX.LBL", "CUMINDEX.TAB", "CUMINDEX.LBL"],
+        "LABEL": [name for k in kinds for name in (k.data_format, k.header_format) if name],
+    }
+    message = "is not there, though every SCVDR disc has it"
+    folders = [child for child in root.children() if child.name.upper() in expected]
+    for folder in (each for each in folders if each.is_folder):
+        for name in dict.fromkeys(expected[folder.name.upper()]):
+            if folder.find(name) is None:
+                yield Finding("missing-file", f"{folder}/{name}", message, "warning")
+    if len(folders) == len(expected) and find_volume_description(root) is None:
+        yield Finding("missing-file", f"{root}/VOLDESC.CAT", message, "warning")
+
+
+def missing_by_cumulative_index(
+    volume: Volume, found: Iterable[Product], orbits: Container[int] | None
+) -> Iterator[Finding]:
+    """Where the volume's own index is lost, the cumulative one still lists its products."""
+    names, index = {product.name.upper() for product in found}, None
+    with suppress(ScvdrError):  # `check` says what is wrong with it
+        index = volume.cumulative_index
+    if index is None or not all(column in index for column in _COLUMNS):
+        return
+    own = volume.id or max(index["VOLUME_ID"].tolist(), default=None)  # it ends with its own disc
+    for volume_id, folder, name in zip(*(index[c].tolist() for c in _COLUMNS), strict=True):
+        identity = identify(str(name))
+        is_wanted = identity and (orbits is None or (identity.orbit or 0) in orbits)
+        if volume_id == own and is_wanted and name.upper() not in names:
+            message = "is not there, though the cumulative index lists it"
+            yield Finding("missing-file", f"{volume.path}/{folder}/{name}", message)
