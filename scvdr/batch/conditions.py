@@ -18,6 +18,7 @@ from scvdr.science.flags import with_fits
 from scvdr.science.footprints import TIME
 from scvdr.table.layout import Array, Field
 from scvdr.table.ragged import Ragged
+from scvdr.table.special import interpret
 from scvdr.table.table import Table
 
 Moment = str | date | np.datetime64
@@ -76,7 +77,12 @@ class Condition:
         self._operand(field)
 
     def test(self, table: Table) -> Array:
-        """For each record, or each fit, whether it holds. For a missing value it never does."""
+        """For each record, or each fit, whether it holds. For a missing value it never does.
+
+        The value is in the column's unit, so the label's scaling is applied first.
+        """
+        if table.field(self.column).is_scaled:
+            table = interpret(table.select([self.column]), masked=True, scaled=True)
         column, field = table[self.column], table.field(self.column)
         if self.item is None:
             return self._test_values(column.values if isinstance(column, Ragged) else column, field)

@@ -8,7 +8,7 @@ from typing import Literal
 from scvdr.errors import Finding, error
 from scvdr.pds3.label import objects, text_of, value_of
 from scvdr.pds3.syntax import Label
-from scvdr.records.constants import with_conversions
+from scvdr.records.constants import valid_range, with_conversions
 from scvdr.table.layout import Encoding, Field, Form
 
 _BINARY_TYPES: dict[str, tuple[Form, Literal["<", ">"]]] = {
@@ -98,6 +98,7 @@ def described(column: Label, field: Field, path: str) -> tuple[Field, list[Findi
         unit=text_of(column, "UNIT") or text_of(column, "UNITS"),
         description=text_of(column, "DESCRIPTION") or "",
         aliases=tuple(filter(None, names)),
+        valid_range=valid_range(text_of(column, "VALID_MINIMUM"), text_of(column, "VALID_MAXIMUM")),
     )
     spelling: dict[str, list[str]] = getattr(column, "spelling", {})
     factor, offset = (

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from scvdr.errors import Finding, error
 from scvdr.pds4.label import child_texts, class_of, integer_in
 from scvdr.pds4.types import encoding_of, numeral_for
-from scvdr.records.constants import with_conversions
+from scvdr.records.constants import valid_range, with_conversions
 from scvdr.records.interchange import binary_type_in_text
 from scvdr.records.placement import check_layout, doubting, overlaps
 from scvdr.table.layout import Field, Layout, fixed_layout
@@ -68,14 +68,15 @@ class _Reader:
             raise error("unsupported", path, message)
         offset = integer_in(texts, "field_location", element, path, least=1) - 1
         unit, description = texts.get("unit"), texts.get("description", "")
-        field = Field(name, offset, encoding, unit=unit, description=description)
-        constants = [
-            (class_of(each), each.text or "")
+        stated = [
+            (class_of(each), (each.text or "").strip())
             for child in element
             if class_of(child) == "Special_Constants"
             for each in child
-            if not class_of(each).startswith("valid_")
         ]
+        valid = valid_range(*map(dict(stated).get, ("valid_minimum", "valid_maximum")))
+        field = Field(name, offset, encoding, unit=unit, description=description, valid_range=valid)
+        constants = [(kind, text) for kind, text in stated if not kind.startswith("valid_")]
         scaling = texts.get("scaling_factor"), texts.get("value_offset")
         field, doubts = with_conversions(field, scaling, constants, path)
         self.doubts += doubts

@@ -37,6 +37,12 @@ def with_conversions(
     return field, [Finding("bad-constant", path, problem, "warning") for problem in problems]
 
 
+def valid_range(least: str | None, most: str | None) -> tuple[float | None, float | None]:
+    """From the bounds as written; None for one that is absent or no decimal number."""
+    low, high = (_number(text) if text and not _is_based(text) else None for text in (least, most))
+    return low, high
+
+
 def _with_scaling(
     field: Field, factor: str | None, shift: str | None, problems: list[str]
 ) -> Field:

@@ -85,6 +85,7 @@ class Field:
     A stored value stands for `stored * scale + value_offset`, in `unit`, unless it is one of the
     `special_constants`. `constant_kinds` says what each of those means, in PDS4's words.
     `is_scaling_known` is False where the label gives a factor or an offset as unknown.
+    `valid_range` is what the label says of the stored values; nothing is masked by it.
     """
 
     name: str
@@ -101,6 +102,7 @@ class Field:
     counted_by: tuple[str, ...] = ()
     constant_kinds: tuple[str, ...] = ()
     is_scaling_known: bool = True
+    valid_range: tuple[int | float | None, int | float | None] = (None, None)
 
     @property
     def is_scaled(self) -> bool:

@@ -89,6 +89,14 @@ def hide_a_value(planting, pick):
     return name
 
 
+def narrow_the_range(planting, pick):
+    name = pick(planting.varied())
+    middle = sorted(set(planting.old[name].tolist()))[1]
+    bound = pick(["valid_minimum", "valid_maximum"])
+    planting.add(name, "Special_Constants", bound, text=repr(middle))
+    return name
+
+
 def change_type(planting, pick):
     name = pick(planting.varied())
     planting.part(name, "data_type").text = OTHER_TYPES[planting.part(name, "data_type").text]
@@ -126,7 +134,7 @@ def change_inventory(planting, pick):
 
 CHANGES = [
     swap_names, change_unit, drop_constant, hide_a_value, change_type, move_field, scale,
-    change_time, change_inventory,
+    narrow_the_range, change_time, change_inventory,
 ]  # fmt: skip
 
 
@@ -172,6 +180,37 @@ def test_latitude_renamed_to_longitude(bundle, tmp_path):
     planting.part("FOOTPRINT_LONGITUDE", "name").text = "Latitude"
 
     assert planting.compared().counts == {"name": 2}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(b">Magellan<", b">Cassini<"), (b".venus", b".mars"), (b">SCVDR<", b">ARCDR<")]
+)
+def test_another_mission_target_or_data_set(bundle, tmp_path, old, new):
+    planting = Planting(bundle, tmp_path, "EDF")
+    edit(planting.label, old, new)
+
+    assert scvdr.compare(file_in(SAMPLE, "EDF00376.1"), planting.label).counts == {"label": 1}
+
+
+def test_a_valid_range_that_holds_every_value_is_harmless(bundle, tmp_path):
+    planting = Planting(bundle, tmp_path, "EDF")
+    planting.add("EMISSIVITY", "Special_Constants", "valid_maximum", text="1")
+    planting.part("EMISSIVITY", "name").text = "Albedo"
+
+    result = planting.compared()
+
+    assert result.faithful
+    assert "1 new name to read" in result.verdict
+
+
+def test_a_condition_is_about_scaled_values(bundle, tmp_path):
+    planting = Planting(bundle, tmp_path, "EDF")
+    planting.add("EMISSIVITY", "scaling_factor", text="0.5")
+    planting.tree.write(planting.label)
+
+    chosen = scvdr.load(planting.label, where="EMISSIVITY<0.42")
+
+    assert 0 < len(chosen) == (planting.old["EMISSIVITY"] < 0.84).sum() < len(planting.old)
 
 
 def test_a_dropped_unit_is_a_warning(bundle, tmp_path):

@@ -31,8 +31,8 @@ def compare_constants(
     was, now = (_constants(field, column) for field in fields)
     values = column.values if isinstance(column, Ragged) else column.reshape(-1)
 
-    def differ(code: str, message: str, constant: Constant) -> bool:
-        found = np.flatnonzero(is_special(values, (constant,)))
+    def differ(code: str, message: str, is_hit: Array) -> bool:
+        found = np.flatnonzero(is_hit)
         if found.size:
             index, element = _record_and_element(column, int(found[0]))
             stated = (_stated(field) for field in fields)
@@ -45,11 +45,16 @@ def compare_constants(
         return bool(found.size)
 
     for key in now.keys() - was.keys():
-        differ("constant-hides-data", "a new special constant hides real values: {}", now[key])
+        is_hidden = is_special(values, (now[key],))
+        differ("constant-hides-data", "a new special constant hides real values: {}", is_hidden)
+    is_valid = ~(_is_outside(values, old) | is_special(values, old.special_constants))
+    is_hidden = is_valid & _is_outside(values, fields[1])
+    differ("constant-hides-data", "a new valid range hides real values: {}", is_hidden)
     if isinstance(columns[1], Ragged) and not isinstance(column, Ragged):
         return  # the padding is gone, and its constant with it
     for key in was.keys() - now.keys():
-        if not differ("lost-constant", "special values now pass as data: {}", was[key]):
+        is_bared = is_special(values, (was[key],))
+        if not differ("lost-constant", "special values now pass as data: {}", is_bared):
             message = f"{old.name} has lost its special constant {was[key]!r}, which no value has"
             tally.warnings.append(Finding("dropped-constant", place.product, message, "warning"))
 
@@ -69,7 +74,19 @@ def _constants(field: Field, column: Column) -> dict[tuple[str, bool], Constant]
 
 
 def _stated(field: Field) -> str | None:
-    return ", ".join(f"{kind} {value}" for kind, value in field.named_constants) or None
+    bounds = zip(("valid_minimum", "valid_maximum"), field.valid_range, strict=True)
+    stated = [*field.named_constants, *(each for each in bounds if each[1] is not None)]
+    return ", ".join(f"{kind} {value}" for kind, value in stated) or None
+
+
+def _is_outside(values: Array, field: Field) -> Array:
+    low, high = field.valid_range
+    outside = np.zeros(values.shape, bool)
+    for bound, is_beyond in ((low, np.less), (high, np.greater)):
+        if bound is not None and values.dtype.kind in "iuf":
+            held = stored_constant(bound, values.dtype)
+            outside |= np.ma.filled(is_beyond(values, bound if held is None else held), False)
+    return outside
 
 
 def _record_and_element(column: Array | Ragged, flat: int) -> tuple[int, int | None]:

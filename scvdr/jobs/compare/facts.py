@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from scvdr.jobs.compare.report import KEYWORDS, Comparison, Difference
 from scvdr.jobs.compare.times import same_time
-from scvdr.magellan.kinds import identify
+from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds4.label import class_of, text_of
 from scvdr.products.product import Product
 from scvdr.records.pairing import bare_name
@@ -71,12 +71,27 @@ def _identities(
             yield "ORBIT_NUMBER", orbit, stated
             break
     if is_pds4 and old.standard == "PDS3" and old.kind:
+        yield from _context(old.kind, new.label, after)
         version, volume = map(after.get, ("PRODUCT_VERSION_ID", "ORIGINAL_PDS_VOLUME_ID"))
         if old.version and version and not _same_value(old.version, version):
             yield "PRODUCT_VERSION_ID", old.version, version
         is_shared = old.kind == "GMF"  # one G-matrix file is on several discs
         if old.volume_id and volume and not (is_shared or _same_value(old.volume_id, volume)):
             yield "VOLUME_ID", old.volume_id, volume
+
+
+def _context(kind: str, label: Element, facts: Facts) -> Iterator[tuple[str, Any, Any]]:
+    """What only PDS4 labels spell out: the mission, the data set, and the target's identifier."""
+    missions = [text_of(each, "name") for each in label.iterfind("*/{*}Investigation_Area")]
+    if missions and not any(_same_title("Magellan", name) for name in missions):
+        yield "MISSION_NAME", "MAGELLAN", missions[0]
+    data_set = "SCVDR" if KINDS[kind].is_scvdr else "ARCDR"
+    if data_set not in str(facts.get("PRODUCT_TYPE", data_set)).upper():
+        yield "PRODUCT_TYPE", data_set, facts["PRODUCT_TYPE"]
+    for target in label.iterfind("*/{*}Target_Identification"):
+        name, lid = text_of(target, "name"), text_of(target, "Internal_Reference/lid_reference")
+        if lid and _same_name(name, "Venus") and not lid.lower().endswith("venus"):
+            yield "TARGET_NAME", name, lid
 
 
 def _has_place(keyword: str, old: Product, new: Product) -> bool:

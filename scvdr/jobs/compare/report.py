@@ -19,6 +19,7 @@ DESCRIPTIONS = "descriptions"
 OUTSIDE_TABLES = "bytes outside tables"
 KEYWORDS = "label keywords"
 NO_TABLES = "objects that are no tables"
+UNSEEN = "parts of a source"
 OTHER_FILES = "other files"
 OTHER_PRODUCTS = "other products"
 EMPTY = "products without records"
@@ -182,6 +183,8 @@ class Comparison(Account):
             parts.insert(0, f"{values} of {plural(products, 'product')} compared")
         if self.warnings:
             parts.append(plural(len(self.warnings), "warning"))
+        if guessed := sum(rename.paired_by == "position" for rename in self.renames):
+            parts.append(f"{plural(guessed, 'new name')} to read (paired only by position)")
         left_out = "; ".join(_in_brief(*each) for each in sorted(self.not_compared.items()))
         return f"{self.headline}: {', '.join(parts)}.{left_out and f' Not compared: {left_out}.'}"
 

@@ -19,6 +19,7 @@ from scvdr.jobs.compare.report import (
     OTHER_FILES,
     OTHER_PRODUCTS,
     SHOWN_OF_A_CODE,
+    UNSEEN,
     Comparison,
     Difference,
 )
@@ -203,7 +204,8 @@ def _account_for_the_rest(old: Survey, new: Survey, wanted: _Wanted, result: Com
     done.update(file for holding in new.holdings for file in structure_files(holding))
     if rest := [file for file in (*old.other_files, *new.other_files) if file not in done]:
         result.omit(OTHER_FILES, *map(str, rest))
-    if result.passed_over:
-        result.omit(NO_TABLES, *(name.removesuffix(" is no table") for name in result.passed_over))
+    for name in result.passed_over:
+        is_object = name.endswith(" is no table")
+        result.omit(NO_TABLES if is_object else UNSEEN, name.removesuffix(" is no table"))
     if not wanted.is_all:
         result.omit("other kinds and orbits")

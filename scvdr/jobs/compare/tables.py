@@ -30,7 +30,7 @@ def compare_tables(old: Rows, new: Rows, place: Difference, owner: str = "") -> 
     )
     records = _Records(sides, Places(old), Places(new), place)
     for a, b in sides:
-        if a.field.named_constants != b.field.named_constants:
+        if len({(repr(x.field.named_constants), x.field.valid_range) for x in (a, b)}) > 1:
             columns = (
                 decode(rows, [side.field.name])[side.field.name] if side.is_stored else side.column
                 for rows, side in ((old, a), (new, b))

@@ -69,6 +69,7 @@ _PHRASES = (
     (r"(deg(rees?)?|°)[ _]*(?=(k|kelvins?|cel[sc]ius|centigrade)\b)", ""),
     (r"(deg(rees?)?|°)[ _]*c\b", "degC"),
     (r"\barc[ _-]+", "arc"),
+    (r"\bdeg(rees?)?[ _](north|east)\b", "deg"),  # as the discs count them
     (r"\b(dimensionless|unitless)\b", "1"),
     (r"\bper\b", "/"),
     (r"\bsquared\b|²", "^2"),
