@@ -41,7 +41,7 @@ class PictureAccount(Account):
     def omissions(self) -> list[str]:
         """A phrase for each thing that whoever reads the picture should know."""
         counted = (
-            (self.flagged("drop"), "flagged record", "dropped"),
+            (self.flagged("drop"), "flagged record", "dropped, whole or in part"),
             (self.flagged("keep"), "flagged record", "kept"),
             (self.unusable, "footprint", "without a place or a value"),
         )

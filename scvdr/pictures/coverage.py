@@ -36,6 +36,10 @@ _MARKERS = {
 }
 
 
+def colour_of(kind: str) -> str:
+    return _MARKERS[kind].colour
+
+
 @dataclass(frozen=True)
 class Track:
     """The places of one product's footprints: all `count` of them, or evenly spaced ones."""

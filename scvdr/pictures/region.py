@@ -14,7 +14,7 @@ from scvdr.batch.selection import Selection
 from scvdr.errors import plural
 from scvdr.pictures import figures
 from scvdr.pictures.charts import Chart, view_of
-from scvdr.pictures.coverage import Track, draw_tracks
+from scvdr.pictures.coverage import Track, colour_of, draw_tracks
 from scvdr.pictures.figures import Axes, Figure, plain
 from scvdr.science.curves import CURVE_COLUMNS, MeanScattering, combined, mean_scattering
 from scvdr.science.fitting import fit_mean
@@ -139,7 +139,11 @@ def _clouds(kind: str, table: Table) -> list[Cloud]:
 
 def _against_elevation(name: str, clouds: Sequence[Cloud], axes: Axes) -> None:
     labels = sorted({cloud.label for cloud in clouds})
-    for label, colour in zip(labels, cycle(figures.COLOURS)):
+    spare, seen = cycle((figures.ORANGE, figures.SKY, "black")), set()
+    for label in labels:
+        kind = label.partition(",")[0]  # its first polarization has the colour of its footprints
+        colour = next(spare) if kind in seen else colour_of(kind)
+        seen.add(kind)
         own = [cloud for cloud in clouds if cloud.label == label]
         elevation = np.concatenate([cloud.elevation for cloud in own])
         values = np.concatenate([cloud.values for cloud in own])

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from scvdr.errors import error
-from scvdr.records.bulk import Rows
 from scvdr.records.sizing import WRAPPED_COUNT, repetitions, spans_all_levels
-from scvdr.table.layout import Array, Constant, Field, Group, Layout
-from scvdr.table.ragged import Ragged, leading
+from scvdr.table.layout import Array, Constant, Field, Layout
+from scvdr.table.ragged import Ragged
 from scvdr.table.special import is_special
 from scvdr.table.table import Column, Table
 
@@ -24,36 +23,6 @@ def fill_value(field: Field) -> Constant:
     if encoding.is_text:
         return TEXT_FILL if encoding.size >= len(TEXT_FILL) else "-"
     return FILL if encoding.form == "float" else min(int(FILL), np.iinfo(encoding.stored).max)
-
-
-def pad(rows: Rows) -> tuple[Layout, Array]:
-    """The records as one 2-D array of bytes, with each group as long as its longest."""
-    layout = rows.layout
-    blocks, fields = [rows.fixed_bytes(0, layout.size)], list(layout.fixed)
-    position = layout.size
-    for group, first, counts in rows.group_spans():
-        width = int(counts.max(initial=1))  # PDS4 has no group of zero repetitions
-        grid = np.full((len(rows), width), _filler(group))
-        grid[leading(counts, width)] = rows.group_bytes(group, first, counts).view(grid.dtype)[:, 0]
-        blocks.append(grid.view(np.uint8))
-        for field in group.fields:
-            filled = replace(
-                field, special_constants=(fill_value(field),), constant_kinds=(FILL_KIND,)
-            )
-            fields.append(filled.repeated(position, width, group.size))
-        position += width * group.size
-    return Layout(position, tuple(fields), spares=layout.spares), np.hstack(blocks)
-
-
-def _filler(group: Group) -> np.void:
-    filler = bytearray(group.size)
-    for field in group.fields:
-        fill = fill_value(field)
-        if isinstance(fill, str):
-            filler[field.offset : field.end] = fill.encode().ljust(field.encoding.size)
-        else:
-            filler[field.offset : field.end] = np.array(fill, field.encoding.stored).tobytes()
-    return np.void(bytes(filler))
 
 
 def trim(table: Table, original: Layout, names: Mapping[str, str]) -> Table:

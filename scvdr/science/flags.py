@@ -133,15 +133,6 @@ def flag_columns(kind: str | None) -> list[str]:
     return list(dict.fromkeys(flag.column for flag in FLAGS if flag.kind == kind))
 
 
-def condemned_records(table: Table, kind: str | None) -> Array:
-    """For each record, whether the archive says to ignore all of it."""
-    condemned = np.zeros(len(table), bool)
-    for flag in _flags_about(table, kind):
-        if not flag.spoils and not flag.is_inferred:
-            condemned |= flag.raised_in(table)
-    return condemned
-
-
 def heed_flags(
     table: Table, kind: str | None, flagged: Flagged | None = None, default: Flagged = "keep"
 ) -> tuple[Table, FlagCounts]:

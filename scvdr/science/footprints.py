@@ -60,15 +60,6 @@ def read_footprints(
     return table.with_columns(added)
 
 
-def read_track(product: Product) -> list[Array]:
-    """The TDB times and the VBF85 latitudes and longitudes that `read_footprints` goes by.
-
-    They are NaN for a record that has none. The product must be one that `has_footprints`.
-    """
-    columns = [*_key_columns(product), *flag_columns(product.kind)]
-    return _time_and_place(product, product.read(columns=columns, trim=True, masked=True), False)
-
-
 def place_fields(frame: Frame) -> list[Field]:
     """The fields of `latitude` and `longitude`, whose descriptions name the frame."""
     return [

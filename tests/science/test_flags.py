@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import scvdr
-from scvdr.science.flags import check_flagged, condemned_records, heed_flags
-from scvdr.science.footprints import read_footprints, read_track
+from scvdr.science.flags import check_flagged, heed_flags
+from scvdr.science.footprints import read_footprints
 from tests.support.data import refused, shared
 from tests.support.records import write_records
 
@@ -79,7 +79,6 @@ def test_records_that_are_condemned_whole(tmp_path, name, column, values):
     path = write_records(tmp_path, name, [rest | {column: value} for value in values])
     stored = scvdr.open(path).read()
 
-    assert condemned_records(stored, name[:3]).tolist() == [False, True, False, True]
     assert heed_flags(stored, name[:3], default="drop")[0][column] == pytest.approx(values[::2])
     assert len(heed_flags(stored, name[:3], "keep", default="drop")[0]) == 4
     assert heed_flags(stored, "SIF", "drop")[1].total == 0
@@ -109,10 +108,3 @@ def test_the_flags_of_a_real_file():
 def test_an_unknown_choice_is_refused():
     with refused("bad-request", "'keep' or 'drop'"):
         check_flagged("ignore")
-
-
-@pytest.mark.parametrize("name", ["NFF00376.1", "EDF00376.1"])
-def test_a_track_is_what_the_footprints_are_placed_by(volume, name):
-    table, (_, *place) = read_footprints(volume[name]), read_track(volume[name])
-
-    assert np.array_equal(place, [table["latitude"], table["longitude"]])
