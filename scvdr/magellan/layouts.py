@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from scvdr.errors import ScvdrError
 from scvdr.magellan import rules
 from scvdr.pds3.label import parse_label
 from scvdr.pds3.structure import FormatLoader, read_structure, table_layout
@@ -22,12 +23,16 @@ class _Made:
     """A layout, with all that it was made from."""
 
     statements: list[tuple[str, Any]]
-    formats: dict[str, Label]
+    formats: dict[str, tuple[Label, str]]
     layout: Layout
 
     def has_same_formats(self, load: FormatLoader) -> bool:
-        """`parse_format` gives the same object only for the same bytes."""
-        return all(load(name)[0] is label for name, label in self.formats.items())
+        """The paths count too, since the layout's doubts name them."""
+        for name, (label, path) in self.formats.items():
+            label_now, path_now = load(name)
+            if label_now is not label or path_now != path:
+                return False
+        return True
 
 
 # Several for each format, since a comparison takes turns between two volumes.
@@ -37,8 +42,19 @@ _KEPT = 4
 
 @lru_cache(maxsize=64)
 def parse_format(data: bytes, path: str) -> Label:
-    """Parse a format file, once for all the products and processes' tasks that share it."""
-    return parse_label(data, path, needs_end=False)
+    """Parse a format file. The same bytes give the same object, so nobody may change it."""
+    shared = _faultless_format(data)
+    return parse_label(data, path, needs_end=False) if shared is None else shared
+
+
+@lru_cache(maxsize=64)
+def _faultless_format(data: bytes) -> Label | None:
+    """Every disc has the same formats. Only one that needs no finding can do without its path."""
+    try:
+        label = parse_label(data, "", needs_end=False)
+    except ScvdrError:
+        return None
+    return None if label.doubts else label
 
 
 def has_builtin_format(name: str) -> bool:
@@ -66,11 +82,11 @@ def record_layout(format_name: str, table: Label, load: FormatLoader, path: str)
     for made in earlier:
         if made.statements == statements and made.has_same_formats(load):
             return made.layout
-    formats: dict[str, Label] = {}
+    formats: dict[str, tuple[Label, str]] = {}
 
     def noting(name: str) -> tuple[Label, str]:
-        formats[name], shown = load(name)
-        return formats[name], shown
+        formats[name] = load(name)
+        return formats[name]
 
     layout = rules.check_numbers(_make_layout(format_name, table, noting, path), path)
     _last_made[format_name] = [_Made(statements, formats, layout), *earlier][:_KEPT]

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from scvdr.errors import Finding, ScvdrError, collect_warnings, plural
 from scvdr.magellan.kinds import identify
-from scvdr.magellan.layouts import has_builtin_format
-from scvdr.pds3.label import read_label
+from scvdr.magellan.layouts import has_builtin_format, parse_format
+from scvdr.pds3.label import label_bytes, read_label
 from scvdr.products.index import read_index
 from scvdr.products.magellan import MagellanProduct
 from scvdr.sfdu import sparse
@@ -111,7 +111,9 @@ def _text_faults(file: Node) -> tuple[Finding, ...]:
     is_ours = bool(identify(name)) if file.suffix == ".LBL" else has_builtin_format(name)
     try:
         with collect_warnings():
-            if is_ours or name in ("INDEX.LBL", "CUMINDEX.LBL", "VOLDESC.CAT"):
+            if is_ours and file.suffix == ".FMT":
+                parse_format(label_bytes(file), str(file))
+            elif is_ours or name in ("INDEX.LBL", "CUMINDEX.LBL", "VOLDESC.CAT"):
                 read_label(file)
             elif name in ("INDEX.TAB", "CUMINDEX.TAB") and file.parent.name.upper() == "INDEX":
                 read_index(file.parent.parent, file.stem.upper())

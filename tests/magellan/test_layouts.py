@@ -5,7 +5,7 @@ import pytest
 
 import scvdr
 from scvdr.magellan.layouts import FORMATS, builtin_layout, parse_format, record_layout
-from tests.support.data import bits, cut, each_shared, edit, file_in, refused
+from tests.support.data import SAMPLE, bits, cut, each_shared, edit, file_in, refused
 
 
 @each_shared("sis/examples/*.FMT", "real/arcdr/label/*.fmt")
@@ -73,3 +73,21 @@ def test_a_place_or_count_that_a_label_makes_text(copy, bundle, tmp_path):
         scvdr.open(copy)["OHF00376.1"].read()
     with refused("bad-label", "LATITUDE_OF_NADIR must be one number"):
         scvdr.load(label)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        (b"Serial number", b'Serial "number"', "inner-quotes"),
+        (b"BYTES = 4", b"BYTES = =", "label-syntax"),
+    ],
+)
+def test_the_same_faulty_format_on_two_discs_is_named_on_each(tmp_path, old, new, code):
+    files = [tmp_path / disc / "LABEL" / "SCVDREDF.FMT" for disc in ("first", "second")]
+    for file in files:
+        shutil.copytree(SAMPLE, file.parents[1])
+        file.write_bytes(file.read_bytes().replace(old, new, 1))
+
+    findings = scvdr.check(tmp_path).findings
+
+    assert {each.path for each in findings if each.code == code} == set(map(str, files))

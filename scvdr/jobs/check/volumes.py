@@ -9,6 +9,7 @@ from scvdr.jobs.check.relations import check_index_rows
 from scvdr.products.appearance import is_volumes_own
 from scvdr.products.damage import damage_of
 from scvdr.products.expected import missing_own_files
+from scvdr.products.index import read_index
 from scvdr.products.survey import Holding
 from scvdr.products.volume import Volume
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -41,7 +42,7 @@ def _index(holding: Holding, volume: Volume) -> Iterator[Finding]:
 
 
 def _cumulative_index(holding: Holding, volume: Volume) -> Iterator[Finding]:
-    _ = volume.cumulative_index
+    read_index(volume.root, "CUMINDEX")  # the volume would keep it, and a shelf has 49 long ones
     yield from ()
 
 
