@@ -18,7 +18,7 @@ def physics(inputs: Inputs) -> Iterator[Result]:
             f"check --physics of {what}, over check",
             partial(scvdr.check, source, physics=True),
             partial(scvdr.check, source),
-            rounds=3,
+            rounds=9,
             at_most=2,
         )
     rows = (numpy.ones(length) for length in range(len(parameter_names(120)), 0, -1))

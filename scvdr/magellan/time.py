@@ -1,5 +1,7 @@
 """Record times (TDB seconds since J2000) as UTC."""
 
+from functools import lru_cache
+
 import numpy as np
 from erfa import ufunc as erfa
 from numpy.typing import ArrayLike
@@ -41,7 +43,13 @@ def _convert(tdb: Array) -> Array:
 
 def _tdb_minus_tt(tdb: Array) -> Array:
     """The series has 800 terms, but between whole hours it is a line to within a nanosecond."""
-    hours = np.unique(np.floor(tdb / _HOUR))
-    nodes = np.union1d(hours, hours + 1) * _HOUR
-    offsets: Array = np.interp(tdb, nodes, erfa.dtdb(_J2000, nodes / _DAY, 0.0, 0.0, 0.0, 0.0))
+    hours = np.unique(np.floor(tdb / _HOUR)).tolist()
+    nodes = sorted({(hour + step) * _HOUR for hour in hours for step in (0, 1)})
+    offsets: Array = np.interp(tdb, nodes, list(map(_series_at, nodes)))
     return offsets
+
+
+@lru_cache(maxsize=64)
+def _series_at(tdb: float) -> float:
+    """The files of an orbit all ask for the same few hours."""
+    return float(erfa.dtdb(_J2000, tdb / _DAY, 0.0, 0.0, 0.0, 0.0))

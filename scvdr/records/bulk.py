@@ -10,6 +10,7 @@ import numpy as np
 
 from scvdr.errors import error
 from scvdr.records.gathering import gather, gather_spans
+from scvdr.records.heap import reuse_freed_memory
 from scvdr.records.values import BadValueError, to_native
 from scvdr.table.layout import Array, Buffer, Field, Group, Layout
 from scvdr.table.ragged import Ragged
@@ -73,8 +74,14 @@ def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
     return Table(ordered, fields, len(rows), rows.path, rows.losses)
 
 
-def decode_column(rows: Rows, field: Field) -> Column:
-    """One column of a table, without the cost of making the table."""
+def lazy_table(rows: Rows) -> Table:
+    """A table that decodes a column when it is first used."""
+    fields = rows.layout.fields
+    columns = {name: partial(_one_column, rows, field) for name, field in fields.items()}
+    return Table(columns, fields, len(rows), rows.path)
+
+
+def _one_column(rows: Rows, field: Field) -> Column:
     if field.name in rows.layout.variable:
         return _variable_columns(rows, {field.name: field})[field.name]
     stored = _view(rows.fixed_bytes(field.offset, field.end), field, field.offset)
@@ -113,6 +120,7 @@ def _group_values(
     if total * group.size <= _CACHED_BYTES or not all(f.encoding.is_plain for f in fields):
         block = rows.group_bytes(group, first, counts)
         return [to_native(_view(block, field, 0), field.encoding) for field in fields]
+    reuse_freed_memory()
     columns = [np.empty((total, *f.shape), f.encoding.stored.newbyteorder("=")) for f in fields]
     step, done = max(len(counts) * _CACHED_BYTES // (total * group.size), 1), 0
     for at in range(0, len(counts), step):

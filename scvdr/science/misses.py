@@ -82,8 +82,8 @@ def histogram_levels(subject: Subject) -> Array:
 
 
 def pixel_sum(subject: Subject) -> Array:
-    by_level = sums(subject.arrays("HISTOGRAM_OF_PIXEL_VALUES"))
-    return _apart(sums(subject.arrays("NUMBER_OF_PIXELS")), by_level)
+    by_level = subject.totals("HISTOGRAM_OF_PIXEL_VALUES")
+    return _apart(subject.totals("NUMBER_OF_PIXELS"), by_level)
 
 
 def axes_increase(subject: Subject) -> Array:
@@ -125,14 +125,6 @@ def label_times(subject: Subject) -> Array:
     if (stated == stated.astype("M8[s]")).all():  # the label may have dropped the fractions
         seconds = np.maximum(seconds - 1, 0)
     return seconds if len(subject.table) > 1 else seconds.max(keepdims=True)
-
-
-def sums(column: Ragged) -> Array:
-    """Of each record's integers, exactly."""
-    totals = np.zeros(len(column), np.int64)
-    has_any = column.counts > 0
-    totals[has_any] = np.add.reduceat(column.values, column.offsets[:-1][has_any], dtype=np.int64)
-    return totals
 
 
 def _first_and_last(subject: Subject) -> Array:

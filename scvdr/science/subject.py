@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from scvdr.errors import ScvdrError, collect_warnings
 from scvdr.magellan.kinds import KINDS, Kind
 from scvdr.products.discovery import companion
 from scvdr.products.product import Product
+from scvdr.records.bulk import lazy_table
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Table
@@ -30,6 +31,7 @@ class Subject:
     product: Product
     table: Table
     header: Table | None
+    _totals: dict[str, Array] = field(default_factory=dict, init=False)
 
     @property
     def kind(self) -> Kind:
@@ -50,6 +52,12 @@ class Subject:
             raise UntestableError(f"{name} is not an array of numbers")
         return column
 
+    def totals(self, name: str) -> Array:
+        """The sum of each record's array of integers."""
+        if name not in self._totals:
+            self._totals[name] = sums(self.arrays(name))
+        return self._totals[name]
+
     def header_numbers(self, *names: str) -> Array:
         if not self.header:
             raise UntestableError("there is no header record")
@@ -63,10 +71,22 @@ class Subject:
                 anf = companion(self.product, "ANF")
                 if anf is None:
                     raise UntestableError("its ANF is not beside it")
-                header = anf.read(anf.header_table) if anf.header_table else None
-                return Subject(anf, anf.read(columns=[KINDS["ANF"].time or ""]), header)
+                times = anf.read(columns=[KINDS["ANF"].time or ""])
+                name = anf.header_table
+                return Subject(anf, times, None if name is None else lazy_table(anf.locate(name)))
         except ScvdrError:
             raise UntestableError("its ANF cannot be read") from None
+
+
+def sums(column: Ragged) -> Array:
+    """Of each record's integers, exactly."""
+    values, counts = column.values, column.counts
+    # Widening every value takes longer than the adding does, and small counts do not need it.
+    is_small = values.dtype == np.uint32 and values.max(initial=0) < 2**32 // counts.max(initial=1)
+    totals, has_any = np.zeros(len(column), np.int64), counts > 0
+    starts = column.offsets[:-1][has_any]
+    totals[has_any] = np.add.reduceat(values, starts, dtype=np.uint32 if is_small else np.int64)
+    return totals
 
 
 def _column(table: Table, name: str) -> object:

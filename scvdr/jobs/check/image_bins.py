@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from scvdr.errors import plural
 from scvdr.magellan.rules import BIN_COLUMNS
-from scvdr.science.misses import sums
-from scvdr.science.subject import Subject
+from scvdr.science.subject import Subject, sums
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 
@@ -34,7 +33,7 @@ class BinEvidence:
     files_unread: int = 0
 
     def __add__(self, other: BinEvidence) -> BinEvidence:
-        return BinEvidence(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+        return BinEvidence(*map(sum, zip(vars(self).values(), vars(other).values(), strict=True)))
 
     @property
     def is_confirmed(self) -> bool | None:
@@ -78,17 +77,19 @@ class BinEvidence:
 def weigh_bins(subject: Subject) -> BinEvidence:
     """What one SIF or OIF says of the layout."""
     pixels, stated = subject.arrays(BIN_COLUMNS[1]), subject.numbers("NUMBER_OF_ANGLES_IN_IR_BINS")
-    total = sums(subject.arrays("HISTOGRAM_OF_PIXEL_VALUES"))
-    can_tell = (stated > 1) & (total > 0)
+    total = subject.totals("HISTOGRAM_OF_PIXEL_VALUES")
+    can_tell, has_all_bins = (stated > 1) & (total > 0), pixels.counts == stated
     records = int(can_tell.sum())
 
-    def agreeing(counted: Ragged) -> int:
-        return int((can_tell & (sums(counted) == total) & (counted.counts == stated)).sum())
+    def agreeing(counted: Array) -> int:
+        return int((can_tell & has_all_bins & (counted == total)).sum())
 
-    agreed = agreeing(pixels)
+    agreed = agreeing(subject.totals(BIN_COLUMNS[1]))
     is_against = agreed < records / 2
-    is_literal = is_against and bool((pixels.counts != stated).any())
-    is_parallel = is_against and not is_literal and agreeing(_as_parallel(subject)) > records / 2
+    is_literal = is_against and not has_all_bins.all()
+    is_parallel = (
+        is_against and not is_literal and agreeing(sums(_as_parallel(subject))) > records / 2
+    )
     is_synthetic = subject.product.keywords.get("DATA_ORIGIN") == "SYNTHETIC"
     return BinEvidence(records, agreed, records * is_synthetic, is_against, is_parallel, is_literal)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.physics import Physics, examine, unexamined
-from scvdr.jobs.check.scanning import lazy_table, scan_rows, scan_table
+from scvdr.jobs.check.scanning import scan_rows, scan_table
 from scvdr.jobs.check.structure import check_chain, check_damage
 from scvdr.jobs.check.values import check_header, check_values
 from scvdr.magellan.rules import ORBIT_SUMMARY
@@ -20,6 +20,7 @@ from scvdr.products.magellan import MagellanProduct
 from scvdr.products.orbit import check_orbit
 from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
+from scvdr.records.bulk import lazy_table
 from scvdr.science.subject import Subject
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged

@@ -5,13 +5,12 @@ from __future__ import annotations
 import mmap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.odd_values import OddValues, flat_values, odd_values
-from scvdr.records.bulk import Rows, decode, decode_column
+from scvdr.records.bulk import Rows, decode
 from scvdr.table.layout import Array, Field, Layout
 from scvdr.table.special import is_special
 from scvdr.table.table import Table
@@ -19,13 +18,6 @@ from scvdr.table.table import Table
 SLICE_BYTES = 8 * 2**20
 _MOST_ITEMS_SCREENED, _MOST_SCREENS = 64, 64
 _ALWAYS_VALID = ("int", "uint", "bytes", "text", "utf8")
-
-
-def lazy_table(rows: Rows) -> Table:
-    """A table that decodes a column when it is first used; the checks use few."""
-    fields = rows.layout.fields
-    columns = {name: partial(decode_column, rows, field) for name, field in fields.items()}
-    return Table(columns, fields, len(rows), rows.path)
 
 
 def scan_rows(rows: Rows) -> list[Finding]:

@@ -41,7 +41,8 @@ class ValuesMet:
         """Count the values of one table."""
         for name in filter(table.__contains__, (LAW_ID, *FLAG_COLUMNS.get(kind, ()))):
             column = table[name]
-            values = np.ma.compressed(column.values if isinstance(column, Ragged) else column)
+            values = column.values if isinstance(column, Ragged) else column
+            values = values.compressed() if np.ma.isMaskedArray(values) else values
             distinct, counts = (each.tolist() for each in np.unique(values, return_counts=True))
             self._count((kind, name), zip(map(_spelt, distinct), counts, strict=True))
 
