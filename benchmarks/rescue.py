@@ -26,12 +26,23 @@ def repair(inputs: Inputs) -> Iterator[Result]:
     def copying() -> list[object]:
         return ["cp", rips[0], inputs.scratch() / "copy.iso"]
 
+    def copying_and_checking() -> float:
+        checking = partial(run, *COMMAND, "check", inputs.image())
+        return seconds(partial(run, *copying())) + seconds(checking)
+
     yield ratio_of_times(
         "scvdr repair of two images, over copying one",
         lambda: seconds(partial(run, *command())),
         lambda: seconds(partial(run, *copying())),
         rounds=5,
         at_most=4,
+    )
+    yield ratio_of_times(
+        "the same, over copying one and checking one",
+        lambda: seconds(partial(run, *command())),
+        copying_and_checking,
+        rounds=5,
+        at_most=2,
     )
     yield Result("the same: memory", peak_megabytes(*command()), "MB", "", at_most=300)
 

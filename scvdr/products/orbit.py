@@ -26,7 +26,8 @@ def check_orbit(product: Product, table: Table, header: Table | None = None) -> 
 
 
 def _header_orbit(product: Product) -> object:
-    return product.header.get(_ORBIT) if product.header else None
+    name = product.header_table
+    return None if name is None else _first_orbit(product.read(name))
 
 
 def _first_orbit(table: Table) -> object:

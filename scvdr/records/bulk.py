@@ -76,16 +76,19 @@ def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
 
 def lazy_table(rows: Rows) -> Table:
     """A table that decodes a column when it is first used."""
-    fields = rows.layout.fields
-    columns = {name: partial(_one_column, rows, field) for name, field in fields.items()}
+    fields, block = rows.layout.fields, rows.fixed_bytes(0, rows.layout.size)
+    variable: dict[str, Column] = {}
+
+    def column(field: Field) -> Column:
+        if field.name not in rows.layout.variable:
+            return _convert(rows, field, _view(block, field, 0))
+        if field.name not in variable:  # a group's columns are gathered together
+            group = next(group for group in rows.layout.groups if field in group.fields)
+            variable.update(_variable_columns(rows, {each.name: each for each in group.fields}))
+        return variable[field.name]
+
+    columns = {name: partial(column, field) for name, field in fields.items()}
     return Table(columns, fields, len(rows), rows.path)
-
-
-def _one_column(rows: Rows, field: Field) -> Column:
-    if field.name in rows.layout.variable:
-        return _variable_columns(rows, {field.name: field})[field.name]
-    stored = _view(rows.fixed_bytes(field.offset, field.end), field, field.offset)
-    return (_convert_mapped if rows.is_mapped else _convert)(rows, field, stored)
 
 
 def _fixed_columns(

@@ -82,7 +82,7 @@ def direction_of(latitude: Array, longitude: Array) -> Array:
     """The unit vector to each place, which is given in degrees."""
     north, east = np.radians(latitude, dtype="f8"), np.radians(longitude, dtype="f8")
     level = np.cos(north)
-    return np.stack([level * np.cos(east), level * np.sin(east), np.sin(north)], axis=-1)
+    return np.moveaxis(np.stack([level * np.cos(east), level * np.sin(east), np.sin(north)]), 0, -1)
 
 
 def place_of(vectors: Array) -> tuple[Array, Array]:

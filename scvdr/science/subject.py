@@ -101,5 +101,6 @@ def _reals(table: Table, name: str, shape: tuple[int, ...]) -> Array:
         raise UntestableError(f"{name} does not hold numbers")
     if column.shape[1:] != shape:
         raise UntestableError(f"{name} does not have the shape that the format gives it")
-    reals: Array = np.ma.filled(column.astype(np.float64), np.nan)
+    # numpy is much quicker along a whole component than along each record's three numbers.
+    reals: Array = np.ma.filled(column.astype(np.float64, order="F"), np.nan)
     return reals

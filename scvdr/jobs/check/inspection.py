@@ -11,7 +11,7 @@ import numpy as np
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.physics import Physics, examine, unexamined
-from scvdr.jobs.check.scanning import scan_rows, scan_table
+from scvdr.jobs.check.scanning import scan_rows, scan_table, scanned_table
 from scvdr.jobs.check.structure import check_chain, check_damage
 from scvdr.jobs.check.values import check_header, check_values
 from scvdr.magellan.rules import ORBIT_SUMMARY
@@ -20,7 +20,6 @@ from scvdr.products.magellan import MagellanProduct
 from scvdr.products.orbit import check_orbit
 from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
-from scvdr.records.bulk import lazy_table
 from scvdr.science.subject import Subject
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
@@ -106,14 +105,14 @@ def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> _Contents | 
         return None
     rows, header = chain.rows, None
     inspection.findings += check_chain(product, chain)
-    inspection.findings += scan_rows(rows)
+    table, findings = scanned_table(rows)
+    inspection.findings += findings
     if product.about.header_type:
-        header_rows = product.locate(product.header_table)
-        inspection.findings += scan_rows(header_rows)
-        header = lazy_table(header_rows)
+        header, findings = scanned_table(product.locate(product.header_table))
+        inspection.findings += findings
     groups = zip(rows.layout.groups, rows.counts, strict=False)
     lengths = {member.name: counts for group, counts in groups for member in group.fields}
-    return _Contents(Subject(product, lazy_table(rows), header), lengths)
+    return _Contents(Subject(product, table, header), lengths)
 
 
 def _read_placed(product: Product, inspection: Inspection) -> _Contents | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.odd_values import OddValues, flat_values, odd_values
-from scvdr.records.bulk import Rows, decode
+from scvdr.records.bulk import Rows, decode, lazy_table
 from scvdr.table.layout import Array, Field, Layout
 from scvdr.table.special import is_special
 from scvdr.table.table import Table
@@ -32,6 +32,12 @@ def scan_rows(rows: Rows) -> list[Finding]:
             record = fault.finding.record
             raise ScvdrError(replace(fault.finding, record=record and record + first)) from None
     return _findings(found, rows.path)
+
+
+def scanned_table(rows: Rows) -> tuple[Table, list[Finding]]:
+    """The same warnings, and a lazy table that keeps what was decoded for them."""
+    table = lazy_table(rows)
+    return table, scan_table(table.select(_screen_of(rows.layout).suspects(rows)))
 
 
 def scan_table(table: Table) -> list[Finding]:

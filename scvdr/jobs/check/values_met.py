@@ -39,7 +39,8 @@ class ValuesMet:
 
     def note(self, kind: str, table: Table) -> None:
         """Count the values of one table."""
-        for name in filter(table.__contains__, (LAW_ID, *FLAG_COLUMNS.get(kind, ()))):
+        laws = (LAW_ID,) if kind == "NFF" else ()
+        for name in filter(table.__contains__, (*laws, *FLAG_COLUMNS.get(kind, ()))):
             column = table[name]
             values = column.values if isinstance(column, Ragged) else column
             values = values.compressed() if np.ma.isMaskedArray(values) else values
