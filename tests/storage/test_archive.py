@@ -28,6 +28,19 @@ def test_names_that_lead_upwards_are_left_out(tmp_path):
     assert [file.parts for file in unpack(locate(path)).files()] == [("top",)]
 
 
+@pytest.mark.parametrize(
+    ("pack", "name"), [(zipped, "../A.1"), (tarred, "../A.1"), (zipped, "NAMELESS"), (tarred, "")]
+)
+def test_a_member_that_is_left_out_is_reported(tmp_path, pack, name):
+    data = pack({**files_of(SAMPLE), name: b"data"}).replace(b"NAMELESS", bytes(8))
+    path = write(tmp_path / "disc", data)
+
+    report = scvdr.check(path)
+
+    assert [(each.code, each.path) for each in report.findings] == [("bad-archive", str(path))]
+    assert (report.ok, report.products) == (False, 19)
+
+
 def test_a_cut_off_zip(tmp_path):
     with refused("bad-zip"):
         scvdr.open(write(tmp_path / "disc.zip", zipped(files_of(SAMPLE))[:50_000]))

@@ -51,7 +51,7 @@ class TarStore(ArchiveStore[_Member]):
         self._loss = None if is_whole else Finding("bad-archive", self.location, message, byte=end)
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
-        return None if parts else self._loss
+        return None if parts else self._loss or super().refusal_to_list(parts)
 
     def size(self, parts: Parts) -> int:
         return self._members[parts].size

@@ -24,7 +24,8 @@ class ZipStore(ArchiveStore[tuple[str, int]]):
         super().__init__(file)
         self._spool = spool.Spool()
         with self._faults(()):
-            members = [member for member in self._zip.infolist() if not member.is_dir()]
+            # `is_dir` fails on a member with no name.
+            members = [each for each in self._zip.infolist() if not each.filename.endswith("/")]
         for member in members:
             self._refuse_if_unreadable(member)
             self._add(member.filename, (member.filename, member.file_size))
