@@ -133,9 +133,7 @@ def test_real_files(tmp_path):
     folder = shared("real/arcdr")
     assert scvdr.catalog(folder, tmp_path / "arcdr.gpkg").products == 4
 
-    listing = assert_same(
-        tmp_path / "arcdr.gpkg", folder.resolve(), (327.6, 20.5, 100), kinds=["ADF", "RDF"]
-    )
+    listing = assert_same(tmp_path / "arcdr.gpkg", folder, (327.6, 20.5, 100), kinds=["ADF", "RDF"])
 
     assert [(each["name"], each["orbit"]) for each in listing["products"]] == [("ADF00376.3", 376)]
 
