@@ -8,8 +8,6 @@ import scvdr
 from benchmarks.harness import COMMAND, Inputs, Result, peak_megabytes, ratio, run
 from benchmarks.shelf import shelf
 
-_ORBIT = 1934  # the first of MG_2120
-
 
 def shelf_check(inputs: Inputs) -> Iterator[Result]:
     folder = shelf(inputs.work)
@@ -39,14 +37,14 @@ def shelf_audit(inputs: Inputs) -> Iterator[Result]:
 def catalogue(inputs: Inputs) -> Iterator[Result]:
     folder, file = shelf(inputs.work), inputs.work / "shelf.gpkg"
     run(*COMMAND, "catalog", folder, "-o", file, "--jobs", 2)
-    track = list(scvdr.load(folder / "MG_2120", kind="EDF", orbits=[_ORBIT]).rows())
+    track = list(scvdr.load(scvdr.open(folder / "MG_2120").select("EDF")[0]).rows())
     # The tracks crowd together at the pole, so that many more products match there.
-    for footprint, least in ((track[len(track) // 2], 20), (track[0], 10)):
+    for footprint in (track[len(track) // 2], track[0]):
         near = footprint["longitude"], footprint["latitude"], 100
         yield ratio(
             f"load within 100 km at {near[1]:.0f} N: without the catalogue, over with",
             partial(scvdr.load, folder, kind="EDF", near=near),
             partial(scvdr.load, file, kind="EDF", near=near),
             rounds=2,
-            at_least=least,
+            at_least=20,
         )
