@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from scvdr.caching import cached_property
 from scvdr.errors import error
 from scvdr.records.gathering import gather, gather_spans
 from scvdr.records.heap import reuse_freed_memory
@@ -49,6 +50,11 @@ class Rows:
         block = gather(self.data, self.starts, start, np.dtype(f"V{stop - start}"))
         return block.view(np.uint8).reshape(len(self), stop - start)
 
+    @cached_property
+    def fixed_part(self) -> Array:
+        """All of every record before its variable arrays, gathered once."""
+        return self.fixed_bytes(0, self.layout.size)
+
     def group_spans(self) -> Iterator[tuple[Group, Array, Array]]:
         """Each group with, for every record, its first byte and its repetitions."""
         if not self.counts:
@@ -76,12 +82,12 @@ def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
 
 def lazy_table(rows: Rows) -> Table:
     """A table that decodes a column when it is first used."""
-    fields, block = rows.layout.fields, rows.fixed_bytes(0, rows.layout.size)
+    fields = rows.layout.fields
     variable: dict[str, Column] = {}
 
     def column(field: Field) -> Column:
         if field.name not in rows.layout.variable:
-            return _convert(rows, field, _view(block, field, 0))
+            return _convert(rows, field, _view(rows.fixed_part, field, 0))
         if field.name not in variable:  # a group's columns are gathered together
             group = next(group for group in rows.layout.groups if field in group.fields)
             variable.update(_variable_columns(rows, {each.name: each for each in group.fields}))

@@ -82,6 +82,7 @@ def direction_of(latitude: Array, longitude: Array) -> Array:
     """The unit vector to each place, which is given in degrees."""
     north, east = np.radians(latitude, dtype="f8"), np.radians(longitude, dtype="f8")
     level = np.cos(north)
+    # Each component stays in one piece, along which numpy is quickest.
     return np.moveaxis(np.stack([level * np.cos(east), level * np.sin(east), np.sin(north)]), 0, -1)
 
 

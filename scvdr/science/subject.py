@@ -11,7 +11,6 @@ from scvdr.errors import ScvdrError, collect_warnings
 from scvdr.magellan.kinds import KINDS, Kind
 from scvdr.products.discovery import companion
 from scvdr.products.product import Product
-from scvdr.records.bulk import lazy_table
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Table
@@ -72,8 +71,7 @@ class Subject:
                 if anf is None:
                     raise UntestableError("its ANF is not beside it")
                 times = anf.read(columns=[KINDS["ANF"].time or ""])
-                name = anf.header_table
-                return Subject(anf, times, None if name is None else lazy_table(anf.locate(name)))
+                return Subject(anf, times, anf.read(anf.header_table) if anf.header_table else None)
         except ScvdrError:
             raise UntestableError("its ANF cannot be read") from None
 

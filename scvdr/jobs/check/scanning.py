@@ -53,7 +53,7 @@ class _Screen:
     `top_bytes` has the offsets of those bytes in a record, and `owners` the column of each.
     """
 
-    layout: Layout
+    layout: Layout  # kept, so that no other layout can get its id
     top_bytes: Array
     owners: Array
     unscreened: tuple[str, ...]
@@ -61,7 +61,7 @@ class _Screen:
     def suspects(self, rows: Rows) -> list[str]:
         if not len(self.top_bytes):
             return list(self.unscreened)
-        tops = rows.fixed_bytes(0, self.layout.size)[:, self.top_bytes]
+        tops = rows.fixed_part[:, self.top_bytes]
         hits = self.owners[((tops & 0x7F) == 0x7F).any(axis=0)]
         return [*dict.fromkeys(hits.tolist()), *self.unscreened]
 
