@@ -81,6 +81,12 @@ def bad_request(message: str, path: object = "") -> ScvdrError:
     return error("bad-request", path, message)
 
 
+def os_error(path: object, cause: OSError) -> ScvdrError:
+    """The system's complaint about a path, as our error."""
+    code = "missing-file" if isinstance(cause, FileNotFoundError) else "io-error"
+    return error(code, path, (cause.strerror or str(cause)).lower())
+
+
 def unknown_name(what: str, name: object, known: Iterable[str], path: object) -> UnknownNameError:
     """An error for a failed look-up, which lists the nearest names."""
     names = {each.upper(): each for each in known}

@@ -15,9 +15,9 @@ from scvdr.products.catalog.file import is_catalog, open_catalog
 from scvdr.products.product import Product
 from scvdr.products.survey import Holding, Opened, Sources, Survey, listed, survey
 from scvdr.products.volume import select
-from scvdr.storage.base import Node
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import is_url
+from scvdr.storage.node import Node
 
 # Copies, versions and migrations of one product share this. Which of them a job takes depends
 # on them all, so they are ruled out together or not at all.

@@ -12,11 +12,11 @@ from scvdr.batch.account import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.products.damage import damage_of
-from scvdr.storage.base import Node
 from scvdr.storage.fill import with_lost_marked
 from scvdr.storage.folder import local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import distinct_names
+from scvdr.storage.node import Node
 from scvdr.storage.output import atomic, prepare_folder, set_date
 
 

@@ -13,10 +13,10 @@ from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
 from scvdr.products.damage import damage_of
 from scvdr.products.manifest import files_below, manifest_line, read_manifest, stored_digest
-from scvdr.storage.base import Node
 from scvdr.storage.folder import FolderStore, local_node, local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import clean_name
+from scvdr.storage.node import Node
 from scvdr.storage.output import write_bytes
 
 ALGORITHMS = ("md5", "sha256")

@@ -9,9 +9,9 @@ from scvdr.errors import ScvdrError, error
 from scvdr.pds3.siblings import parse_like
 from scvdr.pds3.syntax import Label, parse
 from scvdr.records.values import NOT_GIVEN
-from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.fill import condemned, find_fill
+from scvdr.storage.node import Node
 
 MAX_LABEL_BYTES = 2**20
 

@@ -12,7 +12,7 @@ from scvdr.errors import ScvdrError, error
 from scvdr.pds3.label import integer_of, is_block, objects, text_of
 from scvdr.pds3.syntax import Label
 from scvdr.records.values import NOT_GIVEN
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 
 _FOLDERS_UP = 4
 TABLE_CLASSES = ("TABLE", "SERIES", "SPECTRUM")

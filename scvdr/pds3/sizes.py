@@ -9,7 +9,7 @@ from scvdr.errors import ScvdrError, error, plural
 from scvdr.pds3.label import integer_of, text_of
 from scvdr.pds3.pointers import DataObject
 from scvdr.pds3.syntax import Label
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 
 _BLOCK_BYTES = 2**20
 

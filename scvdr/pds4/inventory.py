@@ -15,8 +15,8 @@ from defusedxml import ElementTree
 
 from scvdr.errors import ScvdrError, error
 from scvdr.pds4.label import class_of, integer_of, read_label, text_of
-from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
+from scvdr.storage.node import Node
 
 BUNDLE, COLLECTION = "Product_Bundle", "Product_Collection"
 MAX_INVENTORY_BYTES = 256 * 2**20

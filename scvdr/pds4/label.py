@@ -13,8 +13,8 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from scvdr.errors import ScvdrError, error
 from scvdr.pds4.types import encoding_of
-from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
+from scvdr.storage.node import Node
 
 MAX_XML_BYTES = 8 * 2**20
 TABLE_CLASSES = ("Table_Binary", "Table_Character")

@@ -3,8 +3,8 @@
 import re
 
 from scvdr.magellan.kinds import KINDS
-from scvdr.storage.base import Node, Parts
 from scvdr.storage.names import name_key
+from scvdr.storage.node import Node, Parts
 
 # PDS-GEO-SCVDRCD, section 3.1, lists what a disc holds beside its data.
 _OWN_FOLDERS = ("CATALOG", "DOCUMENT", "LABEL", "SOFTWARE")

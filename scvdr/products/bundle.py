@@ -25,7 +25,7 @@ from scvdr.products.discovery import XML_SUFFIXES
 from scvdr.products.pds4 import Pds4Product
 from scvdr.products.subset import has_subset
 from scvdr.products.survey import Holding
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 
 _INVENTORY_NAME = re.compile(r"collection.*\.(csv|tab)", re.I)
 

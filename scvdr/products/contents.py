@@ -19,9 +19,9 @@ from scvdr.products.discovery import (
 )
 from scvdr.products.product import Product
 from scvdr.products.subset import has_subset
-from scvdr.storage.base import Node
 from scvdr.storage.disc.sheets import SHEET_SUFFIXES
 from scvdr.storage.locate import unpack
+from scvdr.storage.node import Node
 
 # One orbit on the discs, and a range of them in the PDS4 bundle.
 ORBIT_FOLDER = re.compile(r"S(\d{4})_\d\d|(\d{4})_(\d{4})", re.IGNORECASE)

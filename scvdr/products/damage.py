@@ -16,9 +16,9 @@ from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.chain import Chain, diagnose
 from scvdr.sfdu.salvage import Salvage
 from scvdr.sfdu.text_mode import has_swapped_line_ends
-from scvdr.storage.base import Node
 from scvdr.storage.fill import FILL_CODES, SECTOR, condemned, find_fill
 from scvdr.storage.flaws import Flaw, Span, doubts, merged
+from scvdr.storage.node import Node
 
 # These say that a file is not what its name or label announces, not that its bytes have suffered.
 _NO_DAMAGE = ("unsupported", "sfdu-type", "label-pointer", "row-count")

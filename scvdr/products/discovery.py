@@ -15,9 +15,9 @@ from scvdr.products.pds4 import Pds4Product, identity_in_label
 from scvdr.products.product import Product
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
-from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.names import clean_name
+from scvdr.storage.node import Node
 
 XML_SUFFIXES = (".XML", ".LBLX")
 LABEL_SUFFIXES = (".LBL", *XML_SUFFIXES)

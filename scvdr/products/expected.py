@@ -10,7 +10,7 @@ from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds3.pointers import find_volume_description
 from scvdr.products.product import Product
 from scvdr.products.volume import Volume
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 
 _COLUMNS = ("VOLUME_ID", "DIRECTORY_NAME", "FILE_NAME")
 

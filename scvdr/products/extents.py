@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from scvdr.errors import Finding
 from scvdr.records.placement import Blocking
-from scvdr.storage.base import Node
 from scvdr.storage.folder import MAP_FROM_BYTES
+from scvdr.storage.node import Node
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from scvdr.products.pds3 import Pds3Product
 from scvdr.records.bulk import decode
 from scvdr.records.lines import text_rows
 from scvdr.records.placement import Placement
-from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
+from scvdr.storage.node import Node
 from scvdr.table.table import Table
 
 MAX_INDEX_BYTES = 64 * 2**20

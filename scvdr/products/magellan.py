@@ -22,8 +22,8 @@ from scvdr.records.bulk import Rows, decode
 from scvdr.sfdu import chain, salvage
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
 from scvdr.sfdu.text_mode import has_swapped_line_ends
-from scvdr.storage.base import Node
 from scvdr.storage.names import name_key
+from scvdr.storage.node import Node
 from scvdr.table.layout import Layout
 
 TABLE, HEADER_TABLE = "TABLE", "HEADER_TABLE"

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from scvdr.errors import Finding, error
-from scvdr.storage.base import Node, Parts
 from scvdr.storage.names import is_litter
+from scvdr.storage.node import Node, Parts
 from scvdr.storage.text import lines_of
 
 MAX_MANIFEST_BYTES = 256 * 2**20

@@ -27,8 +27,9 @@ from scvdr.pds3.syntax import Label
 from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
 from scvdr.records.placement import Blocking, Placement
-from scvdr.storage.base import Node, Parts, Store
 from scvdr.storage.names import name_key
+from scvdr.storage.node import Node, Parts
+from scvdr.storage.store import Store
 from scvdr.table.layout import Layout
 
 # Like its folders' listings, a source's format files are read once after it is opened.

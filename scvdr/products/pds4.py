@@ -32,8 +32,8 @@ from scvdr.records.pairing import pair_fields
 from scvdr.records.placement import Placement
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
-from scvdr.storage.base import Node
 from scvdr.storage.names import name_key
+from scvdr.storage.node import Node
 from scvdr.table.layout import Layout
 from scvdr.table.table import Table
 

@@ -18,10 +18,10 @@ from scvdr.records.interchange import choose_layout
 from scvdr.records.lines import text_rows
 from scvdr.records.placement import Blocking, Placement, even_rows, salvage_even_rows
 from scvdr.records.spacing import check_surplus, settle_spacing
-from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.flaws import heed
 from scvdr.storage.folder import MAP_FROM_BYTES
+from scvdr.storage.node import Node
 from scvdr.table.layout import Buffer, Layout
 
 _DAMAGE = ("cut-off", "bad-sector", "truncated-image", "zeroed-sector", "filled-sector")

@@ -12,7 +12,7 @@ from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error, unknown_name, warn
 from scvdr.magellan.kinds import Identity
 from scvdr.records.bulk import Rows, decode
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 from scvdr.table import display
 from scvdr.table.layout import Layout
 from scvdr.table.special import interpret

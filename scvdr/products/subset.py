@@ -6,7 +6,7 @@ import json
 from dataclasses import asdict, dataclass, field
 
 from scvdr.errors import error
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 
 SUBSET_FILE = "scvdr-subset.json"
 SUBSET_VERSION = 1

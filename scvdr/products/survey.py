@@ -17,9 +17,9 @@ from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
 from scvdr.products.subset import Subset
 from scvdr.products.volume import Volume, select, volume_id_around
-from scvdr.storage.base import Node
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.locate import Source, locate, unpack
+from scvdr.storage.node import Node
 
 Opened = Volume | Product
 Sources = Source | Opened | Iterable[Source | Opened]

@@ -18,8 +18,8 @@ from scvdr.products.index import read_index
 from scvdr.products.magellan import MagellanProduct
 from scvdr.products.product import Product
 from scvdr.products.subset import Subset, read_subset
-from scvdr.storage.base import Node
 from scvdr.storage.names import name_key
+from scvdr.storage.node import Node
 from scvdr.table.table import Table
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from scvdr.errors import Finding, error, plural, warn
 from scvdr.records.placement import Blocking, Placement, doubting, runs_into_next
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 
 _FILL = b"\0 \r\n\x1a^"
 _SFDU_MARKER = b"CCSD"

@@ -9,7 +9,7 @@ import numpy as np
 from scvdr.errors import error
 from scvdr.records.placement import Placement
 from scvdr.records.values import to_native
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 from scvdr.table.layout import Array
 
 Order = Literal["row", "column"]

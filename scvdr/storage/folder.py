@@ -11,8 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from scvdr.errors import error
-from scvdr.storage.base import Buffer, Node, Parts, Store, os_error
+from scvdr.errors import error, os_error
+from scvdr.storage.flaws import Buffer
+from scvdr.storage.node import Node, Parts
+from scvdr.storage.store import Store
 
 # A mapped page that fails to load kills the process, so only what is too big to load is mapped.
 MAP_FROM_BYTES = 32 * 2**20

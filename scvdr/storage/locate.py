@@ -8,13 +8,14 @@ from scvdr.storage.archives.streams import decompressed
 from scvdr.storage.archives.tars import TarStore, is_tar
 from scvdr.storage.archives.tree import ArchiveStore
 from scvdr.storage.archives.zips import ZipStore
-from scvdr.storage.base import Node, Store
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.rips import HEAD_BYTES, find_track, likely_track
 from scvdr.storage.disc.sheets import SHEET_SUFFIXES
 from scvdr.storage.disc.track import Track
 from scvdr.storage.folder import local_node
 from scvdr.storage.names import is_url
+from scvdr.storage.node import Node
+from scvdr.storage.store import Store
 
 Source = str | os.PathLike[str]
 

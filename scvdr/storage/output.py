@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from scvdr.storage.base import os_error
+from scvdr.errors import os_error
 
 # The leading dot hides a half-written file from pandas, DuckDB and our own walker.
 _PREFIX, _SUFFIX = ".scvdr-", ".part"

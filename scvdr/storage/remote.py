@@ -15,10 +15,11 @@ from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
-from scvdr.storage.base import Node, Parts, Store
 from scvdr.storage.connections import connections_allowed
 from scvdr.storage.names import is_litter
+from scvdr.storage.node import Node, Parts
 from scvdr.storage.pieces import Pieces
+from scvdr.storage.store import Store
 from scvdr.storage.web import Reply, Request
 
 TIMEOUT_SECONDS = 30.0

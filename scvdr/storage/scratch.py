@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from scvdr.storage.base import os_error
+from scvdr.errors import os_error
 
 _making = threading.Lock()
 

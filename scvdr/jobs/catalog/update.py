@@ -26,8 +26,8 @@ from scvdr.products.catalog.writing import Draft
 from scvdr.products.product import Product
 from scvdr.products.survey import Holding, Survey, survey
 from scvdr.science.footprints import has_footprints
-from scvdr.storage.base import Node
 from scvdr.storage.names import is_url
+from scvdr.storage.node import Node
 
 
 @dataclass

@@ -13,9 +13,9 @@ from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, Severity, plural
 from scvdr.products import appearance
 from scvdr.products.manifest import Listed, files_below, read_manifest, stored_digest
-from scvdr.storage.base import Node, Parts
 from scvdr.storage.locate import Source, locate, open_tree
 from scvdr.storage.names import name_key
+from scvdr.storage.node import Node, Parts
 
 
 @dataclass

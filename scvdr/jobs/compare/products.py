@@ -23,7 +23,7 @@ from scvdr.jobs.compare.tables import compare_tables
 from scvdr.products.bundle import check_files
 from scvdr.products.product import Product
 from scvdr.records.bulk import Rows
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 
 
 @dataclass(frozen=True)

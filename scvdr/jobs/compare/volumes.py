@@ -11,8 +11,8 @@ from scvdr.jobs.compare.report import Comparison, Difference
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products.subset import SUBSET_FILE
 from scvdr.products.survey import Holding, Survey
-from scvdr.storage.base import Node
 from scvdr.storage.names import name_key
+from scvdr.storage.node import Node
 
 _LONGEST_TEXT = 64 * 2**20
 _SHOWN_OF_A_LINE = 200

@@ -14,7 +14,7 @@ from scvdr.products.discovery import anf_files, companion
 from scvdr.products.placed import PlacedProduct
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
-from scvdr.storage.base import Node
+from scvdr.storage.node import Node
 from scvdr.version import VERSION
 
 METADATA_VERSION = 2

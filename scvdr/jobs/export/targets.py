@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from scvdr.errors import ScvdrError
+from scvdr.errors import ScvdrError, os_error
 from scvdr.jobs.export.formats import Metadata, sidecar
-from scvdr.storage.base import os_error
 from scvdr.storage.output import write_bytes
 
 OTHER_KINDS = "other"

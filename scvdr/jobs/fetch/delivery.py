@@ -11,9 +11,9 @@ from scvdr.jobs.fetch.mirror import Copy, Parcel
 from scvdr.products.bundle import check_stated_files
 from scvdr.products.discovery import product_at
 from scvdr.products.pds4 import Pds4Product
-from scvdr.storage.base import Node
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.folder import local_node
+from scvdr.storage.node import Node
 from scvdr.storage.output import scratch_folder
 
 _CHUNK_BYTES = 16 * 2**20

@@ -11,9 +11,9 @@ from scvdr.errors import Finding, bad_request, error
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE, Subset
 from scvdr.products.volume import Volume
-from scvdr.storage.base import Node, Parts
 from scvdr.storage.folder import FolderStore, local_node
 from scvdr.storage.names import clean_name, safe_name
+from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import prepare_folder, write_bytes
 
 

@@ -20,9 +20,9 @@ from scvdr.jobs.fetch.sources import Origin, origins
 from scvdr.jobs.fetch.wishes import wishes_for
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
-from scvdr.storage.base import Node, Parts
 from scvdr.storage.connections import limiting_connections
 from scvdr.storage.locate import Source
+from scvdr.storage.node import Node, Parts
 
 _WITHIN_A_FILE = ("columns", "where", "flagged")
 

@@ -15,7 +15,7 @@ from scvdr.products.contents import ORBIT_FOLDER
 from scvdr.products.product import Product
 from scvdr.products.survey import Survey, holdings_of
 from scvdr.products.volume import Volume
-from scvdr.storage.base import Node, Parts
+from scvdr.storage.node import Node, Parts
 from scvdr.table.table import Table
 
 _VOLUME_FILES = (

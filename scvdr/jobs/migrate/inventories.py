@@ -9,8 +9,8 @@ from scvdr.errors import Finding, ScvdrError, error
 from scvdr.jobs.migrate import labels
 from scvdr.magellan.kinds import identify
 from scvdr.pds4.inventory import Identifier, identify_label
-from scvdr.storage.base import Node
 from scvdr.storage.folder import local_node
+from scvdr.storage.node import Node
 from scvdr.storage.output import write_bytes
 
 

@@ -13,9 +13,9 @@ from typing import Any
 
 from scvdr.errors import ScvdrError, warn
 from scvdr.products.damage import damage_of
-from scvdr.storage.base import Node
 from scvdr.storage.flaws import Buffer, Span
 from scvdr.storage.names import distinct_names
+from scvdr.storage.node import Node
 
 _FILES_KEPT = 4
 

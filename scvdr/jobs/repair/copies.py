@@ -14,12 +14,12 @@ from scvdr.jobs.repair.rips import VotedTrack, with_gaps
 from scvdr.products.contents import volume_root_in
 from scvdr.products.survey import name_of
 from scvdr.products.volume import Volume
-from scvdr.storage.base import Node
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.folder import local_paths
 from scvdr.storage.locate import Source, locate, open_medium
+from scvdr.storage.node import Node
 
 
 @dataclass(frozen=True)

@@ -18,12 +18,12 @@ from scvdr.jobs.repair.versions import MergedFile, Version, difference, merge_ve
 from scvdr.products.contents import volume_root_in
 from scvdr.products.discovery import data_identity
 from scvdr.storage.archives.tree import ArchiveStore
-from scvdr.storage.base import Node, Parts
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Span, merged
 from scvdr.storage.folder import local_node
 from scvdr.storage.names import distinct_names, is_litter
+from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import move_into, scratch_folder, set_date
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 from scvdr.jobs.repair.sorting import EMPTY, Look
 from scvdr.magellan.kinds import identify
-from scvdr.storage.base import MAX_FOLDER_DEPTH
 from scvdr.storage.disc import directory
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR
 from scvdr.storage.disc.directory import Branch, Dialect, Entry
@@ -16,6 +15,7 @@ from scvdr.storage.disc.iso9660 import MAX_DIRECTORY_BYTES
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.names import name_key
+from scvdr.storage.node import MAX_FOLDER_DEPTH
 
 _MOST_SECTORS = 32  # of a path table, or of a directory whose size is lost
 

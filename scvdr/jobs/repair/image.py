@@ -20,7 +20,6 @@ from scvdr.jobs.repair.rebuilding import rebuild
 from scvdr.jobs.repair.report import RepairReport
 from scvdr.jobs.repair.rips import MergedRips
 from scvdr.products.damage import Damage
-from scvdr.storage.base import Node
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.directory import Entry
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -30,6 +29,7 @@ from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Span
 from scvdr.storage.folder import local_node
 from scvdr.storage.names import clean_name
+from scvdr.storage.node import Node
 from scvdr.storage.output import atomic, write_bytes
 from scvdr.version import VERSION
 

@@ -11,13 +11,13 @@ from scvdr.errors import Finding, ScvdrError, plural
 from scvdr.jobs.repair.carving import Piece, carve
 from scvdr.jobs.repair.folders import Folder, find_folders, standard_folder
 from scvdr.jobs.repair.sorting import EMPTY, Look, looks_of
-from scvdr.storage.base import Node, Parts
 from scvdr.storage.disc import directory
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, TERMINATOR, rebuilt_descriptor
 from scvdr.storage.disc.directory import Entry
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR
+from scvdr.storage.node import Node, Parts
 
 _FEW = 2
 

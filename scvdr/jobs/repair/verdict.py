@@ -12,8 +12,8 @@ from scvdr.products.damage import Damage, damage_of
 from scvdr.products.expected import missing_own_files
 from scvdr.products.survey import Holding, holdings_of
 from scvdr.products.volume import Volume
-from scvdr.storage.base import Node
 from scvdr.storage.flaws import Span
+from scvdr.storage.node import Node
 
 
 def damage_in(file: Node) -> Damage:

@@ -13,13 +13,13 @@ from scvdr.errors import Finding
 from scvdr.jobs.repair.merging import CONFLICT, Merged, disagreement, merge
 from scvdr.jobs.repair.verdict import damage_in
 from scvdr.sfdu.text_mode import text_mode_transfer
-from scvdr.storage.base import Node
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.sectors import Sectors, State
 from scvdr.storage.disc.track import Track
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Contents
+from scvdr.storage.node import Node
 
 _LAST_COMPARED = 4
 

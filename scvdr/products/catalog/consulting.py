@@ -13,8 +13,8 @@ from scvdr.products.contents import is_for_other_orbits
 from scvdr.products.product import Product
 from scvdr.products.survey import Holding, survey
 from scvdr.products.volume import Volume, select
-from scvdr.storage.base import Node
 from scvdr.storage.locate import locate, unpack
+from scvdr.storage.node import Node
 
 
 @dataclass

@@ -17,8 +17,8 @@ from typing import Any
 
 from scvdr.errors import Finding, ScvdrError, bad_request, error
 from scvdr.products.catalog.entries import Catalogued, Entry, StoredTrack
-from scvdr.storage.base import Node
 from scvdr.storage.folder import FolderStore
+from scvdr.storage.node import Node
 
 FORMAT_VERSION = 1
 SUFFIX = ".gpkg"

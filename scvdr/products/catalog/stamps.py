@@ -16,9 +16,9 @@ from scvdr.products.catalog.entries import Catalogued
 from scvdr.products.discovery import anf_files
 from scvdr.products.product import Product
 from scvdr.products.survey import Holding
-from scvdr.storage.base import Node
 from scvdr.storage.folder import FolderStore
 from scvdr.storage.names import is_litter, is_url
+from scvdr.storage.node import Node
 
 _OTHERS = "others"  # the files that are not named for a kind
 # What scvdr and GIS programs write may lie among the discs, and changes nothing in them.

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING
 
 from scvdr.errors import ScvdrError, error
-from scvdr.storage.base import Node
 from scvdr.storage.folder import local_node
+from scvdr.storage.node import Node
 from scvdr.storage.output import atomic
 from scvdr.storage.scratch import Scratch
 

@@ -11,7 +11,9 @@ from contextlib import contextmanager
 
 from scvdr.errors import ScvdrError, error
 from scvdr.storage.archives.spool import STREAM_FAULTS, NodeFile, Spool, chunks_of
-from scvdr.storage.base import Buffer, Node, Parts, Store
+from scvdr.storage.flaws import Buffer
+from scvdr.storage.node import Node, Parts
+from scvdr.storage.store import Store
 
 _SIGNATURES = {b"\x1f\x8b\x08": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz"}
 _SUFFIXES = (".GZ", ".TGZ", ".BZ2", ".TBZ2", ".XZ", ".TXZ")

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from scvdr.errors import Finding, error
 from scvdr.storage.archives.spool import NodeFile
 from scvdr.storage.archives.tree import ArchiveStore, parts_of
-from scvdr.storage.base import Buffer, Flaw, Node, Parts
-from scvdr.storage.flaws import heed
+from scvdr.storage.flaws import Buffer, Flaw, heed
+from scvdr.storage.node import Node, Parts
 
 
 class _Member(NamedTuple):

@@ -6,7 +6,8 @@ import re
 from typing import Generic, TypeVar
 
 from scvdr.errors import Finding, error, plural
-from scvdr.storage.base import MAX_FOLDER_DEPTH, Node, Parts, Store
+from scvdr.storage.node import MAX_FOLDER_DEPTH, Node, Parts
+from scvdr.storage.store import Store
 
 Member = TypeVar("Member")
 

@@ -11,7 +11,7 @@ from typing import IO, Any
 from scvdr.errors import error
 from scvdr.storage.archives import spool
 from scvdr.storage.archives.tree import ArchiveStore
-from scvdr.storage.base import Node, Parts
+from scvdr.storage.node import Node, Parts
 
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 _OTHER_METHODS = {1: "Shrink", 6: "Implode", 9: "Deflate64", 93: "Zstandard", 98: "PPMd"}

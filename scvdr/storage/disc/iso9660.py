@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from scvdr.errors import Finding, ScvdrError, Severity, error, plural, warn
-from scvdr.storage.base import MAX_FOLDER_DEPTH, Node, Parts, Store
 from scvdr.storage.disc import directory
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.directory import Entry
@@ -16,6 +15,8 @@ from scvdr.storage.disc.sectors import State
 from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Buffer, Flaw, doubts, heed
+from scvdr.storage.node import MAX_FOLDER_DEPTH, Node, Parts
+from scvdr.storage.store import Store
 
 MAX_DIRECTORY_BYTES = 8 * 2**20
 _SYMPTOMS = {

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 
 from scvdr.errors import error
-from scvdr.storage.base import Node
 from scvdr.storage.flaws import Span, merged, without
+from scvdr.storage.node import Node
 from scvdr.storage.text import decoded, lines_of
 
 MAX_MAP_BYTES = 64 * 2**20

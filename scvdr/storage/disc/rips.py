@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 from scvdr.errors import ScvdrError
-from scvdr.storage.base import Node
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_descriptor
 from scvdr.storage.disc.directory import own_block
 from scvdr.storage.disc.mapfile import find_map, read_map
@@ -15,6 +14,7 @@ from scvdr.storage.disc.sectors import FORMS, PLAIN, PREGAP, SYNC, Form
 from scvdr.storage.disc.sheets import read_sheet
 from scvdr.storage.disc.track import Track
 from scvdr.storage.fill import SECTOR
+from scvdr.storage.node import Node
 
 _DESCRIPTORS = 4  # where the first is lost, the next ones still show the form
 _LARGEST = max(form.size for form in FORMS)

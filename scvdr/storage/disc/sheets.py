@@ -9,8 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from scvdr.errors import error
-from scvdr.storage.base import Node
 from scvdr.storage.disc.sectors import FORMS, FRAME, PLAIN, Form
+from scvdr.storage.node import Node
 from scvdr.storage.text import decoded
 
 SHEET_SUFFIXES = (".CUE", ".CCD", ".MDS")

@@ -12,10 +12,10 @@ import numpy as np
 
 from scvdr.caching import cached_property
 from scvdr.errors import ScvdrError
-from scvdr.storage.base import Node
 from scvdr.storage.disc.sectors import PLAIN, Bytes, Checks, Form, Sectors, State
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Buffer, Span
+from scvdr.storage.node import Node
 
 SECTORS_AT_ONCE = 512
 _SAMPLED = 32
