@@ -10,11 +10,10 @@ import pytest
 import scvdr
 from scvdr.storage.folder import FolderStore
 from tests.jobs.test_export import READERS, from_parquet, read_back
+from tests.support.bundles import RELEASED
 from tests.support.command import json_lines, run
-from tests.support.data import ROOT, SAMPLE, file_in, files_of, set_value, shared
+from tests.support.data import SAMPLE, file_in, files_of, set_value, shared
 from tests.support.images import pycdlib_image, write
-
-RELEASED = ROOT / "tests" / "released"
 
 
 def is_data(name):

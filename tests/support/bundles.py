@@ -5,7 +5,7 @@ import re
 
 from tests.support.data import ROOT
 
-RELEASED = ROOT / "tests" / "released"
+RELEASED = ROOT / "tests" / "released" / "0.1.0"
 LID = "urn:nasa:pds:unofficial_scvdr_copy"
 
 
