@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from scvdr.codes import CODES, Trait
+
 Severity = Literal["error", "warning"]
 
 
@@ -30,6 +32,15 @@ class Finding:
         place = " at ".join(f"{word} {number:,}" for word, number in places if number is not None)
         return ": ".join(part for part in (self.path, place, self.message) if part)
 
+    @property
+    def advice(self) -> str:
+        """What to do about findings of this code."""
+        return CODES[self.code].advice if self.code in CODES else ""
+
+    def has(self, traits: Trait) -> bool:
+        """Return whether the table of codes gives this finding any of these traits."""
+        return self.code in CODES and bool(CODES[self.code].traits & traits)
+
     def adding(self, advice: str) -> Finding:
         """The same finding with one more sentence."""
         stop = "" if self.message.endswith((".", "?")) else "."
@@ -45,6 +56,16 @@ class ScvdrError(Exception):
 
     def __str__(self) -> str:
         return str(self.finding)
+
+
+class SalvageableError(ScvdrError):
+    """A file is damaged, but some records are whole.
+
+    Only the exception advises salvage. Its finding also reaches jobs that have no such option.
+    """
+
+    def __str__(self) -> str:
+        return str(self.finding.adding("Use --salvage (salvage=True) to read what is left."))
 
 
 class UnknownNameError(ScvdrError, KeyError):

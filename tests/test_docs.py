@@ -4,6 +4,7 @@ import configparser
 import doctest
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ import pytest
 
 import scvdr
 from scvdr.cli.main import cli
+from scvdr.codes import CODES
 from tests.support import sisters
 from tests.support.command import INSTALLED, run
 from tests.support.data import ROOT, SAMPLE, files_of
@@ -99,15 +101,20 @@ def test_the_api_page_has_every_public_name():
     assert [name for name in scvdr.__all__ if f"scvdr.{name}\n" not in page] == ["__version__"]
 
 
-def test_every_code_is_explained():
-    source = "".join(path.read_text("utf-8") for path in (ROOT / "scvdr").rglob("*.py"))
+def test_every_code_is_in_the_table_and_every_row_is_used():
+    modules = [path for path in (ROOT / "scvdr").rglob("*.py") if path.name != "codes.py"]
+    source = "".join(path.read_text("utf-8") for path in modules)
     codes = set(
         re.findall(r'(?:\berror\(|Finding\(|differ\(|flag\(|code ?= ?\(?)\s*"([a-z-]+)"', source)
     )
-    listed = set(re.findall(r"``([a-z-]+)``", "".join(page.read_text("utf-8") for page in PAGES)))
-
     assert len(codes) > 50
-    assert codes - listed == set()
+    assert codes - CODES.keys() == set()
+    assert [code for code in CODES if f'"{code}"' not in source] == []
+
+
+def test_the_page_of_findings_is_made_from_the_table(capsys):
+    runpy.run_path(str(ROOT / "docs/findings.py"))
+    assert capsys.readouterr().out == (ROOT / "docs/findings.rst").read_text("utf-8")
 
 
 def test_the_lowest_environment_pins_what_setup_cfg_allows():

@@ -39,6 +39,8 @@ def check(
             say(f"passed over: {name}")
         for line in report.physics.lines() if report.physics else ():
             say(line)
+        for code, advice in report.advice.items():
+            say(f"what to do about [{code}]: {advice}")
         say(report.verdict)
     raise SystemExit(0 if report.ok else 1)
 

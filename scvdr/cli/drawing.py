@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import note, say, say_json
+from scvdr.cli.output import note, say, say_json, suggest_salvage
 from scvdr.errors import plural
 
 if TYPE_CHECKING:
@@ -118,6 +118,7 @@ def _subject(words: tuple[str, ...]) -> Sources:
 
 def _report(account: PictureAccount, output: str, counts: dict[str, int], as_json: bool) -> None:
     """The last line, and the exit code. The job has warned of each failure already."""
+    suggest_salvage(account.failures)
     for name in account.passed_over:
         note(f"passed over: {name}")
     if as_json:

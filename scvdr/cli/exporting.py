@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import note, say, say_json, say_table, say_written
+from scvdr.cli.output import note, say, say_json, say_table, say_written, suggest_salvage
 from scvdr.errors import plural
 
 if TYPE_CHECKING:
@@ -108,6 +108,7 @@ def summarize(
         say_json({"ok": summary.ok, **vars(summary)})
     else:
         _say_summary(summary, output)
+    suggest_salvage(summary.failures)
     for name in summary.passed_over:
         note(f"passed over: {name}")
     raise SystemExit(0 if summary.ok else 1)  # each failure has been warned of

@@ -61,7 +61,9 @@ class _Commands(click.Group):
                 finally:
                     sys.stdout.flush()
             except ScvdrError as fault:
-                note(str(fault))
+                command = self.commands[ctx.invoked_subcommand or ""]
+                can_salvage = any(option.name == "salvage" for option in command.params)
+                note(str(fault if can_salvage else fault.finding))
                 ctx.exit(COULD_NOT_RUN)
             except BrokenPipeError:
                 # The reader has seen enough, as `head` does; Python must not flush again at exit.

@@ -12,6 +12,9 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TextIO
 
+import click
+
+from scvdr.codes import Trait
 from scvdr.errors import Finding, plural
 from scvdr.table.jsonable import jsonable
 
@@ -95,10 +98,18 @@ def _cell(value: Any) -> str:
     return "-" if value is None else printable(str(jsonable(value)))
 
 
+def suggest_salvage(failures: Sequence[Finding]) -> None:
+    """Advise --salvage, if it would help and the running command has that option."""
+    is_available = click.get_current_context().params.get("salvage") is False
+    if is_available and any(failure.has(Trait.SALVAGE) for failure in failures):
+        note("--salvage keeps what is left of damaged files")
+
+
 def note_failures(failures: Sequence[Finding]) -> None:
     """List what failed, and exit with 1 if anything did."""
     for failure in failures:
         note(f"failed: {failure}")
+    suggest_salvage(failures)
     if failures:
         raise SystemExit(1)
 

@@ -9,7 +9,8 @@ from typing import Unpack
 from scvdr.batch.account import Account
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
-from scvdr.errors import Finding, ScvdrError, bad_request, warn
+from scvdr.codes import Trait
+from scvdr.errors import Finding, SalvageableError, ScvdrError, bad_request, warn
 from scvdr.products.opening import Sources
 from scvdr.science.flags import FlagCounts
 from scvdr.table.table import Table, concatenate
@@ -73,4 +74,5 @@ def load(
 def _first_of(failures: list[Finding]) -> ScvdrError:
     first, *others = failures
     more = f"{len(others):,} more could not be read either; `scvdr check` lists them all."
-    return ScvdrError(first.adding(more) if others else first)
+    error_type = SalvageableError if first.has(Trait.SALVAGE) else ScvdrError
+    return error_type(first.adding(more) if others else first)

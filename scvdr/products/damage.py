@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, collect_warnings, plural
 from scvdr.magellan.kinds import identify
 from scvdr.magellan.layouts import has_builtin_format, parse_format
@@ -16,7 +17,7 @@ from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.chain import Chain, diagnose
 from scvdr.sfdu.salvage import Salvage
 from scvdr.sfdu.text_mode import has_swapped_line_ends
-from scvdr.storage.fill import FILL_CODES, SECTOR, condemned, find_fill
+from scvdr.storage.fill import SECTOR, condemned, find_fill
 from scvdr.storage.flaws import Flaw, Span, doubts, merged
 from scvdr.storage.node import Node
 
@@ -161,7 +162,7 @@ def _further_faults(left: Salvage, first: Finding) -> Iterator[Finding]:
     bad = [flaw for flaw in left.flaws if flaw.is_bad]
     for flaw in bad:
         is_first = (flaw.finding.code, flaw.finding.byte) == (first.code, first.byte)
-        if flaw.finding.code in FILL_CODES and not is_first:  # the image's check lists the others
+        if flaw.finding.has(Trait.FILL) and not is_first:  # the image's check lists the others
             yield flaw.finding
     size = len(left.rows.data)
     for start, stop in left.losses.ranges if len(left.rows) else ():

@@ -9,7 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from scvdr.caching import cached_property
-from scvdr.errors import Finding, ScvdrError, error, plural, warn
+from scvdr.codes import Trait
+from scvdr.errors import Finding, SalvageableError, ScvdrError, error, plural, warn
 from scvdr.magellan.kinds import KINDS, Identity, Kind
 from scvdr.magellan.layouts import builtin_layout, record_layout
 from scvdr.pds3.label import integer_of, read_label, text_of
@@ -27,7 +28,6 @@ from scvdr.storage.node import Node
 from scvdr.table.layout import Layout
 
 TABLE, HEADER_TABLE = "TABLE", "HEADER_TABLE"
-_BEYOND_SALVAGE = ("html-page", "unsupported", "missing-file", "download-failed", "io-error")
 
 
 class MagellanProduct(Product):
@@ -130,10 +130,10 @@ class MagellanProduct(Product):
             try:
                 found = self.follow()
             except ScvdrError as fault:
-                if fault.finding.code in _BEYOND_SALVAGE:
+                if fault.finding.has(Trait.UNREACHED | Trait.UNSUPPORTED):
                     raise
                 if not salvage:
-                    raise ScvdrError(self._with_advice(fault.finding)) from None
+                    raise self._read_error(fault.finding) from None
                 left = self.rescue(fault.finding)
                 rows, oddities = report_losses(left.rows), left.warnings
             else:
@@ -144,7 +144,7 @@ class MagellanProduct(Product):
 
     def for_salvage(self) -> MagellanProduct:
         fault = self.description_fault()
-        if fault is None or fault.code in ("missing-file", "download-failed"):
+        if fault is None or fault.has(Trait.UNREACHED):
             return self
         warn(fault.adding("The built-in layout is used instead."))
         return self.bare()
@@ -191,16 +191,16 @@ class MagellanProduct(Product):
             raise ScvdrError(fault.adding("No whole record is left to salvage."))
         return left
 
-    def _with_advice(self, fault: Finding) -> Finding:
-        """A fault, with what salvage would keep."""
+    def _read_error(self, fault: Finding) -> ScvdrError:
+        """Return the error for a fault, which says what salvage would keep."""
         try:
             rows = self.rescue(fault).rows
         except ScvdrError:
-            return fault
+            return ScvdrError(fault)
         lost = rows.losses.records if rows.losses else None
         if lost is not None:
             fault = fault.adding(f"It should have {plural(len(rows) + lost, 'record')}.")
-        return fault.adding(f"Use --salvage (salvage=True) to read the {len(rows):,} whole ones.")
+        return SalvageableError(fault.adding(f"Salvage finds {len(rows):,} whole ones."))
 
     @cached_property
     def _framing(self) -> Framing:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from scvdr.caching import cached_property
+from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.magellan.kinds import Identity
 from scvdr.products.extents import Extent, size_findings
@@ -23,8 +24,6 @@ from scvdr.storage.flaws import heed
 from scvdr.storage.folder import MAP_FROM_BYTES
 from scvdr.storage.node import Node
 from scvdr.table.layout import Buffer, Layout
-
-_DAMAGE = ("cut-off", "bad-sector", "truncated-image", "zeroed-sector", "filled-sector")
 
 
 class PlacedProduct(Product):
@@ -83,7 +82,7 @@ class PlacedProduct(Product):
             try:
                 self._placements[name] = self._settled(name)
             except ScvdrError as fault:
-                if fault.finding.code not in ("missing-file", *_DAMAGE):
+                if not fault.finding.has(Trait.UNREACHED | Trait.GAP):
                     raise
                 return self._placed(name, lambda _: b"")  # reading the table reports the fault
         return self._placements[name]
@@ -121,7 +120,7 @@ class PlacedProduct(Product):
         try:
             rows = self._locate(name, place, file)
         except ScvdrError as fault:
-            if not salvage or fault.finding.code not in _DAMAGE:
+            if not (salvage and fault.finding.has(Trait.GAP)):
                 raise
             left = file.examine()
             if place.is_text and b"\r\n" not in bytes(left.data[place.offset :][: 2**20]):

@@ -7,6 +7,7 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.products.appearance import is_bundle_label
 from scvdr.products.catalog.file import is_catalog
@@ -25,7 +26,6 @@ Opened = Volume | Product
 Sources = Source | Opened | Iterable[Source | Opened]
 
 MAX_NESTING = 8
-_NOT_THERE = ("missing-file", "missing-extra", "download-failed", "io-error", "bad-request")
 
 
 @dataclass
@@ -134,7 +134,7 @@ def _refuse_if_absent(node: Node, found: list[Holding]) -> None:
     unread = [finding for each in found for finding in each.unread]
     if not unread:
         raise nothing_in(node)
-    if unread[0].code in _NOT_THERE and unread[0].path in (str(node), ""):
+    if unread[0].has(Trait.UNREACHED | Trait.REQUEST) and unread[0].path in (str(node), ""):
         raise ScvdrError(unread[0])
 
 

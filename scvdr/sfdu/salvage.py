@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scvdr.codes import Trait
 from scvdr.errors import Finding
 from scvdr.records.bulk import Rows
 from scvdr.records.sizing import best_sizing
@@ -15,7 +16,6 @@ from scvdr.sfdu.chain import fits_its_counts
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing
 from scvdr.sfdu.sparse import Frames
 from scvdr.sfdu.units import LABEL_BYTES
-from scvdr.storage.fill import FILL_CODES
 from scvdr.storage.flaws import Contents, Flaw, Span
 from scvdr.table.layout import Array, Layout
 from scvdr.table.table import Losses
@@ -44,9 +44,9 @@ class Salvage:
         found = sparse.warnings_of(self.rows.data, self.flaws, self.frames)
         advice = sparse.name_rows(self.losses.doubtful)
         return [
-            each.adding(advice) if each.code in FILL_CODES else each
+            each.adding(advice) if each.has(Trait.FILL) else each
             for each in found
-            if self.losses.doubtful or each.code not in FILL_CODES
+            if self.losses.doubtful or not each.has(Trait.FILL)
         ]
 
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scvdr.codes import Trait
 from scvdr.errors import Finding, plural
 from scvdr.sfdu.units import LABEL_BYTES
-from scvdr.storage.fill import FILL_CODES, SECTOR, condemned
+from scvdr.storage.fill import SECTOR, condemned
 from scvdr.storage.flaws import Contents, Flaw, doubts
 from scvdr.table.layout import Array, Buffer
 
@@ -52,7 +53,7 @@ class Frames:
 
 
 def is_doubtful_fill(flaw: Flaw) -> bool:
-    return not flaw.is_bad and flaw.finding.code in FILL_CODES
+    return not flaw.is_bad and flaw.finding.has(Trait.FILL)
 
 
 def weighed(contents: Contents, frames: Frames) -> tuple[Flaw, ...]:

@@ -23,7 +23,7 @@ LONGEST_PATTERN = 64
 ZEROS = b"\0"
 # What we write ourselves in place of lost bytes: unlike zeros, it can never pass for data.
 LOST_SECTOR = b"**LOST SECTOR**\n" * (SECTOR // 16)
-FILL_CODES = ("zeroed-sector", "filled-sector", "zero-run", "pattern-run")
+
 
 _EDGE = 4  # a pattern carries on past an edge if this many bytes there continue it
 _SHORTEST_TAIL = 32  # fewer bytes in a file's last sector repeat themselves too easily

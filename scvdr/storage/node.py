@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from scvdr.caching import cached_property
+from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError
 from scvdr.storage.fill import SECTOR, find_fill, with_fill
 from scvdr.storage.flaws import Buffer, Contents, Flaw
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 MAX_FOLDER_DEPTH = 64
 _HASH_BYTES = 32 * 2**20
 _WHOLE_BYTES = 64 * 2**20  # a larger file is not loaded just to see where a run of fill ends
-_MEDIUM_CODES = ("bad-sector", "truncated-image")
 
 Parts = tuple[str, ...]
 
@@ -111,7 +111,7 @@ class Node:
         try:
             head = self.store.read(self.parts, 0, SNIFF_BYTES)
         except ScvdrError as fault:
-            if fault.finding.code not in _MEDIUM_CODES:
+            if not fault.finding.has(Trait.MEDIUM):
                 raise
             head = bytes(self.store.recover(self.parts)[0][:SNIFF_BYTES])
         return xar_length(head, self.suffix)
@@ -129,7 +129,7 @@ class Node:
             try:  # one request serves both the look for an XAR and the read
                 data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
             except ScvdrError as fault:
-                if fault.finding.code not in _MEDIUM_CODES:  # the flaw may lie beyond the range
+                if not fault.finding.has(Trait.MEDIUM):  # the flaw may lie beyond the range
                     raise
             else:
                 return data[xar_length(data, self.suffix) :][:size]
@@ -225,7 +225,7 @@ class Node:
         try:
             data = self.read(first, wanted)
         except ScvdrError as fault:
-            if fault.finding.code in _MEDIUM_CODES:
+            if fault.finding.has(Trait.MEDIUM):
                 return None
             raise
         fill = find_fill(data, str(self), first)

@@ -80,6 +80,11 @@ class CheckReport:
         return "; ".join(parts) + "."
 
     @property
+    def advice(self) -> dict[str, str]:
+        """What to do next about each code that was found, errors first."""
+        return {finding.code: finding.advice for finding in (*self.errors, *self.findings)}
+
+    @property
     def left_out(self) -> list[str]:
         """Whatever was not checked, each with its reason."""
         return [
@@ -93,7 +98,7 @@ class CheckReport:
         """As ``--json`` prints it."""
         facts = {name: value for name, value in vars(self).items() if name != "physics"}
         physics = self.physics.as_json() if self.physics else {}
-        return {"ok": self.ok, "verdict": self.verdict, **facts, **physics}
+        return {"ok": self.ok, "verdict": self.verdict, "advice": self.advice, **facts, **physics}
 
     def __bool__(self) -> bool:
         return self.ok

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import islice
 
 from scvdr.batch.runner import Outcome, Progress, run_tasks
+from scvdr.codes import Trait
 from scvdr.errors import Finding, Severity, collect_warnings
 from scvdr.jobs.check.inspection import Inspection, inspect
 from scvdr.jobs.check.manifest import ManifestCheck
@@ -133,8 +134,7 @@ def _findings(
 
 
 def _is_absence(finding: Finding, product: Product) -> bool:
-    is_absent = finding.code in ("missing-file", "download-failed", "io-error")
-    return is_absent and finding.path.upper() == product.path.upper()
+    return finding.has(Trait.UNREACHED) and finding.path.upper() == product.path.upper()
 
 
 def _without_repeats(findings: list[Finding]) -> list[Finding]:
