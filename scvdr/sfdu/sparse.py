@@ -21,6 +21,15 @@ _WORD = 4
 _PARTS = 256  # records differ in length, so places in them are compared as shares
 _RECORDS_NAMED = 8
 
+# What `out_of_place` goes by. These are judgements, not measurements of real discs. They choose
+# only which zeros a warning names first, and whether it calls them probably lost.
+_LEAST_OTHERS = 0.5  # of the records: fewer without doubtful zeros cannot show what is usual
+_LONG_RUN = 0.75 * SECTOR  # a run over this size could fill a sector in a slightly longer record
+_MOST_EMPTY = 0.5  # of a record's parts: if long runs cover more, no place is unusual
+_USUAL_OVERLAP = 0.75  # of a flaw: with this much where others have long runs, it is one of them
+_RUN_GROWTH = 1.25  # the run that a lost sector adjoins may be a little longer than any other
+_CHANCE_ZEROS = 2 * _WORD  # and a value or two beside it may be zero by chance
+
 
 @dataclass(frozen=True)
 class Frames:
@@ -76,7 +85,7 @@ def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Fl
     zeros = {flaw: index for flaw, index in held.items() if index is not None}
     is_other = np.ones(len(frames.starts), bool)
     is_other[list(zeros.values())] = False
-    if not zeros or 2 * is_other.sum() < len(is_other):
+    if not zeros or is_other.mean() < _LEAST_OTHERS:
         return []
     values = _WORD * np.flatnonzero(np.frombuffer(data, np.uint32, len(data) // _WORD))
     starts, stops = values[:-1] + _WORD, values[1:]  # of each run of zeros
@@ -89,16 +98,19 @@ def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Fl
         return int(_PARTS * (byte - frames.starts[record]) // length)
 
     is_empty_part = np.zeros(_PARTS + 1, bool)
-    for run in np.flatnonzero(is_usual & (stops - starts > 0.75 * SECTOR)):
+    for run in np.flatnonzero(is_usual & (stops - starts > _LONG_RUN)):
         is_empty_part[part(starts[run], owners[run]) : part(stops[run], owners[run]) + 1] = True
 
     def is_unusual(flaw: Flaw, record: int) -> bool:
         run = min(int(np.searchsorted(stops, flaw.stop)), len(stops) - 1)
         overhang = max(flaw.start - starts[run], stops[run] - flaw.stop)
         parts = is_empty_part[part(flaw.start, record) : part(flaw.stop, record) + 1]
-        return bool(overhang <= 1.25 * longest + 2 * _WORD and parts.mean() < 0.75)
+        ends_with_sectors = overhang <= _RUN_GROWTH * longest + _CHANCE_ZEROS
+        return bool(ends_with_sectors and parts.mean() < _USUAL_OVERLAP)
 
-    return [] if is_empty_part.mean() > 0.5 else [f for f in zeros if is_unusual(f, zeros[f])]
+    if is_empty_part.mean() > _MOST_EMPTY:
+        return []
+    return [flaw for flaw, record in zeros.items() if is_unusual(flaw, record)]
 
 
 def warnings_of(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Finding]:

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import scvdr
-from scvdr.errors import collect_warnings
+from scvdr.errors import Finding, collect_warnings
+from scvdr.sfdu.sparse import Frames, out_of_place
+from scvdr.storage.flaws import Flaw
 from tests.support.damage import filled, with_own_zeros
 from tests.support.data import SAMPLE, bits, codes, file_in, refused
 from tests.support.images import write
@@ -46,6 +48,53 @@ def test_zeros_that_no_other_record_has_are_probably_lost(tmp_path):
     _, (warning,) = read(tmp_path, filled(USUAL, 1))
 
     assert "probably lost" in warning.message
+
+
+def is_probably_lost(hole=(10240, 12288), *, holed=1, before=0, after=0, usual=(0, 0)):
+    """Judge 100 records of 25,600 bytes, so that each of a record's 256 parts has 100 bytes.
+
+    The first `holed` have doubtful zeros at `hole`, with more zeros `before` and `after` them.
+    The last has zeros of its own at `usual`.
+    """
+    records = np.ones((100, 25600), np.uint8)
+    records[:holed, hole[0] - before : hole[1] + after] = 0
+    records[-1, usual[0] : usual[1]] = 0
+    starts = np.arange(100) * 25600
+    finding = Finding("zero-run", NAME, "holds zeros", "warning")
+    flaws = [Flaw(start + hole[0], start + hole[1], finding) for start in starts[:holed]]
+    frames = Frames(starts, starts + 25600, fixed=20, first=0, end=records.size)
+    return out_of_place(records.tobytes(), flaws, frames) == flaws
+
+
+def test_half_of_the_records_must_be_free_of_doubt():
+    assert is_probably_lost(holed=50)
+    assert not is_probably_lost(holed=51)
+
+
+def test_only_a_run_of_over_three_quarters_of_a_sector_makes_its_place_usual():
+    assert is_probably_lost(usual=(10240, 10240 + 1536))
+    assert not is_probably_lost(usual=(10240, 10240 + 1540))
+
+
+def test_zeros_are_usual_if_three_quarters_of_them_lie_in_a_usual_place():
+    parts_100_to_199 = (10000, 19900)
+
+    assert is_probably_lost(parts_100_to_199, usual=(10000, 17300))
+    assert not is_probably_lost(parts_100_to_199, usual=(10000, 17400))
+
+
+def test_no_place_is_unusual_if_long_runs_cover_over_half_of_a_record():
+    assert is_probably_lost(usual=(12800, 25500))
+    assert not is_probably_lost(usual=(12700, 25500))
+
+
+@pytest.mark.parametrize("side", ["before", "after"])
+@pytest.mark.parametrize(("longest", "allowed"), [(0, 8), (1200, 1508)])
+def test_lost_zeros_pass_their_sectors_by_little_more_than_a_usual_run(side, longest, allowed):
+    usual = (400, 400 + longest)
+
+    assert is_probably_lost(usual=usual, **{side: allowed})
+    assert not is_probably_lost(usual=usual, **{side: allowed + 4})
 
 
 @pytest.mark.parametrize("pattern", [b"BAD SECTOR ", b"\x55", b"\xff", b"UNREADABLESECTOR\n"])
