@@ -4,6 +4,9 @@ import csv
 import gzip
 import json
 import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 import xarray
@@ -15,6 +18,8 @@ from scvdr.errors import collect_warnings
 from scvdr.jobs.export import provenance
 from scvdr.jobs.export.formats import FORMATS
 from scvdr.jobs.export.layer_formats import LAYER_FORMATS
+from scvdr.products.catalog.file import ENTRIES, SOURCES, catalog_at, open_catalog
+from scvdr.products.catalog.writing import new_catalog
 from tests.support.bundles import RELEASED
 from tests.support.command import json_lines
 from tests.support.data import ROOT, SAMPLE, bits, contents, files_of
@@ -174,6 +179,25 @@ def test_the_catalogue_takes_more_discs(tmp_path):
 
     (listing,) = json_lines("ls", catalogue, "--kind", "ANF")
     assert listing["orbits"] == [376, 377]
+
+
+def test_the_catalogue_is_written_again_as_it_was_stored(tmp_path):
+    def stored(file):
+        with closing(sqlite3.connect(file)) as database:
+            tables = [database.execute(f"SELECT * FROM {name}") for name in (SOURCES, ENTRIES)]
+            return [(table.description, table.fetchall()) for table in tables]
+
+    old = shutil.copy(SECOND / "catalog.gpkg", tmp_path)
+    with (
+        open_catalog(catalog_at(Path(old))) as catalogue,
+        new_catalog(tmp_path / "new.gpkg") as new,
+    ):
+        for number, source in enumerate(catalogue.sources):
+            new.add_source(number, source)
+            for entry in catalogue.entries(source):
+                new.add(entry, catalogue.track(entry))
+
+    assert stored(tmp_path / "new.gpkg") == stored(old)
 
 
 def test_the_subset_checks_and_takes_more_products(tmp_path):

@@ -168,12 +168,16 @@ class Selection:
         return other
 
     def describe(self) -> dict[str, Any]:
-        """The criteria that change what one product yields, as JSON values."""
-        limits = {"start": self.start, "stop": self.stop, "box": self.box}
-        shown = {name: None if limit is None else str(limit) for name, limit in limits.items()}
+        """The criteria that change what one product yields, as the JSON that exports store."""
+        box, near = self.box, self.near
+        shown = {
+            "start": None if self.start is None else str(self.start),
+            "stop": None if self.stop is None else str(self.stop),
+            "box": None if box is None else _box_text(box),
+        }
         # Left out at their defaults, so that exports from before they existed compare equal.
         optional = {
-            "near": self.near and list(vars(self.near).values()),
+            "near": near and [near.longitude, near.latitude, near.kilometres],
             "region_sha256": self.region and self.region.digest,
             "where": [str(condition) for condition in self.conditions],
             "flagged": self.flagged == "drop" and self.flagged,
@@ -267,6 +271,11 @@ class Selection:
             fitted = [each for each in self.conditions if each not in stored]
             table = meeting(with_fit(table, self.law), fitted)
         return Picked(columns.given_out(table), flagged)
+
+
+def _box_text(box: Box) -> str:
+    """Spell a box as exports store it, whatever the class and its attributes are called."""
+    return f"Box(west={box.west}, width={box.width}, south={box.south}, north={box.north})"
 
 
 def _names(names: str | Iterable[str] | None) -> list[str] | None:

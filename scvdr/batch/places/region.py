@@ -46,7 +46,7 @@ class Region:
         """Tells this place from any other, whatever file it came from."""
         digest = hashlib.sha256()
         for plane, geometry in self.shapes.items():
-            digest.update(repr(plane).encode() + geometry.normalize().wkb)
+            digest.update(_plane_text(plane).encode() + geometry.normalize().wkb)
         return digest.hexdigest()
 
     @cached_property
@@ -90,3 +90,10 @@ class Region:
     @cached_property
     def _in_degrees(self) -> dict[Plane, Geometry]:
         return {plane: plane.in_degrees(geometry) for plane, geometry in self.shapes.items()}
+
+
+def _plane_text(plane: Plane) -> str:
+    """Spell a plane for the digest that exports store, whatever its class is called."""
+    if isinstance(plane, Degrees):
+        return f"Degrees(east={plane.east})"
+    return f"Projection(definition={plane.definition!r})"

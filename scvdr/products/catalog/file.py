@@ -27,7 +27,10 @@ SUFFIX = ".gpkg"
 ABOUT, SOURCES, ENTRIES, TRACKS = (
     f"gpkgext_scvdr_{name}" for name in ("about", "sources", "entries", "tracks")
 )
-ENTRY_COLUMNS = ", ".join(Entry._fields[:-1])
+ENTRY_COLUMNS = (
+    "path, name, disc, volume_id, kind, orbit, version, stamp, sha256, start, stop, bands, fault, "
+    "is_reached, is_away"
+)
 
 _SQLITE = b"SQLite format 3\0"
 
@@ -77,9 +80,9 @@ class Catalog:
         query = f"SELECT {ENTRY_COLUMNS}, row FROM {ENTRIES} WHERE source = ? {of_kinds}"
         with self.faults():
             values = [self._numbers[source.location], *(kinds or ())]
-            entries = list(
-                map(_entry_from, self._database.execute(f"{query} ORDER BY row", values))
-            )
+            rows = self._database.execute(f"{query} ORDER BY row", values)
+            rows.row_factory = sqlite3.Row
+            entries = list(map(_entry_from, rows))
         if orbits is None:
             return entries
         return [entry for entry in entries if entry.orbit is not None and entry.orbit in orbits]
@@ -125,11 +128,45 @@ def _faults_of(path: str) -> Iterator[None]:
 
 
 def _source_from(facts: dict[str, Any]) -> Catalogued:
-    return Catalogued(**{**facts, "unread": [Finding(**each) for each in facts["unread"]]})
+    return Catalogued(
+        location=facts["location"],
+        has_volumes=facts["has_volumes"],
+        fingerprints=facts["fingerprints"],
+        watched=facts["watched"],
+        unread=[_finding_from(each) for each in facts["unread"]],
+        passed_over=facts["passed_over"],
+    )
 
 
-def _entry_from(row: tuple[Any, ...]) -> Entry:
+def _entry_from(row: sqlite3.Row) -> Entry:
     """Names are stored as bytes, since a file's name need not be valid text."""
-    entry = Entry(os.fsdecode(row[0]), os.fsdecode(row[1]), os.fsdecode(row[2]), *row[3:])
-    stored: Any = entry.fault
-    return entry._replace(fault=Finding(**json.loads(stored))) if stored else entry
+    return Entry(
+        path=os.fsdecode(row["path"]),
+        name=os.fsdecode(row["name"]),
+        disc=os.fsdecode(row["disc"]),
+        volume_id=row["volume_id"],
+        kind=row["kind"],
+        orbit=row["orbit"],
+        version=row["version"],
+        stamp=row["stamp"],
+        sha256=row["sha256"],
+        start=row["start"],
+        stop=row["stop"],
+        bands=row["bands"],
+        fault=_finding_from(json.loads(row["fault"])) if row["fault"] else None,
+        is_reached=row["is_reached"],
+        is_away=row["is_away"],
+        row=row["row"],
+    )
+
+
+def _finding_from(facts: dict[str, Any]) -> Finding:
+    return Finding(
+        code=facts["code"],
+        path=facts["path"],
+        message=facts["message"],
+        severity=facts["severity"],
+        record=facts["record"],
+        byte=facts["byte"],
+        line=facts["line"],
+    )

@@ -7,12 +7,11 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from scvdr.errors import error
+from scvdr.errors import Finding, error
 from scvdr.extras import require
 from scvdr.products.catalog.entries import Catalogued, Entry, StoredTrack
 from scvdr.products.catalog.file import (
@@ -70,22 +69,62 @@ class Draft:
     def add_source(self, number: int, source: Catalogued) -> None:
         """Jobs take the sources in the order of their numbers."""
         self._source = number
-        facts = json.dumps(asdict(source))
+        facts = json.dumps(_source_facts(source))
         self._database.execute(f"INSERT INTO {SOURCES} VALUES (?, ?)", [self._source, facts])
 
     def add(self, entry: Entry, track: StoredTrack) -> None:
-        values = {
-            **entry._asdict(),
-            **{name: os.fsencode(getattr(entry, name)) for name in ("path", "name", "disc")},
-            "fault": entry.fault and json.dumps(asdict(entry.fault)),
-            "source": self._source,
-            "row": None,
-        }
+        values = {"source": self._source, **_entry_columns(entry)}
         marks = ", ".join(f":{name}" for name in values)
         insert = f"INSERT INTO {ENTRIES} ({', '.join(values)}) VALUES ({marks})"
         row = self._database.execute(insert, values).lastrowid
         stored = [row, track.footprints, track.line, track.packed]
         self._database.execute(f"INSERT INTO {TRACKS} VALUES (?, ?, ?, ?)", stored)
+
+
+# The keys below belong to the stored format, and stay as they are when an attribute is renamed.
+
+
+def _source_facts(source: Catalogued) -> dict[str, Any]:
+    return {
+        "location": source.location,
+        "has_volumes": source.has_volumes,
+        "fingerprints": source.fingerprints,
+        "watched": source.watched,
+        "unread": [_finding_facts(each) for each in source.unread],
+        "passed_over": source.passed_over,
+    }
+
+
+def _entry_columns(entry: Entry) -> dict[str, Any]:
+    return {
+        "path": os.fsencode(entry.path),
+        "name": os.fsencode(entry.name),
+        "disc": os.fsencode(entry.disc),
+        "volume_id": entry.volume_id,
+        "kind": entry.kind,
+        "orbit": entry.orbit,
+        "version": entry.version,
+        "stamp": entry.stamp,
+        "sha256": entry.sha256,
+        "start": entry.start,
+        "stop": entry.stop,
+        "bands": entry.bands,
+        "fault": entry.fault and json.dumps(_finding_facts(entry.fault)),
+        "is_reached": entry.is_reached,
+        "is_away": entry.is_away,
+    }
+
+
+def _finding_facts(finding: Finding) -> dict[str, Any]:
+    return {
+        "code": finding.code,
+        "path": finding.path,
+        "message": finding.message,
+        "severity": finding.severity,
+        "record": finding.record,
+        "byte": finding.byte,
+        "line": finding.line,
+    }
 
 
 def _with_tables(file: Path) -> sqlite3.Connection:
