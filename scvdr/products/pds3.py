@@ -137,8 +137,9 @@ class Pds3Product(PlacedProduct):
         table, blocking = self._objects[name], self._blocking_of(name)
         if blocking:
             prefix = integer_of(self._table(name), "ROW_PREFIX_BYTES", self.path) or 0
+            suffix = integer_of(self._table(name), "ROW_SUFFIX_BYTES", self.path) or 0
             before = None if table.pointer.in_bytes else table.pointer.position - 1
-            blocking = replace(blocking, before=before, prefix=prefix)
+            blocking = replace(blocking, before=before, prefix=prefix, suffix=suffix)
         offset, rows = self._offset(name), self.record_count(name)
         return Placement(offset, rows, layout, blocking=blocking, is_by_lines=table.counts_lines)
 

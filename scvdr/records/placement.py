@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -23,13 +24,15 @@ _OVERLAP_WORK = 2**24  # items compared, so that no label can make the search sl
 class Blocking:
     """A PDS3 file of `count` records of `size` bytes, of which some come `before` a table.
 
-    `before` is None where the pointer counts bytes. `prefix` is the table's ROW_PREFIX_BYTES.
+    `before` is None where the pointer counts bytes. `prefix` and `suffix` are the table's
+    ROW_PREFIX_BYTES and ROW_SUFFIX_BYTES.
     """
 
     size: int
     count: int | None
     before: int | None = None
     prefix: int = 0
+    suffix: int = dataclasses.field(default=0, repr=False)  # exports have stored the repr
 
     @property
     def file_size(self) -> int | None:

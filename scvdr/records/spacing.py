@@ -22,18 +22,28 @@ def settle_spacing(place: Placement, file: Node, path: str) -> Placement:
     """
     blocking, size = place.blocking, place.layout.size
     if blocking and blocking.size != size and place.rows:
-        if place.is_text:
+        # A ROW_BYTES that equals RECORD_BYTES may wrongly count the prefix and the suffix.
+        may_count_twice = size == blocking.prefix + blocking.size + blocking.suffix
+        if place.is_text and _has_lines(place, file):
             is_a_row_each = blocking.file_size == place.offset + place.rows * blocking.size
-            if is_a_row_each or abs(blocking.size - size) <= 2:
+            if may_count_twice or is_a_row_each or abs(blocking.size - size) <= 2:
                 return _doubting(place, blocking, path, "the file's lines decide")
         elif place.rows > 1 or size > blocking.size:
-            place = _binary_spacing(place, blocking, file, path)
+            place = _binary_spacing(place, blocking, file, path, may_count_twice)
     if not place.is_text and place.limit is not None and place.end > place.limit:
         raise runs_into_next(place, str(file))
     return place
 
 
-def _binary_spacing(place: Placement, blocking: Blocking, file: Node, path: str) -> Placement:
+def _has_lines(place: Placement, file: Node) -> bool:
+    most = place.layout.size + _SAMPLE_BYTES
+    rows = file.read(place.offset, min(most, place.limit - place.offset) if place.limit else most)
+    return not rows or b"\n" in rows or b"\r" in rows
+
+
+def _binary_spacing(
+    place: Placement, blocking: Blocking, file: Node, path: str, may_count_twice: bool
+) -> Placement:
     layout, record = place.layout, blocking.size
     before, by_size = blocking.before, "by the file's size, rows are"
     is_counted = before is not None and blocking.count == before + place.rows
@@ -46,6 +56,8 @@ def _binary_spacing(place: Placement, blocking: Blocking, file: Node, path: str)
     can_spread = layout.end <= record and not is_prefix_unclear
     spread = replace(place, layout=replace(layout, size=record))
     ends = [end for end in (place.limit or file.size, place.limit or blocking.file_size) if end]
+    has_room = max(ends, default=0) >= spread.end
+    is_in_doubt = may_count_twice or spread.end in ends or (layout.size < record and has_room)
     for end in ends:
         is_packed = end in (place.end, -(-place.end // record) * record)
         is_spread = can_spread and end == spread.end
@@ -53,17 +65,35 @@ def _binary_spacing(place: Placement, blocking: Blocking, file: Node, path: str)
             break
         if is_spread:
             return _doubting(spread, blocking, path, f"{by_size} {record:,} bytes apart", place)
-        if is_packed and spread.end in ends:
+        if is_packed and is_in_doubt:
             return _doubting(place, blocking, path, f"{by_size} {layout.size:,} bytes apart")
         if is_packed:
             return place
-    if layout.size > record or max(ends, default=0) < spread.end:
+    if layout.size > record:
+        if may_count_twice and can_spread and _fills_records(spread, place, blocking, file):
+            return _doubting(spread, blocking, path, f"{by_size} {record:,} bytes apart", place)
+        if is_in_doubt or can_spread:
+            verdict = f"rows are taken to be {layout.size:,} bytes apart, as the standard has it"
+            return _doubting(place, blocking, path, verdict)
+        return place
+    if not has_room:
         return place
     chosen = _by_padding(place, spread, file)
     if chosen is None:
         raise error("row-length", path, f"{_both(place, blocking)}, and the file could hold either")
     verdict = f"by their padding, rows are {chosen.layout.size:,} bytes apart"
     return _doubting(chosen, blocking, path, verdict, place)
+
+
+def _fills_records(spread: Placement, longer: Placement, blocking: Blocking, file: Node) -> bool:
+    """Whether there is room for a record to each row, but no room or no data for longer rows."""
+    end = min(longer.limit or file.size, file.size)
+    if end <= spread.end:
+        return False
+    is_uncut = end in (longer.limit, blocking.file_size)
+    if end < longer.end and is_uncut:
+        return True
+    return not file.read(spread.end, min(end - spread.end, _SAMPLE_BYTES)).strip(_FILL)
 
 
 def _by_padding(packed: Placement, spread: Placement, file: Node) -> Placement | None:

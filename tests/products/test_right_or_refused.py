@@ -202,3 +202,42 @@ def test_a_combined_label_has_a_table_for_each_file():
     product = scvdr.open(shared("cases/combined-label/X.LBL"))
 
     assert [product.read(name)["A"].tolist() for name in product.tables] == [[7], [9]]
+
+
+def with_affix(folder, columns, data, rows, affix, top=""):
+    """A table whose ROW_BYTES and RECORD_BYTES are both 8."""
+    path = pds3_table(folder, columns, data, rows, 8, top=f"RECORD_BYTES = 8\n{top}")
+    path.write_text(path.read_text().replace("ROW_BYTES", f"{affix}\nROW_BYTES"))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("step", "tail", "top"),
+    [
+        (8, b"", ""),
+        (10, b"", ""),
+        (10, bytes(6), "FILE_RECORDS = 7"),
+        (8, bytes(8), ""),
+        (8, bytes(472), ""),
+        (8, b"a header", '^HEADER = ("T.DAT", 6)\nOBJECT = HEADER\nBYTES = 8\nEND_OBJECT'),
+    ],
+)
+def test_a_suffix_that_row_bytes_may_count(tmp_path, step, tail, top):
+    data = b"".join(struct.pack(">i", n).ljust(step, b"\xee") for n in range(1, 6)) + tail
+    path = with_affix(tmp_path, [Column("A", "int", 1, 4)], data, 5, "ROW_SUFFIX_BYTES = 2", top)
+
+    values, warnings = read(path)
+
+    assert values == {"A": [1, 2, 3, 4, 5]}
+    assert "row-length" in warnings
+
+
+@pytest.mark.parametrize("row", [b"  %d   \r\n", b"  %d       \r\n", b"  %d     "])
+def test_a_suffix_that_row_bytes_may_count_in_text(tmp_path, row):
+    data = b"".join(row % n for n in (1, 2, 3))
+    path = with_affix(tmp_path, TWO_NUMBERS[:1], data, 3, "ROW_SUFFIX_BYTES = 4")
+
+    values, warnings = read(path)
+
+    assert values == {"A": [1, 2, 3]}
+    assert "row-length" in warnings
