@@ -11,7 +11,7 @@ from scvdr.storage.archives.zips import ZipStore
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.rips import HEAD_BYTES, find_track, likely_track
 from scvdr.storage.disc.sheets import SHEET_SUFFIXES
-from scvdr.storage.disc.track import Track
+from scvdr.storage.disc.track import Track, read_past_faults
 from scvdr.storage.folder import local_node
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
@@ -41,7 +41,7 @@ def locate(source: Source) -> Node:
 
 def unpack(file: Node) -> Node | None:
     """The root of the image or archive that a file is, or None if it is neither."""
-    return _root(_opened(file)[1], file)
+    return _root(_opened(file), file)
 
 
 def open_tree(source: Source) -> Node:
@@ -58,10 +58,10 @@ def open_medium(file: Node, *, guesses: bool = False) -> Track | Store | None:
 
     With `guesses`, an image is recognised even if it has lost all its volume descriptors.
     """
-    inner, found = _opened(file)
+    found = _opened(file, guesses)
     if isinstance(found, ArchiveStore):
         return _only_track(found, guesses) or found
-    return found or (likely_track(inner, file.parent) if guesses else None)
+    return found
 
 
 def _root(found: Track | Store | None, file: Node) -> Node | None:
@@ -69,9 +69,9 @@ def _root(found: Track | Store | None, file: Node) -> Node | None:
     return Node(store, (), True) if store else None
 
 
-def _opened(file: Node) -> tuple[Node, Track | Store | None]:
-    """A file without its compression, and the track or archive that this is."""
-    folder, head = file.parent, file.store.read(file.parts, 0, HEAD_BYTES)
+def _opened(file: Node, guesses: bool = False) -> Track | Store | None:
+    """The track or archive that a file is, without its compression."""
+    folder, (head, fault) = file.parent, read_past_faults(file, 0, HEAD_BYTES)
     if inner := decompressed(file, head):
         file, head = inner, inner.store.read(inner.parts, 0, HEAD_BYTES)
     for signature, (what, tool) in _UNSUPPORTED.items():
@@ -79,8 +79,13 @@ def _opened(file: Node) -> tuple[Node, Track | Store | None]:
             message = f"is {what}, which is not supported; unpack it first, as with `{tool}`"
             raise error("unsupported", file, message)
     if head.startswith(b"PK\x03\x04"):
-        return file, ZipStore(file)
-    return file, TarStore(file) if is_tar(head) else find_track(file, head, folder)
+        return ZipStore(file)
+    if is_tar(head):
+        return TarStore(file)
+    track = find_track(file, head, folder) or (likely_track(file, folder) if guesses else None)
+    if fault and (track is None or track.file != file):  # only an image can do without a sector
+        raise fault
+    return track
 
 
 def _only_track(archive: Store, guesses: bool) -> Track | None:
@@ -91,9 +96,8 @@ def _only_track(archive: Store, guesses: bool) -> Track | None:
         return None
     tracks: dict[Node, Track] = {}
     for file in sorted(files, key=lambda file: file.suffix not in SHEET_SUFFIXES):
-        if file not in tracks:
-            inner, found = _opened(file)
-            found = found or (likely_track(inner, file.parent) if guesses else None)
+        if not any(file in track.files for track in tracks.values()):
+            found = _opened(file, guesses)
             if isinstance(found, Track):
-                tracks.setdefault(found.file, found)
+                tracks.setdefault(found.files[0], found)
     return next(iter(tracks.values())) if len(tracks) == 1 else None

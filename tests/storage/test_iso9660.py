@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scvdr
-from scvdr.errors import collect_warnings
-from scvdr.storage.locate import locate, unpack
+from scvdr.errors import collect_warnings, error
+from scvdr.storage.folder import FolderStore
+from scvdr.storage.locate import locate, open_tree, unpack
 from tests.support.damage import damaged, filled
 from tests.support.data import (
     SAMPLE,
@@ -20,8 +21,16 @@ from tests.support.data import (
     refused,
     shared,
 )
-from tests.support.images import SECTOR, directory_record, packed_image, pycdlib_image, write
-from tests.support.rips import RAW_SECTOR, raw_rip
+from tests.support.images import (
+    SECTOR,
+    directory_record,
+    first_sectors,
+    packed_image,
+    pycdlib_image,
+    write,
+    zipped,
+)
+from tests.support.rips import RAW_SECTOR, map_of, raw_rip
 
 EDF = "S0377_01/EDF00377.1"
 
@@ -257,3 +266,81 @@ def test_a_flipped_bit_in_a_files_size_costs_that_file(tmp_path):
 
     assert [each.code for each in report.failures] == ["bad-image"]
     assert files_of(tmp_path / "out") == {"B.TXT": b"b"}
+
+
+def cue_of_two_files(folder, first, second, modes=("MODE1/2048", "MODE1/2048")):
+    sheet = ""
+    for number, (data, mode) in enumerate(zip((first, second), modes, strict=True), 1):
+        sheet += f'FILE "t{number}.bin" BINARY\nTRACK 0{number} {mode}\nINDEX 01 00:00:00\n'
+        if data is not None:
+            write(folder / f"t{number}.bin", data)
+    return write(folder / "t1.cue", sheet.encode())
+
+
+def test_sessions_in_a_file_each(tmp_path):
+    first, _, second = two_sessions(gap=11_400)
+    cue = cue_of_two_files(tmp_path, first, second)
+
+    assert held(cue) == {"A.1;1": b"old", "B.1;1": b"new"}
+    assert [file.name for file in root_of(cue).store.origins] == ["t1.bin", "t2.bin", "t1.cue"]
+    packed = write(tmp_path / "rip.zip", zipped(files_of(tmp_path)))
+    assert open_tree(packed).find("B.1").read() == b"new"
+
+    write(tmp_path / "t2.bin.map", map_of(len(second), [(19 * SECTOR, 20 * SECTOR)]))
+    with refused("bad-sector"):
+        root_of(cue).find("B.1").read()
+
+
+def test_a_later_track_that_cannot_be_joined_is_refused(tmp_path):
+    first, _, second = two_sessions(gap=11_400)
+
+    with refused("missing-file", "t2.bin"):
+        root_of(cue_of_two_files(tmp_path, first, None))
+    with refused("unsupported", "MODE1/2048, MODE2/2352"):
+        root_of(cue_of_two_files(tmp_path, first, second, ("MODE1/2048", "MODE2/2352")))
+    for cut_files in ((first, b""), (first[: -2 * SECTOR], second)):
+        with refused("bad-image", "t2.bin holds no session"):
+            root_of(cue_of_two_files(tmp_path, *cut_files))
+
+
+@pytest.mark.parametrize("sector", [0, 3, 19])
+def test_a_drive_that_refuses_a_sector_before_the_files(tmp_path, monkeypatch, sector):
+    def as_a_drive(read):
+        def refusing(store, parts, offset, size):
+            if size and offset < (sector + 1) * SECTOR and sector * SECTOR < offset + size:
+                raise error("io-error", "", "input/output error")
+            return read(store, parts, offset, size)
+
+        return refusing
+
+    for name in ("read", "load_range"):
+        monkeypatch.setattr(FolderStore, name, as_a_drive(getattr(FolderStore, name)))
+
+    assert held(write(tmp_path / "sr0", pycdlib_image({"A.1": b"a"}))) == {"A.1;1": b"a"}
+    with refused("io-error"):
+        root_of(write(tmp_path / "other", b"no image" * 8000))
+
+
+@pytest.mark.parametrize("extensions", [{}, {"joliet": 3, "rock_ridge": "1.09"}])
+def test_a_rebuilt_directory_that_lacks_a_file_is_an_error(tmp_path, extensions):
+    files = files_of(SAMPLE)
+    image = pycdlib_image(files, **extensions)
+    first, label = first_sectors(image), "S0377_01/EDF00377.LBL"
+    lost = filled(image, first["S0377_01"])
+
+    def refusal(name):
+        with collect_warnings():
+            found = root_of(tmp_path / name).store.refusal_to_list(("S0377_01",))
+        return found and (found.code, found.severity)
+
+    scvdr.repair(write(tmp_path / "a.iso", lost), tmp_path / "whole.iso")
+    assert refusal("whole.iso") is None
+
+    count = -(-len(files[label]) // SECTOR)
+    rip = write(tmp_path / "b.iso", filled(lost, first[label], count=count))
+    scvdr.repair(rip, tmp_path / "holed.iso")
+    assert refusal("holed.iso") == ("unnamed", "error")
+
+    patch(tmp_path / "holed.iso", first[label] * SECTOR, files[label])  # as a second pass does
+    (tmp_path / "holed.iso.map").unlink()
+    assert refusal("holed.iso") == ("unnamed", "error")

@@ -61,7 +61,7 @@ class VotedTrack(Track):
 
 
 def with_gaps(rip: Medium) -> Medium:
-    """A rip whose later sessions lie where they do on the disc."""
+    """A rip whose sectors lie where they do on the disc, even if it left some out."""
     with suppress(ScvdrError):
         return read_sessions(rip, "").medium
     return rip

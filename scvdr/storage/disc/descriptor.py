@@ -8,6 +8,8 @@ import numpy as np
 
 from scvdr.errors import Finding, error
 from scvdr.storage.disc.directory import Dialect, Entry, both_orders, own_block, rebuilt_record
+from scvdr.storage.disc.drops import realigned
+from scvdr.storage.disc.sectors import PLAIN
 from scvdr.storage.disc.track import SECTORS_AT_ONCE, Medium, Track
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Span
@@ -38,13 +40,18 @@ class Descriptor:
 class Sessions:
     """The `last` session's descriptor, the sectors of each session, and any fault between them.
 
-    `medium` is the one given, with the gaps between its sessions put back.
+    `medium` is the one given, with the sectors that the rip left out put back.
     """
 
     medium: Medium
     last: Descriptor
     spans: list[Span]
     faults: list[Finding]
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the medium ends before its last session does."""
+        return self.medium.size // SECTOR < (self.last.end or 0)
 
 
 def is_descriptor(head: bytes) -> bool:
@@ -74,7 +81,7 @@ def read_sessions(medium: Medium, location: str) -> Sessions:
             break
         medium, last = _without_gap(medium, later)
         spans.append((last.sector - FIRST_DESCRIPTOR, last.end or medium.size // SECTOR))
-    return Sessions(medium, last, spans, faults)
+    return _without_drops(Sessions(medium, last, spans, faults))
 
 
 def rebuilt_descriptor(root: Entry, sectors: int) -> bytes:
@@ -85,6 +92,17 @@ def rebuilt_descriptor(root: Entry, sectors: int) -> bytes:
     sector[190:813], sector[881] = b" " * 623, 1
     sector[_MAKER] = _REBUILT
     return bytes(sector)
+
+
+def _without_drops(sessions: Sessions) -> Sessions:
+    """A short rip may lack sectors anywhere, unless a map or their own addresses place them."""
+    track, last = sessions.medium, sessions.last
+    if not (isinstance(track, Track) and sessions.is_short and last.dialect.block == SECTOR):
+        return sessions
+    if track.form != PLAIN or track.unread is not None or track.adrift:
+        return sessions
+    whole = realigned(track, last.root, last.dialect, last.sector, last.end or 0)
+    return replace(sessions, medium=whole)
 
 
 def _primary(medium: Medium, first: int) -> Descriptor | None:

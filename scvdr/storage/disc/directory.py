@@ -30,6 +30,7 @@ class Entry:
     modified: datetime | None = None
     is_interleaved: bool = False
     fault: str | None = None
+    xar_bytes: int = 0
 
     @property
     def is_folder(self) -> bool:
@@ -60,7 +61,9 @@ class Dialect:
         # The extended attribute record takes the extent's first blocks (ISO 9660, 9.1.2).
         extent = ((block + xar) * self.block, length)
         modified = None if record[DATE] == REBUILT_DATE else _date(date, zone)
-        return Entry(name, flags, [extent], modified, bool(unit and gap))
+        return Entry(
+            name, flags, [extent], modified, bool(unit and gap), xar_bytes=xar * self.block
+        )
 
     def entries(self, sector: bytes) -> list[Entry] | None:
         """The records in one sector of a directory; None if it is not one."""

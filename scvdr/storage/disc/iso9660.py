@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
+from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, Severity, error, plural, warn
 from scvdr.storage.disc import directory
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.directory import Entry
 from scvdr.storage.disc.sectors import State
 from scvdr.storage.disc.track import Medium, Track
+from scvdr.storage.disc.unclaimed import unclaimed_sectors
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Buffer, Flaw, doubts, heed
 from scvdr.storage.node import MAX_FOLDER_DEPTH, Node, Parts
@@ -24,11 +27,13 @@ _SYMPTOMS = {
     State.UNREAD: "could not be read from the disc",
     State.NO_SYNC: "has no sync pattern",
     State.MISPLACED: "has another sector's address",
+    State.ADRIFT: "is at or near sectors that were left out of the rip, as `dd conv=noerror` does",
     State.FAILS_EDC: "fails its EDC",
 }
 _MENDED = "was damaged, and has been mended by its own error correction"
 _DAMAGED = "this folder's directory is damaged or zeroed"
 _ADVICE = "`scvdr repair` can look for this folder's files."
+_REREAD = "Once they have been read from the disc, run `scvdr repair` on this image."
 _REBUILT = "was lost, and `scvdr repair` has rebuilt it; names and sizes are inferred"
 
 
@@ -38,6 +43,7 @@ class _Listing:
 
     entries: dict[str, Entry] = field(default_factory=dict)
     loss: Finding | None = None
+    is_rebuilt: bool = False
 
     def add(self, entry: Entry) -> None:
         if entry.name in (directory.SELF, directory.PARENT) or entry.flags & directory.ASSOCIATED:
@@ -57,7 +63,7 @@ class IsoStore(Store):
     """
 
     def __init__(self, track: Medium, location: str, guide: Medium | None = None) -> None:
-        origins: Sequence[Node] = (track.file, *track.others) if isinstance(track, Track) else ()
+        origins: Sequence[Node] = track.files if isinstance(track, Track) else ()
         super().__init__(location, origins)
         self.sessions = read_sessions(guide or track, location)
         self.track = track if guide else self.sessions.medium
@@ -73,7 +79,14 @@ class IsoStore(Store):
         return {name: entry.is_folder for name, entry in self._folder(parts).entries.items()}
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
-        return self._folder(parts).loss
+        listing = self._folder(parts)
+        if listing.loss or not (listing.is_rebuilt and self._unclaimed):
+            return listing.loss
+        message = (
+            f"its rebuilt directory may lack files: no file claims "
+            f"{plural(len(self._unclaimed), 'sector')} (first: sector {self._unclaimed[0]:,})"
+        )
+        return Finding("unnamed", self.describe(parts), message).adding(_REREAD)
 
     def entry(self, parts: Parts) -> Entry:
         return self._folder(parts[:-1]).entries[parts[-1]] if parts else self.sessions.last.root
@@ -119,6 +132,17 @@ class IsoStore(Store):
                 findings += [Finding("bad-image", str(node), entry.fault)] if entry.fault else []
         return [*findings, *self._outside_files(unclaimed)]
 
+    @cached_property
+    def _unclaimed(self) -> list[int]:
+        entries, waiting = [self.entry(())], list[Parts]([()])
+        while waiting:
+            parts = waiting.pop()
+            with suppress(ScvdrError):  # listing that folder reports it
+                for name, entry in self._folder(parts).entries.items():
+                    entries.append(entry)
+                    waiting += [(*parts, name)] if entry.is_folder else []
+        return unclaimed_sectors(self.sessions, entries)
+
     def _outside_files(self, odd: dict[int, State]) -> Iterator[Finding]:
         """A drive often cannot read a disc's last, empty sectors, so those are only a warning."""
         for state in sorted(set(odd.values())):
@@ -147,7 +171,8 @@ class IsoStore(Store):
             if entries and directory.is_rebuilt(sector):
                 number = self.entry(parts).sector + start // SECTOR
                 self._note_rebuilt(number, self.describe(parts), "this folder's directory")
-            elif bad or not directory.is_sound(entries, before):
+                listing.is_rebuilt = True
+            elif bad or self._is_anothers(parts, sector) or not directory.is_sound(entries, before):
                 damaged = Finding("bad-image", self.describe(parts), _DAMAGED, byte=start)
                 listing.loss = listing.loss or (bad[0] if bad else damaged).adding(_ADVICE)
                 continue
@@ -157,6 +182,13 @@ class IsoStore(Store):
             raise ScvdrError(listing.loss)
         heed([flaw for flaw in flaws if not flaw.is_bad])
         return self._folders.setdefault(parts, listing)
+
+    def _is_anothers(self, parts: Parts, sector: bytes) -> bool:
+        """Say whether another folder's directory has moved up to here, in a rip that is short."""
+        own = directory.own_block(sector)
+        if not (own and self.sessions.is_short):
+            return False
+        return own * self.sessions.last.dialect.block != self.entry(parts).extents[0][0]
 
     def _directory(self, parts: Parts) -> tuple[bytes, list[Flaw]]:
         entry, path = self.entry(parts), self.describe(parts)

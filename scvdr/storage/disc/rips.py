@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from scvdr.errors import ScvdrError
-from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_descriptor
+from scvdr.errors import ScvdrError, error
+from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_descriptor, read_sessions
 from scvdr.storage.disc.directory import own_block
+from scvdr.storage.disc.joined import JoinedStore
 from scvdr.storage.disc.mapfile import find_map, read_map
 from scvdr.storage.disc.sectors import FORMS, PLAIN, PREGAP, SYNC, Form
 from scvdr.storage.disc.sheets import read_sheet
-from scvdr.storage.disc.track import Track
+from scvdr.storage.disc.track import Track, read_past_faults
 from scvdr.storage.fill import SECTOR
+from scvdr.storage.flaws import merged
 from scvdr.storage.node import Node
 
 _DESCRIPTORS = 4  # where the first is lost, the next ones still show the form
@@ -28,10 +30,14 @@ def find_track(file: Node, head: bytes, folder: Node) -> Track | None:
     track = _by_descriptor(file, head)
     if track is None and (sheet := read_sheet(file, head)):
         image, others = sheet.image, (file, *sheet.others)
-        its_head = image.store.read(image.parts, sheet.start, HEAD_BYTES)
+        its_head, _ = read_past_faults(image, sheet.start, HEAD_BYTES)
         found = _by_descriptor(image, its_head, sheet.start)
         found = found or _after_pregap(image, its_head) or Track(image, sheet.form, sheet.start)
         track = replace(found, stop=sheet.stop, others=others)
+        if isinstance(image.store, JoinedStore):
+            track = _with_each_ones_neighbours(track, image.store, folder)
+            _refuse_unreached_sessions(track, image.store)
+            return track
     track = track or _after_pregap(file, head)
     return track and _with_neighbours(track, folder)
 
@@ -53,7 +59,7 @@ def _after_pregap(file: Node, head: bytes) -> Track | None:
     if len(head) < HEAD_BYTES:
         return None
     first = PREGAP * SECTOR
-    data = file.store.read(file.parts, first, PREGAP * _LARGEST + HEAD_BYTES - first)
+    data, _ = read_past_faults(file, first, PREGAP * _LARGEST + HEAD_BYTES - first)
     for form in FORMS:
         if _has_descriptor(data[PREGAP * form.size - first :], form):
             return Track(file, form, PREGAP * form.size)
@@ -69,15 +75,36 @@ def _has_descriptor(head: bytes, form: Form) -> bool:
 def _clues(track: Track) -> Iterator[int]:
     step, count = track.form.size, track.size // SECTOR
     for first in range(0, count, max(count // _WINDOWS, _WINDOW_SECTORS)):
-        stored = track.file.store.read(
-            track.file.parts, track.start + first * step, _WINDOW_SECTORS * step
-        )
+        stored, _ = read_past_faults(track.file, track.start + first * step, _WINDOW_SECTORS * step)
         rows = track.form.rows_of(stored)
         if not track.form.lead:
             yield int(((rows[:, :12] == SYNC).all(axis=1) & (rows[:, 15] == track.form.mode)).sum())
         for number, data in enumerate(map(bytes, track.form.data_of(rows)[:, :64]), first):
             # Only a directory knows its own number, and so settles whether there is a pregap.
             yield _WINDOW_SECTORS if own_block(data) == number else data.startswith(_OPENINGS)
+
+
+def _refuse_unreached_sessions(track: Track, joined: JoinedStore) -> None:
+    """An earlier session must not be read in silence where a later track holds another."""
+    try:
+        sessions = read_sessions(track, joined.location)
+    except ScvdrError:
+        return  # opening the image reports it, and `repair` may mend it
+    if len(sessions.spans) < len(joined.stretches) and not sessions.faults:
+        message = (
+            f"the data track in {joined.stretches[len(sessions.spans)].file.name} holds no session "
+            "that follows on from the one before; is one of them cut off? To read the first "
+            f"session alone, name {joined.origins[0].name}"
+        )
+        raise error("bad-image", joined.location, message)
+
+
+def _with_each_ones_neighbours(track: Track, joined: JoinedStore, folder: Node) -> Track:
+    parts = [_with_neighbours(Track(file, track.form), folder) for file in joined.origins]
+    unread = [span for part in parts for span in joined.spans_of(part.file, part.unread or [])]
+    others = (*track.others, *(file for part in parts for file in part.others))
+    has_maps = all(part.unread is not None for part in parts)
+    return replace(track, unread=merged(unread) if unread or has_maps else None, others=others)
 
 
 def _with_neighbours(track: Track, folder: Node) -> Track:

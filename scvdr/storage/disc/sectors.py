@@ -30,11 +30,12 @@ class State(IntEnum):
     UNREAD = 1
     NO_SYNC = 2
     MISPLACED = 3
-    FAILS_EDC = 4
-    UNCHECKED = 5
-    FINISHED = 6  # says a map file
-    MENDED = 7
-    VERIFIED = 8
+    ADRIFT = 4  # near sectors that a plain rip left out
+    FAILS_EDC = 5
+    UNCHECKED = 6
+    FINISHED = 7  # says a map file
+    MENDED = 8
+    VERIFIED = 9
 
 
 class Sectors(NamedTuple):

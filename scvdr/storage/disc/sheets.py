@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from scvdr.errors import error
+from scvdr.storage.disc.joined import JoinedStore, Stretch
 from scvdr.storage.disc.sectors import FORMS, FRAME, PLAIN, Form
 from scvdr.storage.node import Node
 from scvdr.storage.text import decoded
@@ -25,7 +26,10 @@ _MODES |= {"MODE2/2048": PLAIN, "CDI/2352": Form(FRAME, 2), "CDI/2336": Form(233
 
 @dataclass(frozen=True)
 class Sheet:
-    """Where a data track lies, in bytes of its `image`. `others` are the rip's other files."""
+    """Where the data lie, in bytes of `image`. `others` are the rip's other files.
+
+    Data tracks in several files, or with audio between them, are joined into one `image`.
+    """
 
     image: Node
     form: Form
@@ -47,22 +51,38 @@ def read_sheet(file: Node, head: bytes) -> Sheet | None:
 def _read_cue(cue: Node, text: str) -> Sheet | None:
     _, *sections = _FILE.split(text)
     names = sections[::2]
+    modes = dict.fromkeys(mode.upper() for part in sections[1::2] for mode in _TRACK.findall(part))
+    forms = {_MODES[mode] for mode in modes if mode in _MODES}
+    if len(forms) != 1:
+        fault = "data tracks of different forms:" if forms else "no data track, only"
+        raise error("unsupported", cue, f"has {fault} {', '.join(modes or _TRACK.findall(text))}")
+    form, stretches = forms.pop(), list[Stretch]()
     for name, section in zip(names, sections[1::2], strict=True):
-        _, *parts = _TRACK.split(section)
-        tracks = list(zip(map(str.upper, parts[::2]), map(_indexes, parts[1::2]), strict=True))
-        for number, (mode, indexes) in enumerate(tracks):
-            if form := _MODES.get(mode):
-                rest = tracks[number + 1 :]
-                end = min(rest[0][1].values(), default=0) if _only_audio(rest) else 0
-                start, stop = indexes.get(1, 0) * form.size, end * form.size or None
-                others = filter(None, (_named(cue, other) for other in names if other != name))
-                return Sheet(_beside(cue, name), form, start, stop, tuple(others))
-    modes = ", ".join(dict.fromkeys(_TRACK.findall(text)))
-    raise error("unsupported", cue, f"has no data track, only {modes}")
+        for start, stop in _data_runs(section):
+            # The sheet's namesake can stand only for its first file.
+            is_first = not stretches or name == names[0]
+            file = _beside(cue, name) if is_first else _required(cue, name, _named(cue, name))
+            stretches.append(Stretch(file, start * form.size, stop * form.size or None))
+    named, own = (_named(cue, name) for name in names), {each.file for each in stretches}
+    others = tuple(file for file in named if file and file not in own)
+    first = stretches[0]
+    if not stretches[1:]:
+        return Sheet(first.file, form, first.start, first.stop, others)
+    return Sheet(Node(JoinedStore(str(cue), stretches), (cue.name,), False), form, others=others)
 
 
-def _only_audio(tracks: list[tuple[str, dict[int, int]]]) -> bool:
-    return bool(tracks) and all(mode == "AUDIO" for mode, _ in tracks)
+def _data_runs(section: str) -> Iterator[tuple[int, int]]:
+    """Give the sectors where each run of data tracks in a file starts and stops; 0 for its end."""
+    _, *parts = _TRACK.split(section)
+    start = None
+    for mode, indexes in zip(map(str.upper, parts[::2]), map(_indexes, parts[1::2]), strict=True):
+        if start is None and mode in _MODES:
+            start = indexes.get(1, 0)
+        elif start is not None and mode == "AUDIO":
+            yield start, min(indexes.values(), default=0)
+            start = None
+    if start is not None:
+        yield start, 0
 
 
 def _indexes(text: str) -> dict[int, int]:
@@ -75,8 +95,12 @@ def _beside(sheet: Node, written: str) -> Node:
     """The file that a sheet names; or, where both were renamed since, the sheet's namesake."""
     name = _base_name(written)
     file = _named(sheet, written) or sheet.parent.find(f"{sheet.stem}.{name.rpartition('.')[2]}")
+    return _required(sheet, written, file)
+
+
+def _required(sheet: Node, written: str, file: Node | None) -> Node:
     if file is None or file == sheet:
-        raise error("missing-file", sheet, f"names {name}, which is not beside it")
+        raise error("missing-file", sheet, f"names {_base_name(written)}, which is not beside it")
     return file
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from scvdr.caching import cached_property
 from scvdr.errors import ScvdrError
+from scvdr.storage.disc.joined import JoinedStore
 from scvdr.storage.disc.sectors import PLAIN, Bytes, Checks, Form, Sectors, State
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Buffer, Span
@@ -65,8 +66,9 @@ class Track(Medium):
     """A data track from byte `start` to `stop` of `file`.
 
     `unread` are the bytes of the file that its map does not mark as finished; None without a
-    map. `gaps` are the sectors between two sessions, where the rip left those out. `others` are
-    the rip's other files, such as its map.
+    map. `gaps` are the sectors that the rip left out, as between two sessions. Where the place of
+    a gap is not known exactly, the sectors around it are `adrift`. `others` are the rip's other
+    files, such as its map.
     """
 
     file: Node
@@ -76,6 +78,13 @@ class Track(Medium):
     unread: list[Span] | None = field(default=None, compare=False)
     gaps: tuple[Span, ...] = ()
     others: tuple[Node, ...] = ()
+    adrift: tuple[Span, ...] = ()
+
+    @property
+    def files(self) -> tuple[Node, ...]:
+        """All of the rip's files, those with the sectors first."""
+        store = self.file.store
+        return (*(store.origins if isinstance(store, JoinedStore) else [self.file]), *self.others)
 
     @cached_property
     def size(self) -> int:
@@ -107,6 +116,9 @@ class Track(Medium):
             states[states == State.UNCHECKED] = State.FINISHED
         for start, stop in unread:
             states[start - first : stop - first] = State.UNREAD
+        states[[number - first for number in self._adrift_in(first, first + len(rows))]] = (
+            State.ADRIFT
+        )
         if missing := count - len(rows):
             data, states = np.pad(data, ((0, missing), (0, 0))), np.pad(states, (0, missing))
         return Sectors(data, states)
@@ -118,7 +130,10 @@ class Track(Medium):
         if self.form != PLAIN:
             return super().read(offset, size)
         data, unread = self._stored(offset, max(min(size, self.size - offset), 0))
-        return data, {sector: State.UNREAD for span in unread for sector in range(*span)}
+        odd = {sector: State.UNREAD for span in unread for sector in range(*span)}
+        if len(data):
+            odd |= self._adrift_in(offset // SECTOR, -(-(offset + len(data)) // SECTOR))
+        return data, odd
 
     def odd_sectors(self, start: int, stop: int) -> dict[int, State]:
         if self.form != PLAIN:
@@ -126,13 +141,18 @@ class Track(Medium):
         # A plain image has nothing to test, so it is not read.
         size = min(stop * SECTOR, self.size) - start * SECTOR
         unread = self._unread_in(start * SECTOR, self._place(start * SECTOR), size)
-        return {sector: State.UNREAD for span in unread for sector in range(*span)}
+        odd = {sector: State.UNREAD for span in unread for sector in range(*span)}
+        return odd | self._adrift_in(start, stop)
 
     def stored_rows(self, first: int, count: int) -> tuple[Bytes, list[Span]]:
         """The sectors that exist in a range, as the rip has them; and those that were not read."""
         count = max(min(count, self.size // SECTOR - first), 0)
         stored, unread = self._stored(first * self.form.size, count * self.form.size)
         return self.form.rows_of(stored), unread
+
+    def _adrift_in(self, start: int, stop: int) -> dict[int, State]:
+        runs = (range(max(first, start), min(last, stop)) for first, last in self.adrift)
+        return {sector: State.ADRIFT for run in runs for sector in run}
 
     def _stored(self, offset: int, size: int) -> tuple[Buffer, list[Span]]:
         """Bytes of the track as it would be without gaps, and the sectors that were not read."""
@@ -177,6 +197,16 @@ class Track(Medium):
             first, last = max(start - place, 0) + offset, min(stop - place, size) + offset
             found.append((first // step, -(-last // step)))
         return found
+
+
+def read_past_faults(file: Node, offset: int, size: int) -> tuple[bytes, ScvdrError | None]:
+    """Read a range with zeros for the sectors that a drive refuses, and give its refusal too."""
+    try:
+        return file.store.read(file.parts, offset, size), None
+    except ScvdrError as fault:
+        if fault.finding.code not in _READ_FAULTS:
+            raise
+        return bytes(Track(file).read(offset, size)[0]), fault
 
 
 def odd_states(first: int, states: Bytes) -> dict[int, State]:
