@@ -9,8 +9,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from html.parser import HTMLParser
+from http import HTTPStatus
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from scvdr.errors import Finding, ScvdrError, error
@@ -20,7 +21,7 @@ from scvdr.storage.names import is_litter
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.pieces import Pieces
 from scvdr.storage.store import Store
-from scvdr.storage.web import Reply, Request
+from scvdr.storage.web import Reply, Request, StatusError
 
 TIMEOUT_SECONDS = 30.0
 RETRY_PAUSES = (0.2, 1.0, 3.0)
@@ -28,6 +29,9 @@ _MAX_PAGE_CHUNKS = 512
 _END = sys.maxsize
 _FIRST_BYTES = 4096
 _FILE_NAME = re.compile(r".*(\.[A-Za-z]\w{0,3}|\d{5}\.\d+)(;\d+)?")
+# The words by which Apache, nginx, IIS and Python head their listings.
+_LISTING = re.compile(r"Index of /|Directory listing for /|Parent Directory|<title>\S+ - /", re.I)
+_NO_LISTING = "the server sends a web page instead of a listing of this folder"
 
 
 class _Known(NamedTuple):
@@ -37,8 +41,19 @@ class _Known(NamedTuple):
     version: str
 
 
+class _Page(NamedTuple):
+    """The names that a folder's page links to, and why the folder may hold more.
+
+    Only of a page that `is_listing` is it sure that a name which it lacks is not there.
+    """
+
+    names: dict[str, bool]
+    is_listing: bool
+    refusal: str | None
+
+
 class RemoteStore(Store):
-    """Names come from the server's folder pages, or are guessed where it has none."""
+    """Names come from the server's folder pages, or are guessed where those list nothing."""
 
     def __init__(self, origin: str, base: Parts, query: str) -> None:
         super().__init__(re.sub(r"//.*@", "//", origin))  # a password stays out of messages
@@ -46,18 +61,10 @@ class RemoteStore(Store):
         self._origin, self._base, self._query = origin, base, query
         self._pieces = Pieces()
         self._moved: dict[Parts, str] = {}
-        self._refusals: dict[Parts, Finding] = {}
         self._spellings: list[Callable[[str], str]] = [str.lower, str.upper, str]
 
     def entries(self, parts: Parts) -> dict[str, bool]:
-        name = f"{self.describe(parts)} listing"
-        with self._pieces.alone(name):
-            text = self._pieces.recall(name)
-            if text is None:
-                text = json.dumps(self._list(parts))
-                self._pieces.note(name, text)
-        entries: dict[str, bool] = json.loads(text)
-        return entries
+        return self._page(parts).names
 
     def expect_listings(self, folders: Sequence[Parts]) -> None:
         def list_quietly(parts: Parts) -> None:
@@ -68,13 +75,14 @@ class RemoteStore(Store):
             list(pool.map(list_quietly, folders))
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
-        return self._refusals.get(parts)
+        refusal = self._page(parts).refusal
+        return Finding("missing-file", self.describe(parts), refusal) if refusal else None
 
     def find(self, parts: Parts, names: Sequence[str]) -> Node | None:
         for depth, name in enumerate(names):
-            if not self.children(parts):
-                return self.guess(parts, names[depth:])
             found = super().find(parts, [name])
+            if found is None and not (self.children(parts) and self._page(parts).is_listing):
+                return self.guess(parts, names[depth:])
             if found is None or depth + 1 == len(names):
                 return found
             parts = found.parts
@@ -100,6 +108,8 @@ class RemoteStore(Store):
 
     def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
         name, stop = self.describe(parts), _END if size is None else offset + size
+        if change := self._pieces.recall(f"{name} changed"):
+            raise error("download-failed", name, change)
         for _ in range(3):  # old pieces may be dropped while the missing ones arrive
             known = self._known(parts)
             data = known and self._pieces.read(name, offset, min(stop, known.size))
@@ -138,20 +148,35 @@ class RemoteStore(Store):
                 raise
             return True  # a server may refuse to show a folder, and still give its files
 
-    def _list(self, parts: Parts) -> dict[str, bool]:
-        def take(reply: Reply) -> dict[str, bool]:
+    def _page(self, parts: Parts) -> _Page:
+        name = f"{self.describe(parts)} listing"
+        text = self._pieces.recall(name) or self._settle(
+            name, lambda: json.dumps(self._list(parts))
+        )
+        return _Page(*json.loads(text))
+
+    def _settle(self, name: str, find_out: Callable[[], str]) -> str:
+        """Give a fact as the first thread or process to find it out has noted it."""
+        with self._pieces.alone(name):
+            text = self._pieces.recall(name)
+            if text is None:
+                text = find_out()
+                self._pieces.note(name, text)
+        return text
+
+    def _list(self, parts: Parts) -> _Page:
+        def take(reply: Reply) -> _Page:
             page = b"".join(islice(reply.body, _MAX_PAGE_CHUNKS)).decode("utf-8", "replace")
             folder = re.sub(r"(/index\.html?)?/?(\?.*)?$", "", reply.url, count=1)
             self._note_move(parts, folder)
-            return _linked_names(page, f"{folder}/")
+            return _read_page(page, f"{folder}/")
 
         try:
             return self.request(parts, as_folder=True).get(take, lambda: None)
         except ScvdrError as fault:
             if fault.finding.code != "missing-file":
                 raise
-            self._refusals[parts] = fault.finding
-            return {}
+            return _Page({}, False, fault.finding.message)
 
     def _note_move(self, parts: Parts, url: str) -> None:
         if url.startswith(f"{self.location}/"):
@@ -179,12 +204,27 @@ class RemoteStore(Store):
         return None if text is None else _Known(*json.loads(text))
 
     def _learn(self, parts: Parts, size: int, version: str) -> None:
-        known = self._known(parts)
-        if known is None:
-            self._pieces.note(self.describe(parts), json.dumps([size, version]))
-        elif known.size != size:
-            message = f"it changed on the server from {known.size:,} to {size:,} bytes; try again"
-            raise error("download-failed", self.describe(parts), message)
+        text = self._settle(self.describe(parts), lambda: json.dumps([size, version]))
+        known = _Known(*json.loads(text))
+        if known.size != size:
+            self._give_up(parts, f"from {known.size:,} to {size:,} bytes")
+
+    def _hold_to_one_version(self, parts: Parts, reply: Reply) -> None:
+        """Refuse a reply that is of another version of the file than earlier ones were."""
+        name = f"{self.describe(parts)} validators"
+        with self._pieces.alone(name):
+            earlier = json.loads(self._pieces.recall(name) or "{}")
+            if reply.validators.keys() - earlier.keys():
+                self._pieces.note(name, json.dumps(reply.validators | earlier))
+        for header, value in reply.validators.items():
+            if earlier.get(header, value) != value:
+                self._give_up(parts, f"(it has another {header} now)")
+
+    def _give_up(self, parts: Parts, how: str) -> NoReturn:
+        """Fail this read of a file that has changed, and every later one."""
+        name, message = self.describe(parts), f"it changed on the server {how}; try again"
+        self._pieces.note(f"{name} changed", message)
+        raise error("download-failed", name, message)
 
     def _ask(self, parts: Parts) -> _Known:
         if known := self._known(parts):
@@ -193,8 +233,11 @@ class RemoteStore(Store):
         try:
             reply = self.request(parts).head()
         except ScvdrError as fault:
-            if "404" in fault.finding.message:  # other refusals may be of the method alone
+            # Other refusals may be of the method alone.
+            if isinstance(fault, StatusError) and fault.status == HTTPStatus.NOT_FOUND:
                 raise
+        if reply:
+            self._hold_to_one_version(parts, reply)
         if reply and reply.size is not None:
             self._learn(parts, reply.size, reply.version)
         else:
@@ -221,6 +264,7 @@ class RemoteStore(Store):
             raise error("download-failed", self.describe(parts), message, byte=start)
 
     def _keep(self, parts: Parts, reply: Reply, asked_up_to: int = _FIRST_BYTES) -> None:
+        self._hold_to_one_version(parts, reply)
         if reply.size is not None:
             self._learn(parts, reply.size, reply.version)
         stop = self._pieces.keep(self.describe(parts), reply.start, reply.body)
@@ -238,14 +282,23 @@ class _Links(HTMLParser):
         self.targets += (value for key, value in attrs if (tag, key) == ("a", "href") and value)
 
 
-def _linked_names(page: str, folder: str) -> dict[str, bool]:
-    """The entries that a folder's page links to; a link to anywhere else is not followed."""
-    names: dict[str, bool] = {}
+def _read_page(page: str, folder: str) -> _Page:
+    """Tell a server's listing from a page that somebody wrote, such as an index.html."""
     links = _Links()
     links.feed(page)
+    is_listing = bool(_LISTING.search(page))
+    # Other servers' listings have only a link upwards to show what they are.
+    may_be_listing = is_listing or any(target in ("..", "../") for target in links.targets)
+    names = _linked_names(links.targets, folder)
+    return _Page(names, is_listing, None if may_be_listing else _NO_LISTING)
+
+
+def _linked_names(targets: list[str], folder: str) -> dict[str, bool]:
+    """The entries that a folder's page links to; a link to anywhere else is not followed."""
+    names: dict[str, bool] = {}
     here = urlsplit(folder)
     prefix = unquote(here.path)
-    for target in links.targets:
+    for target in targets:
         with suppress(ValueError):
             there = urlsplit(urljoin(folder, target))
             path = unquote(there.path)

@@ -12,7 +12,7 @@ from email.utils import parsedate_to_datetime
 from functools import cache
 from typing import Any, TypeVar
 
-from scvdr.errors import error
+from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
 from scvdr.version import VERSION
 
@@ -32,7 +32,8 @@ class Reply:
     """A server's answer, from the address `url` that any redirects led to.
 
     `body` starts at byte `start` of a file of `size` bytes, where the server says so. `version`
-    is its ETag and date.
+    is its ETag and date as they were sent. `validators` are the same by their headers' names, in a
+    form that is equal in all replies for one version of a file.
     """
 
     url: str
@@ -40,8 +41,17 @@ class Reply:
     start: int
     size: int | None
     version: str
+    validators: dict[str, str]
     is_page: bool
     body: Iterator[bytes]
+
+
+class StatusError(ScvdrError):
+    """A server's refusal, with its HTTP `status`."""
+
+    def __init__(self, finding: Finding, status: int = 0) -> None:
+        super().__init__(finding)
+        self.status = status
 
 
 class _PassingFaultError(Exception):
@@ -118,9 +128,8 @@ class Request:
             reason = f"the server says {status} {response.reason}"
             if status >= 500 or status in _WORTH_RETRYING:
                 raise _PassingFaultError(reason, _retry_after(headers.get("Retry-After", "")))
-            raise error(
-                "missing-file" if status in _NOT_THERE else "download-failed", self.shown, reason
-            )
+            code = "missing-file" if status in _NOT_THERE else "download-failed"
+            raise StatusError(Finding(code, self.shown, reason), status)
         is_part, start, size = status in (206, _PAST_THE_END), 0, ""
         if is_part:
             asked = re.search(r"\d+", response.request.headers.get("Range", "0"))
@@ -135,6 +144,7 @@ class Request:
             start,
             int(size) if size.isdecimal() else None,
             f"{headers.get('ETag', '')} {headers.get('Last-Modified', '')}".strip(),
+            {} if status == _PAST_THE_END else _validators(headers),
             headers.get("Content-Type", "").startswith("text/html"),
             iter(()) if status == _PAST_THE_END else response.iter_content(_CHUNK_BYTES),
         )
@@ -148,6 +158,13 @@ def _session(process: int) -> Any:
     for scheme in ("http://", "https://"):
         session.mount(scheme, requests.adapters.HTTPAdapter(pool_maxsize=_MOST_CONNECTIONS))
     return session
+
+
+def _validators(headers: Any) -> dict[str, str]:
+    """Give the ETag and the date, without the marks that compression adds to an ETag."""
+    tag = headers.get("ETag", "").removeprefix("W/").replace('"', "").removesuffix("-gzip")
+    stated = {"ETag": tag, "Last-Modified": headers.get("Last-Modified", "")}
+    return {name: value for name, value in stated.items() if value}
 
 
 def _keep_gzip_files_packed(response: Any) -> None:

@@ -1,9 +1,11 @@
+import os
 from types import SimpleNamespace
 
 import pytest
 
 import scvdr
 from scvdr.storage.remote import remote_node
+from scvdr.storage.web import _validators
 from tests.support.command import python, run
 from tests.support.data import SAMPLE, bits, contents, files_of, refused
 from tests.support.images import pycdlib_image, write, write_tree, zipped
@@ -179,3 +181,40 @@ def test_downloads_leave_nothing_behind(url, tmp_path, monkeypatch):
 
     assert python("import scvdr, sys; print(scvdr.check(sys.argv[1]).ok)", url) == "True\n"
     assert not list((tmp_path / "temporary").iterdir())
+
+
+def test_a_file_that_is_replaced_by_one_of_its_size_fails(tmp_path, server):
+    path = write(tmp_path / "a.iso", b"a" * 20_000)
+    file = remote_node(f"{server.url}/a.iso")
+    assert file.read(0, 10) == b"a" * 10
+
+    os.utime(write(path, b"b" * 20_000), (0, 0))
+
+    for _ in range(2):
+        with refused("download-failed", "changed on the server"):
+            file.read(10_000, 10)
+
+
+def test_compression_does_not_make_another_version():
+    tags = ['"5f"', 'W/"5f"', '"5f-gzip"', '"60"']
+
+    assert [_validators({"ETag": tag})["ETag"] for tag in tags] == ["5f", "5f", "5f", "60"]
+
+
+@pytest.mark.parametrize("folder", [""])
+@pytest.mark.parametrize("links", ["", '<a href="../">up</a>'])
+def test_a_page_in_place_of_a_listing_hides_no_product(tmp_path, url, folder, links):
+    page = f'<a href="voldesc.cat">about</a> <a href="edf00377.lbl">one</a> {links}'
+    if folder:
+        page = page.replace("voldesc.cat", "ohf00377.1")
+    else:
+        page = page.replace("edf00377.lbl", "s0376_01/")
+    write(tmp_path / "mg_2101" / folder / "index.html", page.encode())
+
+    report = scvdr.check(url)
+
+    assert (report.ok, report.products) == (True, 19)
+    assert scvdr.fetch(url, tmp_path / "mirror").ok
+    assert contents(tmp_path / "mirror") == contents(SAMPLE)
+    (tmp_path / "mg_2101/s0377_01/anf00377.1").unlink()
+    assert not scvdr.check(url).ok

@@ -15,14 +15,15 @@ _LAST_VOLUME, _FIRST_VOLUME = 2149, 2101
 
 
 def volume_folders(root: Node) -> dict[str, Node]:
-    """The folders named like MG_2101, by that name. Where none is listed, they are asked for."""
-    children = root.children()
-    if children or not root.store.refusal_to_list(root.parts):
-        folders = (child for child in children if child.is_folder)
-        return {each.name.upper(): each for each in folders if _VOLUME_NAME.fullmatch(each.name)}
-    names = (f"MG_{number}" for number in range(_FIRST_VOLUME, _LAST_VOLUME + 1))
-    indexes = {name: root.store.guess(root.parts, (name, "INDEX", "INDEX.TAB")) for name in names}
-    return {name: index.parent.parent for name, index in indexes.items() if index}
+    """The folders named like MG_2101, by that name. Without a listing, they are asked for."""
+    children = (child for child in root.children() if child.is_folder)
+    folders = {each.name.upper(): each for each in children if _VOLUME_NAME.fullmatch(each.name)}
+    if root.store.refusal_to_list(root.parts):
+        for name in (f"MG_{number}" for number in range(_FIRST_VOLUME, _LAST_VOLUME + 1)):
+            path = (name, "INDEX", "INDEX.TAB")
+            if name not in folders and (index := root.store.guess(root.parts, path)):
+                folders[name] = index.parent.parent
+    return folders
 
 
 def volumes_holding(

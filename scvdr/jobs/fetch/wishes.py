@@ -64,7 +64,8 @@ def wishes_for(volume: Volume, choice: Choice, account: Account) -> Wishes:
         return _from_folders(volume, choice, account)
     paths = _from_index(volume.index, choice)
     if choice.is_all:
-        return Wishes(paths, [], [*_all_beside_the_data(volume.root), *_needed_by(volume, paths)])
+        beside = _all_beside_the_data(volume.root, account)
+        return Wishes(paths, [], [*beside, *_needed_by(volume, paths)])
     return Wishes(paths, [], _needed_by(volume, paths) if paths else [])
 
 
@@ -86,11 +87,15 @@ def _needed_by(volume: Volume, paths: list[Parts]) -> list[Node]:
     return [file for names in wanted if (file := volume.root.find(*names))]
 
 
-def _all_beside_the_data(root: Node) -> Iterator[Node]:
+def _all_beside_the_data(root: Node, account: Account) -> Iterator[Node]:
+    if refusal := root.store.refusal_to_list(root.parts):
+        account.passed_over.append(f"{refusal}, so documents there may not have been fetched")
     for child in root.children():
         if not ORBIT_FOLDER.fullmatch(child.name):
-            files = child.files() if child.is_folder else [child]
-            yield from (file for file in files if identify(file.name) is None)
+            if child.is_folder:
+                yield from _all_beside_the_data(child, account)
+            elif identify(child.name) is None:
+                yield child
 
 
 def _from_folders(volume: Volume, choice: Choice, account: Account) -> Wishes:
