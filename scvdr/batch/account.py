@@ -1,9 +1,10 @@
 """What a job says of its work, and of what it left undone."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from scvdr.errors import Finding
+from scvdr.errors import Finding, warn
 
 
 @dataclass(kw_only=True)
@@ -20,6 +21,14 @@ class Account:
     @property
     def ok(self) -> bool:
         return not self.failures
+
+    def add_findings(self, findings: Iterable[Finding]) -> None:
+        """Take the errors as failures, and warn of the rest."""
+        for finding in findings:
+            if finding.severity == "error":
+                self.failures.append(finding)
+            else:
+                warn(finding)
 
     def __bool__(self) -> bool:
         return self.ok

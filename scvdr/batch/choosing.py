@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from scvdr.batch.account import Account
 from scvdr.errors import Finding, ScvdrError, collect_warnings, plural, warn
 from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
-from scvdr.products.condition import Condition, State, condition_of
+from scvdr.pds4.inventory import identify_label
+from scvdr.products.integrity import Assessment, assess
 from scvdr.products.product import Product
 from scvdr.products.survey import Sources, Survey, survey
 from scvdr.products.volume import select
+from scvdr.storage.downloads import first_download_name
 
 
 def choose(
@@ -26,9 +29,9 @@ def choose(
     kinds = None if kind is None else [kind] if isinstance(kind, str) else list(kind)
     found = survey(sources, wanted)
     account_for(found, account, kinds, wanted)
-    copies: dict[str, dict[str, Product]] = {}
+    copies: dict[object, dict[str, Product]] = {}
     for product in select(found.products, kinds, wanted):
-        copies.setdefault(product.name.upper(), {}).setdefault(product.path, product)
+        copies.setdefault(_shared_by_copies(product), {}).setdefault(product.path, product)
     unreached = {p: why for holding in found.holdings for p, why in holding.unreached.items()}
     chosen = []
     for alike in copies.values():
@@ -38,7 +41,7 @@ def choose(
                 warn(unreached[product].adding("Another copy is used."))
             else:
                 account.failures.append(unreached[product])
-        chosen += [_best_copy(reached, account)] if reached[1:] else reached
+        chosen += [_best_copy(_current(reached), account)] if reached[1:] else reached
     return chosen
 
 
@@ -109,12 +112,42 @@ def newest_versions(products: list[Product]) -> list[Product]:
     return [product for product in products if product not in superseded]
 
 
+def _shared_by_copies(product: Product) -> object:
+    """Return what all copies of a product have in common, even one that was renamed."""
+    identity = product.identity
+    # A GMF may have another name inside than on its disc, so its content does not identify it.
+    if identity and None not in identity and (identity.kind != "GMF" or _has_own_name(product)):
+        return identity, product.standard
+    return product.name.upper()
+
+
+def _has_own_name(product: Product) -> bool:
+    return bool(identify(product.name) or identify(first_download_name(product.name) or ""))
+
+
+def _current(copies: list[Product]) -> list[Product]:
+    """Return the copies without the PDS4 labels that a later version of theirs supersedes."""
+    identifiers = {}
+    for product in copies:
+        with suppress(ScvdrError):  # the choice among the copies reports it
+            if product.standard == "PDS4" and product.label_file:
+                identifiers[product] = identify_label(product.label_file)[1]
+    current = list(copies)
+    for product, identifier in identifiers.items():
+        later = [each for each in identifiers.values() if each.supersedes(identifier)]
+        if later:
+            message = f"is left out, since it is {identifier} and there is also {later[0]}"
+            warn(Finding("superseded", product.path, message))
+            current.remove(product)
+    return current
+
+
 def _best_copy(copies: list[Product], account: Account) -> Product:
-    """Discs share G-matrix files, and people keep several rips; neither may count twice."""
+    """Return the soundest copy. Discs share G-matrix files, and people keep several rips."""
     looks = [_look_at(product) for product in copies]
-    best = max(looks, key=lambda look: look.condition)
+    best = max(looks, key=lambda look: (look.rank, identify(look.product.name) is not None))
     for other in (look for look in looks if look is not best):
-        is_worse = other.condition < best.condition or other.digest is None
+        is_worse = other.rank < best.rank or other.digest is None
         if other.fault and is_worse:
             warn(other.fault.adding(f"The copy at {best.product.path} is used instead."))
         elif other.digest != best.digest:
@@ -124,21 +157,22 @@ def _best_copy(copies: list[Product], account: Account) -> Product:
 
 
 class _Look(NamedTuple):
-    """How well a copy reads: its first fault or doubt, and its checksum if it reads at all."""
+    """How good a copy is: its first fault or doubt, and its checksum if it is not damaged."""
 
     product: Product
-    condition: Condition
+    rank: tuple[float, ...]
     fault: Finding | None
     digest: str | None
 
 
 def _look_at(product: Product) -> _Look:
     fresh = copy.copy(product)  # what is read here is not kept
-    with collect_warnings() as doubts:
-        try:
-            fresh.locate()
-            digest = fresh.sha256()
-        except ScvdrError as fault:
-            return _Look(product, condition_of(fresh), fault.finding, None)
-    condition = condition_of(fresh) if doubts else Condition(State.INTACT)
-    return _Look(product, condition, next(iter(doubts), None), digest)
+    try:
+        with collect_warnings(), fresh.file_of().held():
+            found = assess(fresh.file_of(), fresh)
+            digest = None if found.is_damaged else fresh.sha256()
+            if digest:
+                fresh.layout()  # a sound file is of no use with a label that is not
+    except ScvdrError as fault:
+        return _Look(product, Assessment((fault.finding,)).rank, fault.finding, None)
+    return _Look(product, found.rank, next(iter(found.findings), None), digest)

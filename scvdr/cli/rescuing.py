@@ -71,6 +71,7 @@ def extract(image: str, output: str, salvage: bool, overwrite: bool, as_json: bo
     help="The kind of checksum.",
 )
 @click.option("--sha256", is_flag=True, help="Short for --algorithm sha256.")
+@click.option("--force", "overwrite", is_flag=True, help="Replace a list even if files changed.")
 @options.workers
 @options.as_json
 def manifest(
@@ -78,6 +79,7 @@ def manifest(
     output: str,
     algorithm: str,
     sha256: bool,
+    overwrite: bool,
     jobs: int,
     scheduler: str | None,
     as_json: bool,
@@ -91,9 +93,13 @@ def manifest(
     from scvdr.jobs.manifest import manifest
 
     with options.batch(jobs, scheduler, "files") as batch:
-        report = manifest(source, output, algorithm="sha256" if sha256 else algorithm, **batch)
+        algorithm = "sha256" if sha256 else algorithm
+        report = manifest(source, output, algorithm=algorithm, overwrite=overwrite, **batch)
     if as_json:
         say_json({"ok": report.ok, **vars(report)})
+    elif report.changed:
+        changed = plural(len(report.changed), "file")
+        say(f"Kept the earlier {output}, by which {changed} changed; --force replaces it.")
     else:
         failed = f"; {len(report.failures):,} left out" if report.failures else ""
         say(f"Wrote {plural(len(report.checksums), 'checksum')} to {output}{failed}.")

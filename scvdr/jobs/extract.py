@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scvdr.batch.account import OutputReport
+from scvdr.batch.outputs import holds_sound_file
 from scvdr.batch.runner import Progress, results_of, run_tasks
-from scvdr.errors import Finding, ScvdrError, bad_request, warn
-from scvdr.products.damage import damage_of
+from scvdr.errors import Finding, ScvdrError, bad_request, os_error, warn
+from scvdr.products.integrity import assess
+from scvdr.products.missing import missing_files
 from scvdr.storage.fill import with_lost_marked
 from scvdr.storage.folder import local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import distinct_names
 from scvdr.storage.node import Node
-from scvdr.storage.output import atomic, prepare_folder, set_date
+from scvdr.storage.output import atomic, claim_folder, lies_in, set_date
 
 
 @dataclass
@@ -46,7 +48,7 @@ def extract(
         image: The path or URL of a disc image, a rip, a drive or an archive.
         folder: Where the files go.
         salvage: Write damaged files too, with their bad sectors marked as lost.
-        overwrite: Replace files that exist.
+        overwrite: Replace files that exist, but never a sound one by a damaged one.
         progress: Called with the number of files done and their total.
 
     Returns:
@@ -59,14 +61,20 @@ def extract(
     targets = _plan(root, out, report.failures)
     _check_targets(root, out, targets, overwrite)
     folders = {node: path for node, path in targets.items() if node.is_folder}
-    for path in (out, *folders.values()):
-        prepare_folder(path)
     files = [(node, path) for node, path in targets.items() if not node.is_folder]
-    outcomes = run_tasks(partial(_copy, salvage), files, progress=progress)
-    for target, faults in results_of(outcomes, report.failures):
-        report.written.append(target)
-        report.damaged += [target] if faults else []
-        report.failures += faults
+    with claim_folder(out):
+        _check_targets(root, out, targets, overwrite)  # another run may just have ended
+        for path in folders.values():
+            try:
+                path.mkdir(exist_ok=True)
+            except OSError as cause:
+                raise os_error(path, cause) from cause
+        outcomes = run_tasks(partial(_copy, salvage), files, progress=progress)
+        for target, faults in results_of(outcomes, report.failures):
+            report.written.append(target)
+            report.damaged += [target] if faults else []
+            report.failures += faults
+    report.add_findings(missing_files(root, report.failures))
     for node, path in folders.items():
         set_date(path, node.store.modified(node.parts))
     return report
@@ -89,19 +97,21 @@ def _check_targets(root: Node, out: Path, targets: dict[Node, Path], overwrite: 
             continue
         if not overwrite:
             raise bad_request("exists already; use --force (overwrite=True) to replace it", path)
-        if path.exists() and any(map(path.samefile, inputs)):
+        if any(lies_in(path, each) for each in inputs):
             raise bad_request("is the image itself, and is not replaced", path)
 
 
 def _copy(salvage: bool, item: tuple[Node, Path]) -> _Copied:
     file, target = item
     with file.held():
-        damage = damage_of(file)
-        if damage.faults and not salvage:
-            raise ScvdrError(damage.faults[0].adding("--salvage writes what is left of it."))
-        for doubt in damage.doubts:
+        found = assess(file)
+        if found.is_damaged and not salvage:
+            raise ScvdrError(found.faults[0].adding("--salvage writes what is left of it."))
+        if found.is_damaged and holds_sound_file(target):
+            raise ScvdrError(found.faults[0].adding(f"The sound file at {target} is kept."))
+        for doubt in found.doubts:
             warn(doubt)
         with atomic(target) as draft:
             draft.write_bytes(with_lost_marked(file.as_stored()))
             set_date(draft, file.store.modified(file.parts))
-    return _Copied(target, damage.faults[:1])
+    return _Copied(target, found.faults[:1])

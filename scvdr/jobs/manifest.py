@@ -11,22 +11,29 @@ from pathlib import Path
 from scvdr.batch.account import Account
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
-from scvdr.products.damage import damage_of
-from scvdr.products.manifest import files_below, manifest_line, read_manifest, stored_digest
+from scvdr.products.integrity import assess
+from scvdr.products.manifest import Listed, files_below, manifest_line, read_manifest, stored_digest
+from scvdr.products.missing import missing_files
 from scvdr.storage.folder import FolderStore, local_node, local_paths
 from scvdr.storage.locate import Source, open_tree
-from scvdr.storage.names import clean_name
+from scvdr.storage.names import clean_name, name_key
 from scvdr.storage.node import Node
-from scvdr.storage.output import write_bytes
+from scvdr.storage.output import claim_file, lies_in, write_bytes
 
 ALGORITHMS = ("md5", "sha256")
 
 
 @dataclass
 class ManifestReport(Account):
-    """The `checksums` that were written, by path. A damaged file is among the `failures`."""
+    """What `manifest` found. A damaged or missing file is among the `failures`.
+
+    Attributes:
+        checksums: The checksum of each sound file, by its path.
+        changed: The files that no longer agree with the earlier list, which was therefore kept.
+    """
 
     checksums: dict[str, str] = field(default_factory=dict)
+    changed: list[str] = field(default_factory=list)
 
 
 def manifest(
@@ -34,6 +41,7 @@ def manifest(
     out: str | os.PathLike[str],
     *,
     algorithm: str = "md5",
+    overwrite: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> ManifestReport:
@@ -45,6 +53,8 @@ def manifest(
         source: The path or URL of a folder, a disc image or an archive.
         out: The file to write. It may replace an earlier manifest, but no other file.
         algorithm: "md5" or "sha256".
+        overwrite: Replace an earlier manifest even if files have changed since. Otherwise it is
+            kept, as the only evidence of the change, and the files are named.
         executor: Reads the files side by side.
         progress: Called with the number of files done and their total.
 
@@ -54,26 +64,61 @@ def manifest(
     if algorithm.lower() not in ALGORITHMS:
         raise unknown_name("algorithm", algorithm, ALGORITHMS, "")
     root, target, report = open_tree(source), Path(out), ManifestReport()
-    _check_target(target)
+    if any(lies_in(target, each) for each in local_paths(root) if each.is_file()):
+        raise bad_request("is the source itself, and is not replaced", target)
+    _earlier_list(target)
     found = list(files_below(root))
     report.failures += (each for each in found if isinstance(each, Finding))
     files = [each for each in found if isinstance(each, Node) and not _is_at(each, target)]
     if not (files or report.failures):
         raise bad_request("holds no file", root)
-    task = partial(_checksum, len(root.parts), algorithm.lower())
-    outcomes = run_tasks(task, files, executor, progress)
-    report.checksums = dict(sorted(results_of(outcomes, report.failures)))
+    paths = {file: _path_in_list(file, root) for file in files}
+    outcomes = run_tasks(partial(_checksum, algorithm.lower()), files, executor, progress)
+    for file, outcome in zip(files, outcomes, strict=True):
+        for digest in results_of(iter([outcome]), report.failures):
+            report.checksums[paths[file]] = digest
+    report.checksums = dict(sorted(report.checksums.items()))
+    report.add_findings(missing_files(root, report.failures))
     text = "".join(manifest_line(digest, path) for path, digest in report.checksums.items())
-    write_bytes(target, text.encode("utf-8", "surrogateescape"))
+    with claim_file(target):
+        if not overwrite:
+            _hold_against(_earlier_list(target), target, paths, report)
+        if not report.changed:
+            write_bytes(target, text.encode("utf-8", "surrogateescape"))
     return report
 
 
-def _check_target(target: Path) -> None:
-    if target.is_file() and target.stat().st_size:
-        try:
-            read_manifest(local_node(target))
-        except ScvdrError:
-            raise bad_request("exists and is no manifest, so it is not replaced", target) from None
+def _earlier_list(target: Path) -> list[Listed]:
+    if not (target.is_file() and target.stat().st_size):
+        return []
+    try:
+        return read_manifest(local_node(target))
+    except ScvdrError:
+        raise bad_request("exists and is no manifest, so it is not replaced", target) from None
+
+
+def _hold_against(
+    earlier: list[Listed], target: Path, paths: dict[Node, str], report: ManifestReport
+) -> None:
+    """Enter the files whose earlier checksum the new list would replace or lose."""
+    files = {name_key(path): file for file, path in paths.items()}
+    failed = {failure.path.upper() for failure in report.failures}
+    for line in earlier:
+        file = files.get(path := "/".join(map(name_key, line.parts)))
+        if file is None:
+            if any(each.replace("\\", "/").endswith(f"/{path}") for each in failed):
+                report.changed.append("/".join(line.parts))
+            else:
+                message = f"no longer lists {'/'.join(line.parts)}, which is not there"
+                warn(Finding("missing-file", str(target), message))
+            continue
+        digest = report.checksums.get(paths[file])
+        if digest is None:
+            report.changed.append(paths[file])
+        elif digest != line.digest and stored_digest(file, line.algorithm) != line.digest:
+            report.changed.append(paths[file])
+            message = f"has changed since line {line.line:,} of {target} was written"
+            report.failures.append(Finding("checksum", str(file), message))
 
 
 def _is_at(file: Node, path: Path) -> bool:
@@ -81,13 +126,17 @@ def _is_at(file: Node, path: Path) -> bool:
     return is_namesake and local_paths(file)[0].resolve() == path.resolve()
 
 
-def _checksum(depth: int, algorithm: str, file: Node) -> tuple[str, str]:
-    """A local file keeps its very name, so that `md5sum -c` finds it."""
-    damage = damage_of(file)
-    if damage.faults:
-        raise ScvdrError(damage.faults[0].adding("It is left out of the manifest."))
-    for doubt in damage.doubts:
-        warn(doubt)
-    parts = file.parts[depth:]
-    path = "/".join(parts if isinstance(file.store, FolderStore) else map(clean_name, parts))
-    return path, stored_digest(file, algorithm)
+def _path_in_list(file: Node, root: Node) -> str:
+    """Return a file's path from the root. A local one keeps its very name, for `md5sum -c`."""
+    parts = file.parts[len(root.parts) :]
+    return "/".join(parts if isinstance(file.store, FolderStore) else map(clean_name, parts))
+
+
+def _checksum(algorithm: str, file: Node) -> str:
+    with file.held():
+        found = assess(file)
+        if found.is_damaged:
+            raise ScvdrError(found.faults[0].adding("It is left out of the manifest."))
+        for doubt in found.doubts:
+            warn(doubt)
+        return stored_digest(file, algorithm)

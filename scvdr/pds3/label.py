@@ -38,6 +38,11 @@ def label_bytes(file: Node) -> bytes:
     return data[: end.end()]
 
 
+def has_end(data: bytes) -> bool:
+    """Return whether a label's text reaches its END."""
+    return _END_LINE.search(data + b"\n") is not None
+
+
 def parse_label(data: bytes, path: str, *, needs_end: bool = True) -> Label:
     """Parse a label's bytes."""
     return parse(_text_of(data, path), path, needs_end=needs_end)

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import ElementTree
 
-from scvdr.errors import ScvdrError, error
+from scvdr.errors import Finding, ScvdrError, error, plural
 from scvdr.pds4.label import class_of, integer_of, read_label, text_of
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.node import Node
@@ -35,6 +35,10 @@ class Identifier(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.lid}::{self.version}" if self.version else self.lid
+
+    def supersedes(self, other: Identifier) -> bool:
+        """Return whether this is a later version of the same product."""
+        return self.lid == other.lid and _numbers(self.version) > _numbers(other.version)
 
     @property
     def parent(self) -> str:
@@ -61,6 +65,15 @@ class Inventory(NamedTuple):
     file: Node
     members: list[Member]
     records: int
+
+    def miscount(self) -> Finding | None:
+        """Return a finding if it has other members than its label promises."""
+        if self.records == len(self.members):
+            return None
+        message = (
+            f"lists {plural(len(self.members), 'member')}, but its label says {self.records:,}"
+        )
+        return Finding("bad-inventory", str(self.file), message)
 
 
 class StatedFile(NamedTuple):
@@ -99,6 +112,23 @@ def stated_files(label: Element) -> Iterator[StatedFile]:
         folders = filter(None, (text_of(file, "directory_path_name") or "").split("/"))
         names = (*folders, text_of(file, "file_name") or "")
         yield StatedFile(names, text_of(file, "file_size"), text_of(file, "md5_checksum"))
+
+
+def check_files(label_file: Node, label: Element, only: Node | None = None) -> Iterator[Finding]:
+    """Hold the files that a label describes, or `only` one, against its sizes and checksums."""
+    for names, size, md5 in stated_files(label):
+        file = label_file.parent.find(*names)
+        if only not in (None, file):
+            continue
+        if file is None:
+            message = f"points to {'/'.join(names)}, which is not there"
+            yield Finding("missing-file", str(label_file), message)
+        elif size and size.lstrip("+0") != str(file.size).lstrip("0"):
+            message = f"has {file.size:,} bytes, but its label says {size}"
+            yield Finding("file-size", str(file), message)
+        elif md5 and md5.lower() != (found := file.digest("md5")):
+            message = f"its MD5 is not the one in its label: it is {found}, not {md5}"
+            yield Finding("checksum", str(file), message)
 
 
 def bundle_members(label_file: Node) -> list[Member]:
@@ -158,3 +188,7 @@ def _identifier(text: str, file: Node, line: int | None = None) -> Identifier:
     if match is None:
         raise error("bad-inventory", file, f"{text[:120]!r} is no PDS4 identifier", line=line)
     return Identifier(match[1], match[2])
+
+
+def _numbers(version: str | None) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]{1,9}", version or "")]

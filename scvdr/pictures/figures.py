@@ -10,12 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from scvdr.batch.outputs import new_result
 from scvdr.errors import ScvdrError, bad_request
 from scvdr.extras import require
 from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.layouts import builtin_layout
 from scvdr.products.product import Product
-from scvdr.storage.output import atomic
 from scvdr.table.table import Table, find_field
 
 Figure = Any
@@ -115,7 +115,7 @@ def check_picture_path(path: str | os.PathLike[str]) -> str:
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     """As PNG, SVG or PDF, by the suffix."""
     suffix = check_picture_path(path)
-    with atomic(Path(path)) as draft:
+    with new_result(Path(path)) as draft:
         figure.savefig(draft, format=suffix[1:], bbox_inches="tight")
 
 

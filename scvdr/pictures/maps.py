@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scvdr.batch.outputs import new_result
 from scvdr.batch.places.area import Area
 from scvdr.batch.places.box import PLANET, Box
 from scvdr.errors import bad_request, plural
@@ -19,7 +20,6 @@ from scvdr.pictures.account import PictureAccount
 from scvdr.pictures.charts import Chart, shape_of
 from scvdr.pictures.grid import Grid
 from scvdr.storage.geopackage import VENUS_CRS
-from scvdr.storage.output import write_bytes
 from scvdr.table.layout import Array
 
 _GEOTIFF = (".tif", ".tiff")
@@ -68,7 +68,8 @@ class Map(PictureAccount):
                 A ``.png``, ``.svg`` or ``.pdf`` gets a picture of the mean.
         """
         if check_map_path(path) in _GEOTIFF:
-            write_bytes(Path(path), self._geotiff())
+            with new_result(Path(path)) as draft:
+                draft.write_bytes(self._geotiff())
         else:
             figures.save(self.figure(), path)
 

@@ -2,7 +2,9 @@
 
 import re
 
-from scvdr.magellan.kinds import KINDS
+from scvdr.magellan.kinds import KINDS, identify
+from scvdr.pds3.pointers import is_volume_root
+from scvdr.storage.fill import holds_text
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node, Parts
 
@@ -32,6 +34,7 @@ _DOCUMENTS = _OFFICE | _suffixes(
     "gpkg-wal gpkg-shm gpkg-journal qmd qml qgs fgb kml gml"
 )
 _TEXT_BYTES = 4096
+_OWN_DEPTH = 3
 
 
 def is_volumes_own(file: Node, within: Parts | None) -> bool:
@@ -42,6 +45,23 @@ def is_volumes_own(file: Node, within: Parts | None) -> bool:
     if within and name_key(within[0]) in _OWN_FOLDERS:
         return file.suffix not in _DISCS and not _MAGELLAN_NAME.match(file.name)
     return bool(_OWN_NAMES.fullmatch(file.name.upper()))
+
+
+def is_part_of_volume(file: Node) -> bool:
+    """Return whether a file's name and place say that it is the archive's, and so has content."""
+    if is_volumes_own(file, None) or identify(file.name) or file.suffix in (".LBL", ".CAT"):
+        return True
+    folder = file.parent
+    for _ in range(_OWN_DEPTH):
+        if folder.name.upper() in _OWN_FOLDERS and folder.parent.can_list():
+            return is_volume_root(folder.parent)
+        folder = folder.parent
+    return False
+
+
+def is_free_form(file: Node) -> bool:
+    """Return whether a file is a picture, program or database, in which any bytes may be data."""
+    return is_document(file) and not holds_text(file.name)
 
 
 def is_bundle_label(file: Node) -> bool:

@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
 
 from scvdr.errors import Finding, ScvdrError, plural
 from scvdr.pds4.inventory import (
@@ -16,13 +15,12 @@ from scvdr.pds4.inventory import (
     Identifier,
     Member,
     bundle_members,
+    check_files,
     identify_label,
     read_inventory,
-    stated_files,
 )
 from scvdr.pds4.label import read_label
 from scvdr.products.discovery import XML_SUFFIXES
-from scvdr.products.pds4 import Pds4Product
 from scvdr.products.subset import has_subset
 from scvdr.products.survey import Holding
 from scvdr.storage.node import Node
@@ -76,30 +74,6 @@ def check_bundle(
     yield from dict.fromkeys(faults)
 
 
-def check_files(
-    label_file: Node, label: Element, md5_of: Callable[[Node], str] = lambda f: f.digest("md5")
-) -> Iterator[Finding]:
-    """Hold the files that a PDS4 label describes against the sizes and checksums that it gives."""
-    for names, size, md5 in stated_files(label):
-        file = label_file.parent.find(*names)
-        if file is None:
-            message = f"points to {'/'.join(names)}, which is not there"
-            yield Finding("missing-file", str(label_file), message)
-        elif size and size.lstrip("+0") != str(file.size).lstrip("0"):
-            message = f"has {file.size:,} bytes, but its label says {size}"
-            yield Finding("file-size", str(file), message)
-        elif md5 and md5.lower() != (found := md5_of(file)):
-            message = f"its MD5 is not the one in its label: it is {found}, not {md5}"
-            yield Finding("checksum", str(file), message)
-
-
-def check_stated_files(product: Pds4Product) -> Iterator[Finding]:
-    """As `check_files`, but for an absent file, which reading the product names."""
-    if product.label_file is not None:
-        findings = check_files(product.label_file, product.label)
-        yield from (finding for finding in findings if finding.code != "missing-file")
-
-
 def _own_labels(holding: Holding) -> list[Node]:
     """Those of the bundle, its collections, and products without a table, such as documents."""
     return [file for file in dict.fromkeys(holding.other_files) if file.suffix in XML_SUFFIXES]
@@ -138,11 +112,7 @@ class _Versions:
     def is_superseded(self, identifier: Identifier) -> bool:
         """Whether a later version is among them."""
         versions = self._versions.get(identifier.lid, [])
-        return any(_numbers(version) > _numbers(identifier.version) for version in versions)
-
-
-def _numbers(version: str | None) -> list[int]:
-    return [int(number) for number in re.findall(r"[0-9]{1,9}", version or "")]
+        return any(Identifier(identifier.lid, each).supersedes(identifier) for each in versions)
 
 
 @dataclass
@@ -185,10 +155,9 @@ class _Bundle:
         if label.kind == BUNDLE:
             file, members = label.file, bundle_members(label.file)
         else:
-            file, members, records = read_inventory(label.file)
-            if records != len(members):
-                message = f"lists {plural(len(members), 'member')}, but its label says {records:,}"
-                yield Finding("bad-inventory", str(file), message)
+            inventory = read_inventory(label.file)
+            file, members = inventory.file, inventory.members
+            yield from filter(None, [inventory.miscount()])
         is_current, seen = not self.present.is_superseded(label.identifier), set()
         for member in members:
             if member.identifier in seen:

@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
-from scvdr.errors import Finding, ScvdrError
+from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products import appearance
 from scvdr.products.discovery import (
@@ -20,6 +20,7 @@ from scvdr.products.discovery import (
 from scvdr.products.product import Product
 from scvdr.products.subset import has_subset
 from scvdr.storage.disc.sheets import SHEET_SUFFIXES
+from scvdr.storage.downloads import first_download_name
 from scvdr.storage.locate import unpack
 from scvdr.storage.node import Node
 
@@ -127,7 +128,10 @@ class _Walk:
         return not (self._is_shallow or is_for_other_orbits(folder.name, self._orbits))
 
     def _sort(self, folder: Node, files: list[Node]) -> None:
-        products, rest = named_products(folder, files)
+        repeats = [file for file in files if _is_second_download(file)]
+        for file in repeats:
+            warn(Finding("second-download", str(file), "repeats a file beside it, and is left out"))
+        products, rest = named_products(folder, [file for file in files if file not in repeats])
         self.contents.products += products
         within = folder.parts[len(self._root.parts) :] if self._is_volume else None
         for file in rest:
@@ -200,6 +204,15 @@ class _Walk:
             if fault.finding.code == "missing-extra":
                 raise
             self.contents.unread.append(fault.finding)
+
+
+def _is_second_download(file: Node) -> bool:
+    """Return whether a file has the name of a repeated download, and the bytes of the first."""
+    name = first_download_name(file.name)
+    with suppress(ScvdrError):  # whoever reads the file reports it
+        if name and (first := file.parent.find(name)):
+            return first.size == file.size and first.digest("md5") == file.digest("md5")
+    return False
 
 
 def _is_same(one: Product, other: Product) -> bool:

@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 
 from scvdr.errors import ScvdrError, error
 from scvdr.magellan.kinds import KINDS, Identity, Kind, identify, kinds_with_type
 from scvdr.pds3.label import read_label, text_of
 from scvdr.pds3.pointers import data_objects, find_data
 from scvdr.pds4 import label as pds4_label
+from scvdr.products.appearance import is_document, is_volumes_own
 from scvdr.products.magellan import TABLE, MagellanProduct
 from scvdr.products.pds3 import Pds3Product
 from scvdr.products.pds4 import Pds4Product, identity_in_label
 from scvdr.products.product import Product
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
-from scvdr.storage.downloads import wrong_content
+from scvdr.storage.downloads import first_download_name, wrong_content
 from scvdr.storage.names import clean_name
 from scvdr.storage.node import Node
 
 XML_SUFFIXES = (".XML", ".LBLX")
 LABEL_SUFFIXES = (".LBL", *XML_SUFFIXES)
 _HEAD_BYTES = 2048
+_MOST_LABELS_SEARCHED = 32  # where there are more, each has its file's name
 _ONLY_ON_SCVDR = ("ANF", "EDF", "NFF", "OIF", "SIF")
 _MIGRATED_NAME = re.compile(r"[A-Z]{3}\d{5}_\d+\.DAT", re.IGNORECASE)
 _PDS4_OPENING = re.compile(rb"\W{0,3}\s*<\?xml.*<Product_\w+\s", re.DOTALL)
@@ -53,6 +57,43 @@ def product_at(file: Node) -> Product:
     if product := described or product_by_content(file):
         return product
     raise unknown_file(file)
+
+
+def owner_of(file: Node, likely: Product | None = None) -> Product | None:
+    """Return the product that a file is part of, by its name or by the label that describes it.
+
+    `likely` saves the search, unless the file's name says that it is of another kind.
+    """
+    named = identify(file.name)
+    if likely is not None and (named is None or named.kind == likely.kind):
+        return likely
+    if data_identity(file.name) and not _is_arcdr_header(file):
+        return named_products(file.parent, [file])[0][0]
+    if is_volumes_own(file, None):
+        return None  # an index is read in spite of its label's known faults
+    with suppress(ScvdrError):  # a label that cannot be read is judged by itself
+        if file.suffix in LABEL_SUFFIXES:
+            return product_at(file)
+        for product in _labelled_beside(file):
+            if file in product.files():
+                return product
+        return None if is_document(file) else product_by_content(file)
+    return None
+
+
+def _labelled_beside(file: Node) -> Iterator[Product]:
+    """Yield the products in a file's folder that could describe it, its namesake first."""
+    labels = list(filter(None, (file.parent.find(file.stem + end) for end in LABEL_SUFFIXES)))
+    if not labels and not identify(file.name):
+        others = [
+            each
+            for each in file.parent.children()
+            if each.suffix in LABEL_SUFFIXES and not (each.is_folder or identify(each.name))
+        ]
+        labels = others if len(others) <= _MOST_LABELS_SEARCHED else []
+    for label_file in labels:
+        with suppress(ScvdrError):
+            yield product_at(label_file)
 
 
 def product_by_content(file: Node) -> Product | None:
@@ -193,7 +234,8 @@ def _identity_by_content(file: Node, head: bytes) -> Identity | None:
     units = leading_units(head) if head.startswith(sfdu.PRIMARY) else []
     kinds = [kind for unit in units for kind in kinds_with_type(unit.type)]
     keywords = sfdu.parse_keywords(units[0].body(head)) if units else {}
-    name = file.name if identify(file.name) else keywords.get("PRODUCT_FILE_NAME", "")
+    names = (file.name, first_download_name(file.name) or "")
+    name = next(filter(identify, names), keywords.get("PRODUCT_FILE_NAME", ""))
     return _choose(kinds, name, keywords.get("PRODUCT_TYPE"), keywords.get("ORBIT_NUMBER"))
 
 

@@ -16,7 +16,7 @@ from scvdr.table.table import Table
 MAX_INDEX_BYTES = 64 * 2**20
 
 
-def read_index(root: Node, stem: str) -> Table | None:
+def read_index(root: Node, stem: str, *, with_label: bool = True) -> Table | None:
     """Through its label, or by the built-in format where that is absent; None without the table."""
     file = root.find("INDEX", f"{stem}.TAB")
     if file is None:
@@ -25,7 +25,7 @@ def read_index(root: Node, stem: str) -> Table | None:
     if accident := wrong_content(data, str(file)):
         raise ScvdrError(accident)
     lines = len(data.rstrip().splitlines())
-    if label_file := root.find("INDEX", f"{stem}.LBL"):
+    if with_label and (label_file := root.find("INDEX", f"{stem}.LBL")):
         place = Pds3Product(label_file).placement()
         place = replace(place, layout=place.layout.map(mend_index_field))
         if lines > place.rows and not place.offset:

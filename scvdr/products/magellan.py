@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -23,6 +24,7 @@ from scvdr.records.bulk import Rows, decode
 from scvdr.sfdu import chain, salvage
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
 from scvdr.sfdu.text_mode import has_swapped_line_ends
+from scvdr.sfdu.units import BLOCK_BYTES
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
 from scvdr.table.layout import Layout
@@ -137,7 +139,7 @@ class MagellanProduct(Product):
                 left = self.rescue(fault.finding)
                 rows, oddities = report_losses(left.rows), left.warnings
             else:
-                rows, oddities = found.rows, list(found.oddities)
+                rows, oddities = found.rows, chain.warnings_of(found)
         for oddity in oddities:
             warn(oddity)
         return rows
@@ -174,6 +176,28 @@ class MagellanProduct(Product):
             found = chain.follow(file.as_stored(), framing, layout, str(file))
         self._head = bytes(found.rows.data[: found.preamble.stop]), found.preamble
         return found
+
+    def size_findings(self, found: chain.Chain) -> Iterator[Finding]:
+        """Yield a finding if a file whose records are all there does not fill its blocks."""
+        size, end = len(found.rows.data), found.trailer[1]
+        blocks = self.label and integer_of(self.label, "FILE_RECORDS", self.label_file)
+        block = self.label and integer_of(self.label, "RECORD_BYTES", self.label_file)
+        if blocks and block:
+            expected = blocks * block
+            message = f"has {size:,} bytes, but its label says {expected:,}"
+        elif size > end:
+            expected, block = -(-end // BLOCK_BYTES) * BLOCK_BYTES, BLOCK_BYTES
+            message = f"has {size:,} bytes, but its records need blocks of {expected:,}"
+        else:
+            return
+        if not size < expected < end + block:
+            if size != expected and (blocks or size % BLOCK_BYTES):
+                yield Finding("file-size", self.path, message)
+        elif size == end:  # someone has stripped the carets
+            message += "; only padding is missing"
+            yield Finding("padding-missing", self.path, message, "warning", byte=size)
+        else:
+            yield Finding("cut-off", self.path, f"{message}: it ends in its padding", byte=size)
 
     def remains(self) -> salvage.Salvage:
         """What salvage finds in the file, even if that is no record at all."""

@@ -13,9 +13,11 @@ from scvdr.errors import Finding, ScvdrError, error
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.magellan.layouts import builtin_layout, with_disc_names
 from scvdr.magellan.rules import check_numbers
+from scvdr.pds4.inventory import COLLECTION, check_files, read_inventory
 from scvdr.pds4.label import (
     TABLE_CLASSES,
     DataObject,
+    class_of,
     data_objects,
     integer_of,
     named_files,
@@ -108,6 +110,16 @@ class Pds4Product(PlacedProduct):
 
     def record_count(self, table: str | None = None) -> int:
         return integer_of(self._objects[self.table_name(table)].element, "records", self.path)
+
+    def stated_findings(self, file: Node) -> list[Finding]:
+        """Hold one of its files against the size, the checksum and the count that it states."""
+        findings = list(check_files(self.label_file, self.label, file))
+        if class_of(self.label) == COLLECTION:
+            try:
+                findings += filter(None, [read_inventory(self.label_file).miscount()])
+            except ScvdrError as fault:
+                findings.append(fault.finding)
+        return findings
 
     def _says_text(self, name: str) -> bool:
         return self._objects[name].kind == "Table_Character"

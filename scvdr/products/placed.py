@@ -176,12 +176,10 @@ class PlacedProduct(Product):
 
 
 def _bytes_of(file: Node, place: Placement, offset: int, size: int) -> Buffer:
-    """A range that holds a table, unless the table is damaged. A large one is mapped."""
-    if place.size >= MAP_FROM_BYTES:
-        return file.map(offset, size)
+    """Return a range that holds a table, unless the table is damaged. A large one is mapped."""
     found = file.examine(offset, size)
     heed([flaw for flaw in found.flaws if flaw.touches(place.offset, place.end)])
-    return bytes(found.data)
+    return found.data if place.size >= MAP_FROM_BYTES else bytes(found.data)
 
 
 def report_losses(rows: Rows) -> Rows:

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
 
 from scvdr.errors import error
-from scvdr.storage.node import Node
+from scvdr.storage.names import name_key
+from scvdr.storage.node import Node, Parts
+from scvdr.storage.store import Store
 
 SUBSET_FILE = "scvdr-subset.json"
 SUBSET_VERSION = 1
+_MOST_FOLDERS_UP = 3
+
+# Like its folders' listings, a source's notes are read once after it is opened.
+_sizes: WeakKeyDictionary[Store, dict[Parts, dict[str, int]]] = WeakKeyDictionary()
 
 
 @dataclass
@@ -25,7 +32,13 @@ class Subset:
     sizes: dict[str, int] = field(default_factory=dict)
 
     def to_bytes(self) -> bytes:
-        stored = {"subset_version": SUBSET_VERSION, **asdict(self)}
+        stored = {
+            "subset_version": SUBSET_VERSION,
+            "source": self.source,
+            "volume_id": self.volume_id,
+            "products": self.products,
+            "sizes": self.sizes,
+        }
         return json.dumps(stored, indent=1).encode() + b"\n"
 
 
@@ -50,3 +63,21 @@ def read_subset(root: Node) -> Subset | None:
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as cause:
         message = "is damaged, so it is not known which products were left out on purpose"
         raise error("bad-subset", file, message) from cause
+
+
+def promised_size(file: Node) -> int | None:
+    """Return the size that the note of a subset gives for a file in it, if any does."""
+    if file.store.is_remote and not file.store.origins:
+        return None  # each folder above would cost a request
+    known = _sizes.setdefault(file.store, {})
+    for depth in range(1, min(_MOST_FOLDERS_UP, len(file.parts)) + 1):
+        top = file.parts[:-depth]
+        if top not in known:
+            known[top] = {}
+            subset = read_subset(Node(file.store, top, True))
+            known[top] = (
+                {path.upper(): size for path, size in subset.sizes.items()} if subset else {}
+            )
+        if known[top]:
+            return known[top].get("/".join(map(name_key, file.parts[-depth:])))
+    return None

@@ -172,15 +172,18 @@ def _holding(volume: Volume, orbits: Container[int] | None) -> Holding:
         unlisted = [product for product in found.products if product.path.upper() not in paths]
         holding.products += unlisted
         holding.unindexed = [product for product in unlisted if product.standard == "PDS3"]
-    elif volume.subset:
-        holding.unread += _not_arrived(volume.root, volume.subset)
-    elif holding.volume is not None:
+    elif holding.volume is not None and not volume.subset:
         holding.unread += missing_by_cumulative_index(volume, found.products, orbits)
+    if volume.subset:
+        named = {product.path.upper() for product in indexed or ()}
+        named |= {f"{each.path.rpartition('.')[0]}.LBL".upper() for each in holding.unreached}
+        absent = _not_arrived(volume.root, volume.subset)
+        holding.unread += (finding for finding in absent if finding.path.upper() not in named)
     return holding
 
 
 def _not_arrived(root: Node, subset: Subset) -> Iterator[Finding]:
-    for path in subset.products:
+    for path in {path.upper(): path for path in (*subset.products, *subset.sizes)}.values():
         if root.find(*path.split("/")) is None:
             message = "is not there, though it was to be fetched; run `scvdr fetch` again"
             yield Finding("missing-file", f"{root}/{path}", message)

@@ -20,8 +20,8 @@ from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_prea
 from scvdr.sfdu.sparse import Frames
 from scvdr.sfdu.walking import walk
 from scvdr.storage.downloads import wrong_content
-from scvdr.storage.fill import SECTOR, condemned, with_fill
-from scvdr.storage.flaws import Contents, Flaw, Span, heed
+from scvdr.storage.fill import SECTOR, condemned, find_fill, with_fill
+from scvdr.storage.flaws import Contents, Flaw, Span, heed, merged, without
 from scvdr.table.layout import Array, Buffer, Layout
 
 # Fill that starts this far after a record's first byte can still wipe out its label or counts.
@@ -58,13 +58,40 @@ def follow(stored: Contents, framing: Framing, layout: Layout, path: str) -> Cha
     if not (stored.flaws or _could_hide_fill(chain)):
         return chain
     flaws = sparse.weighed(with_fill(stored, path), chain.frames)
-    # Fill in the padding changes no value, and is left to `check`.
+    # Fill in the padding changes no value, and is left to `padding_flaws`.
     flaws = tuple(f for f in flaws if f.start < chain.trailer[1] or not f.is_bad)
     if len(chain.frames.starts) == len(chain.rows):
         flaws = tuple(sparse.numbered(flaws, chain.frames))
     heed([flaw for flaw in flaws if flaw.is_bad])
     oddities = (*chain.oddities, *sparse.warnings_of(data, flaws, chain.frames))
     return replace(chain, oddities=oddities, doubts=flaws)
+
+
+def warnings_of(chain: Chain) -> list[Finding]:
+    """Return what reading warns of. Damaged padding spoils no value, but is never silent."""
+    padding = [flaw.finding.adding("The records are whole.") for flaw in padding_flaws(chain)]
+    return [*chain.oddities, *padding[:1]]
+
+
+def padding_flaws(chain: Chain) -> list[Flaw]:
+    """Return the damage after a file's records, where only carets belong."""
+    data, end, path = chain.rows.data, chain.trailer[1], chain.rows.path
+    padding = bytes(data[end:])
+    if padding == sfdu.PADDING * len(padding):
+        return []
+    stray = padding.lstrip(sfdu.PADDING)
+    start, stop = len(data) - len(stray), end + len(padding.rstrip(sfdu.PADDING))
+    flaws = [condemned(flaw, data) for flaw in find_fill(data, path, (end, len(data)))]
+    unexplained = without([(start, stop)], merged(flaw.span for flaw in flaws))
+    for first, last in unexplained:
+        found = bytes(data[first:last]).lstrip(sfdu.PADDING)
+        if found:
+            message = (
+                f"only carets should follow the data, but {found[:20].decode('latin-1')!r} does"
+            )
+            finding = Finding("padding", path, message, byte=last - len(found))
+            flaws.append(Flaw(last - len(found), last, diagnose(finding, data)))
+    return sorted(flaws, key=lambda flaw: flaw.start)
 
 
 def diagnose(symptom: Finding, data: Buffer) -> Finding:

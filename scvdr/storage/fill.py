@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import struct
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,10 @@ ZEROS = b"\0"
 LOST_SECTOR = b"**LOST SECTOR**\n" * (SECTOR // 16)
 
 
+# dvdisaster writes this line, and then a description, in place of a sector that it cannot read.
+_PLACEHOLDER = b"dvdisaster dead sector marker\n"
+SCAN_BYTES = 8 * 2**20
+
 _EDGE = 4  # a pattern carries on past an edge if this many bytes there continue it
 _SHORTEST_TAIL = 32  # fewer bytes in a file's last sector repeat themselves too easily
 _NUMBER_SIZES = (2, 4, 8)
@@ -39,6 +44,15 @@ _TEXT_PADDING = re.compile(rb"\^+|[\s,]*(999999(\.0*)?[\s,]*)*")
 # A column of equal numbers in a text table, or a label's own signs, which its parser judges.
 _OWN_TEXT = re.compile(rb"(?=.*[ ,])(?=.*\d)[\s,\d.+\-eE]+|[ -~\s]*[=({][ -~\s]*", re.DOTALL)
 _CARETS = int.from_bytes(b"^" * 8)
+_PLACEHOLDER_WORD = np.frombuffer(_PLACEHOLDER, np.uint64, 1)[0]
+
+
+class FileBytes(Protocol):
+    """A file's bytes, in memory or read as they are sliced."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> Buffer: ...
 
 
 @dataclass(frozen=True)
@@ -66,24 +80,25 @@ def with_fill(stored: Contents, path: str) -> Contents:
     return Contents(stored.data, tuple(sorted([*stored.flaws, *news], key=lambda f: f.start)))
 
 
-def find_fill(data: Buffer, path: str, origin: int = 0) -> list[Flaw]:
-    """The fill in a file's bytes, which start at `origin`, a multiple of the sector size."""
+def find_fill(data: FileBytes, path: str, within: Span | None = None) -> list[Flaw]:
+    """Return the fill in a file, or all of it that touches the bytes `within`."""
+    start, stop = within or (0, len(data))
     is_text = holds_text(path)
     is_strict = is_text and clean_name(path).upper().endswith(_STRICT_TEXT)
-    if is_strict and _SHORTEST_TAIL <= len(data) < SECTOR and (only := pattern_of(bytes(data))):
+    is_small = is_strict and _SHORTEST_TAIL <= len(data) < SECTOR
+    if is_small and (only := pattern_of(bytes(data[:]))):
         runs = [_Run(0, len(data), only)]
     else:
-        runs = _runs(data, is_text)
-    if not runs:
-        return []
-    has_data = sum(run.stop - run.start for run in runs) < len(data)
+        runs = _runs(data, is_text, start, stop)
     flaws = []
     for run in runs:
-        if not (_is_own_text(run, path) or (is_text and _pads_text(data, run))):
-            is_bad = is_strict or _is_bad(data, run, is_text, has_data)
-            start, stop = origin + run.start, origin + run.stop
-            flaws.append(Flaw(start, stop, _describe((start, stop), run.pattern, path, is_bad)))
-    return flaws
+        if _is_own_text(run, path) or (is_text and _pads_text(data, run)):
+            continue
+        finding = _describe(
+            (run.start, run.stop), run.pattern, path, is_strict or _is_bad(data, run, is_text)
+        )
+        flaws.append(Flaw(run.start, run.stop, finding, says_it_is_fill(run.pattern)))
+    return [flaw for flaw in flaws if flaw.touches(start, stop)]
 
 
 def condemned(flaw: Flaw, data: Buffer) -> Flaw:
@@ -101,8 +116,9 @@ def filled_sectors(data: Buffer) -> dict[int, bytes]:
     """The pattern of each whole sector that repeats one, by the sector's number."""
     count = len(data) // SECTOR
     words = np.frombuffer(data, np.uint64, count * SECTOR // 8).reshape(count, SECTOR // 8)
+    placeholders = np.flatnonzero(words[:, 0] == _PLACEHOLDER_WORD)
     found = {}
-    for number in _suspects(words).tolist():
+    for number in sorted([*_suspects(words).tolist(), *placeholders.tolist()]):
         pattern = pattern_of(bytes(data[number * SECTOR : (number + 1) * SECTOR]))
         if pattern:
             found[number] = pattern
@@ -111,6 +127,8 @@ def filled_sectors(data: Buffer) -> dict[int, bytes]:
 
 def pattern_of(sector: bytes) -> bytes | None:
     """The short pattern that these bytes repeat, unless it is the archive's own padding."""
+    if sector.startswith(_PLACEHOLDER):
+        return _PLACEHOLDER
     probe = sector[: min(2 * LONGEST_PATTERN, (len(sector) + 1) // 2)]
     size = sector.find(probe, 1, LONGEST_PATTERN + len(probe))
     if size < 0 or sector[size:] != sector[:-size]:
@@ -147,13 +165,31 @@ def _is_padding(pattern: bytes) -> bool:
     return _TEXT_PADDING.fullmatch(twice[start : start + len(pattern)]) is not None
 
 
-def _runs(data: Buffer, is_text: bool) -> list[_Run]:
-    patterns = filled_sectors(data) if len(data) >= SECTOR else {}
-    last = len(data) // SECTOR
-    if tail := _tail_pattern(data, patterns.get(last - 1), is_text):
-        patterns[last] = tail
+def _scan(data: FileBytes, first: int, last: int) -> dict[int, bytes]:
+    """Return the patterns of the sectors from `first` up to `last`, in bounded memory."""
+    found = {}
+    for number in range(first, last, SCAN_BYTES // SECTOR):
+        chunk = data[number * SECTOR : min(number * SECTOR + SCAN_BYTES, last * SECTOR)]
+        for index, pattern in filled_sectors(chunk).items():
+            found[number + index] = pattern
+    return found
+
+
+def _runs(data: FileBytes, is_text: bool, start: int, stop: int) -> list[_Run]:
+    """Return the runs in a range of bytes. Each is followed to its ends, wherever those lie."""
+    whole, step = len(data) // SECTOR, 64
+    first, last = max(min(start // SECTOR, whole - 1), 0), min(-(-stop // SECTOR), whole)
+    patterns = _scan(data, first, last)
+    while first > 0 and first in patterns:
+        patterns |= _scan(data, max(first - step, 0), first)
+        first = max(first - step, 0)
+    while last < whole and last - 1 in patterns:
+        patterns |= _scan(data, last, min(last + step, whole))
+        last = min(last + step, whole)
+    if last == whole and (tail := _tail_pattern(data, patterns.get(whole - 1), is_text)):
+        patterns[whole] = tail
     runs: list[_Run] = []
-    for number, pattern in patterns.items():
+    for number, pattern in sorted(patterns.items()):
         start, stop = number * SECTOR, min((number + 1) * SECTOR, len(data))
         if runs and runs[-1].stop == start and _is_turn_of(pattern, runs[-1].pattern):
             runs[-1] = replace(runs[-1], stop=stop)
@@ -162,7 +198,7 @@ def _runs(data: Buffer, is_text: bool) -> list[_Run]:
     return runs
 
 
-def _tail_pattern(data: Buffer, before: bytes | None, is_text: bool) -> bytes | None:
+def _tail_pattern(data: FileBytes, before: bytes | None, is_text: bool) -> bytes | None:
     """The fill in a file's last, partial sector. It is short, so it needs more evidence."""
     start = len(data) // SECTOR * SECTOR
     tail = bytes(data[start:])
@@ -170,8 +206,9 @@ def _tail_pattern(data: Buffer, before: bytes | None, is_text: bool) -> bytes | 
         return None
     if before and tail in before * (len(tail) // len(before) + 2):
         return before
-    if len(tail) >= _EDGE and LOST_SECTOR.startswith(tail):
-        return pattern_of(LOST_SECTOR)
+    for marker in (LOST_SECTOR, _PLACEHOLDER):
+        if len(tail) >= _EDGE and marker.startswith(tail):
+            return pattern_of(marker)
     if is_text and not tail.strip(ZEROS):
         return ZEROS
     pattern = pattern_of(tail) if len(tail) >= _SHORTEST_TAIL else None
@@ -186,11 +223,11 @@ def _is_turn_of(pattern: bytes, other: bytes) -> bool:
     return len(pattern) == len(other) and pattern in other * 2
 
 
-def _carries_on_before(data: Buffer, run: _Run) -> bool:
+def _carries_on_before(data: FileBytes, run: _Run) -> bool:
     return run.start > 0 and data[run.start - _EDGE : run.start] == (run.pattern * _EDGE)[-_EDGE:]
 
 
-def _carries_on_after(data: Buffer, run: _Run) -> bool:
+def _carries_on_after(data: FileBytes, run: _Run) -> bool:
     after = bytes(data[run.stop : run.stop + _EDGE])
     last_turn = bytes(data[run.stop - len(run.pattern) : run.stop])
     return bool(after) and (last_turn * _EDGE).startswith(after)
@@ -201,7 +238,7 @@ def _is_own_text(run: _Run, path: str) -> bool:
     return is_text and bool(_OWN_TEXT.fullmatch(run.pattern)) and not _SAYS_SO.search(run.pattern)
 
 
-def _pads_text(data: Buffer, run: _Run) -> bool:
+def _pads_text(data: FileBytes, run: _Run) -> bool:
     """Some systems fill up a text file's last block with zeros."""
     if run.pattern != ZEROS or run.stop < len(data):
         return False
@@ -209,12 +246,13 @@ def _pads_text(data: Buffer, run: _Run) -> bool:
     return before.endswith(ZEROS * 2) or _LABEL_END.search(before) is not None
 
 
-def _is_bad(data: Buffer, run: _Run, is_text: bool, has_data: bool) -> bool:
+def _is_bad(data: FileBytes, run: _Run, is_text: bool) -> bool:
     if says_it_is_fill(run.pattern) and not _carries_on_before(data, run):
         return True
     if is_text and not _PRINTABLE.fullmatch(run.pattern):
         return True
-    if not has_data or _carries_on_before(data, run) or _carries_on_after(data, run):
+    is_whole_file = run.stop - run.start == len(data)
+    if is_whole_file or _carries_on_before(data, run) or _carries_on_after(data, run):
         return False
     if run.pattern == ZEROS:  # common in data, so both edges must be there to see
         return run.start > 0 and run.stop < len(data)
@@ -239,6 +277,8 @@ def _describe(span: Span, pattern: bytes, path: str, is_bad: bool) -> Finding:
 def _spelt(pattern: bytes) -> str:
     if pattern == ZEROS:
         return "zeros"
+    if pattern == _PLACEHOLDER:
+        return "dvdisaster's placeholder"
     is_words = len(pattern) > 2 and _PRINTABLE.fullmatch(pattern)
     return f"{pattern.decode()!r} repeated" if is_words else f"0x{pattern.hex().upper()} repeated"
 

@@ -14,11 +14,15 @@ Span = tuple[int, int]
 
 @dataclass(frozen=True)
 class Flaw:
-    """Bytes of a file that are bad, or only doubtful if the finding is a warning."""
+    """Bytes of a file that are bad, or only doubtful if the finding is a warning.
+
+    Fill `is_certain` where it is a rescue tool's own words, which no kind of file holds.
+    """
 
     start: int
     stop: int
     finding: Finding
+    is_certain: bool = False
 
     @property
     def is_bad(self) -> bool:

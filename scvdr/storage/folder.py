@@ -1,5 +1,6 @@
 """The local file system."""
 
+import errno
 import mmap
 import os
 import stat
@@ -11,8 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from scvdr.errors import error, os_error
-from scvdr.storage.flaws import Buffer
+from scvdr.errors import Finding, ScvdrError, error, os_error
+from scvdr.storage.fill import SECTOR
+from scvdr.storage.flaws import Buffer, Flaw
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.store import Store
 
@@ -44,7 +46,7 @@ class FolderStore(Store):
         try:
             with os.scandir(folder) as found:
                 return {
-                    entry.name: entry.is_dir()
+                    entry.name: is_folder(entry)
                     for entry in found
                     if not (entry.is_symlink() and _leads_up(Path(entry.path)))
                 }
@@ -81,6 +83,24 @@ class FolderStore(Store):
     def load(self, parts: Parts) -> Buffer:
         return self._loaded(parts, 0, self.size(parts))
 
+    def recover(self, parts: Parts) -> tuple[Buffer, list[Flaw]]:
+        try:
+            return self.load(parts), []
+        except ScvdrError as fault:
+            if getattr(fault.__cause__, "errno", None) != errno.EIO:
+                raise
+        # A mounted disc refuses a whole request for one sector that it cannot read.
+        size, sectors, flaws = self.size(parts), [], []
+        for start in range(0, size, SECTOR):
+            try:
+                sectors.append(self.read(parts, start, SECTOR))
+            except ScvdrError:
+                sectors.append(bytes(min(SECTOR, size - start)))
+                message = "the system cannot read this sector of the file"
+                finding = Finding("bad-sector", self.describe(parts), message, byte=start)
+                flaws.append(Flaw(start, start + len(sectors[-1]), finding))
+        return b"".join(sectors), flaws
+
     def load_range(self, parts: Parts, offset: int, size: int) -> Buffer:
         return self._loaded(parts, offset, max(min(size, self.size(parts) - offset), 0))
 
@@ -109,6 +129,14 @@ class FolderStore(Store):
                 yield file
         except OSError as cause:
             raise os_error(self.describe(parts), cause) from cause
+
+
+def is_folder(entry: os.DirEntry[str]) -> bool:
+    """Return whether an entry is a folder. A link that cannot be followed is an unreadable file."""
+    try:
+        return entry.is_dir()
+    except OSError:
+        return False
 
 
 @lru_cache(maxsize=64)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 
 from scvdr.errors import error
 from scvdr.extras import require
-from scvdr.storage.output import atomic
+from scvdr.storage.output import atomic, scratch_folder
 
 # Degrees north and east on the IAU's Venus sphere. No registered system is VBF85, so every
 # output also names its frame.
@@ -24,17 +23,13 @@ _GEOPACKAGE_VERSION = "1.2"
 @contextmanager
 def new_geopackage(target: Path) -> Iterator[Path]:
     """Yield a path for `write_layer`. The file appears as `target` whole, or not at all."""
-    with atomic(target) as draft:
-        # GDAL wants the suffix .gpkg and leaves journals, so it gets a draft folder of its own.
-        folder = draft.with_stem(f"{draft.stem}-gdal")
-        folder.mkdir()
+    # GDAL wants the suffix .gpkg and leaves journals, so it gets a draft folder of its own.
+    with atomic(target) as draft, scratch_folder(target.parent) as folder:
         try:
             yield folder / "draft.gpkg"
             (folder / "draft.gpkg").replace(draft)
         except _gdal_errors() as cause:
             raise error("io-error", target, f"cannot be written: {cause}") from cause
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
 
 
 def write_layer(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from scvdr.caching import cached_property
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError
-from scvdr.storage.fill import SECTOR, find_fill, with_fill
+from scvdr.storage.fill import SCAN_BYTES, SECTOR, find_fill, with_fill
 from scvdr.storage.flaws import Buffer, Contents, Flaw
 from scvdr.storage.names import clean_name
 from scvdr.storage.xar import SNIFF_BYTES, xar_length
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 MAX_FOLDER_DEPTH = 64
 _HASH_BYTES = 32 * 2**20
-_WHOLE_BYTES = 64 * 2**20  # a larger file is not loaded just to see where a run of fill ends
+_WHOLE_BYTES = 64 * 2**20  # a larger local file is read piece by piece, and never held
 
 Parts = tuple[str, ...]
 
@@ -168,19 +168,32 @@ class Node:
         return bytes(left.data), list(left.flaws)
 
     def examine(self, offset: int = 0, size: int | None = None) -> Contents:
-        """All that is left of the file or of a range, with every flaw that touches it.
+        """Return what is left of the file or of a range, with every flaw that touches it.
 
-        This is the one way to ask about damage. The flaws are those that the store knows of (a
-        failed EDC, a map file, a cut image) and the fill that a rescue tool wrote.
+        This is the checked way to read. The flaws are those that the store knows of (a failed
+        EDC, a map file, a cut image) and the fill that a rescue tool wrote. A large range of a
+        local file is mapped.
         """
-        if size is not None and (part := self._examine_part(offset, size)):
-            return part
+        if size is not None and not self._is_held():
+            view = _FileView(self)
+            with _unless_medium_fails():
+                flaws = tuple(find_fill(view, str(self), (offset, offset + size)))
+                if min(size, len(view) - offset) > SCAN_BYTES:
+                    return Contents(self.map(offset, size), flaws)
+                return Contents(view[offset : offset + size], flaws)
         whole = with_fill(self.as_stored(), str(self))
         if not offset and size is None:
             return whole
-        stop = math.inf if size is None else offset + size
-        touching = (flaw for flaw in whole.flaws if flaw.start < stop and offset < flaw.stop)
-        return Contents(bytes(whole.data[offset:][:size]), tuple(touching))
+        stop = sys.maxsize if size is None else offset + size
+        touching = (flaw for flaw in whole.flaws if flaw.touches(offset, stop))
+        return Contents(bytes(whole.data[offset:stop]), tuple(touching))
+
+    def flaws(self) -> tuple[Flaw, ...]:
+        """Return the flaws that `examine` gives for the whole file, without loading it all."""
+        if not self._is_held():
+            with _unless_medium_fails():
+                return tuple(find_fill(_FileView(self), str(self)))
+        return self.examine().flaws
 
     def as_stored(self) -> Contents:
         """As `examine`, without the look for fill: for a reader that can rule fill out."""
@@ -201,7 +214,7 @@ class Node:
 
         A large local file is not held, since mapping it is cheaper than loading it.
         """
-        if self in (_held.get() or ()) or self._is_large_and_near():
+        if self._is_held() or self._is_large_and_near():
             yield
             return
         token = _held.set({self: None, **(_held.get() or {})})
@@ -216,28 +229,40 @@ class Node:
         except ScvdrError:
             return False  # the read that follows says what is wrong
 
-    def _examine_part(self, offset: int, size: int) -> Contents | None:
-        """A range by itself; None where only the whole file can tell."""
-        if self in (_held.get() or ()):
-            return None
-        first = max(offset // SECTOR - 1, 0) * SECTOR
-        wanted = ((offset + size) // SECTOR + 2) * SECTOR - first
-        try:
-            data = self.read(first, wanted)
-        except ScvdrError as fault:
-            if fault.finding.has(Trait.MEDIUM):
-                return None
-            raise
-        fill = find_fill(data, str(self), first)
-        flaws = tuple(flaw for flaw in fill if flaw.touches(offset, offset + size))
-        is_whole = not first and len(data) < wanted
-        if flaws and not is_whole and self.size < _WHOLE_BYTES:
-            return None
-        return Contents(data[offset - first :][:size], flaws)
+    def _is_held(self) -> bool:
+        return self in (_held.get() or ())
 
     def _kept(self) -> Buffer | None:
         """A held file's bytes. Only its store can say which ranges of a flawed file to refuse."""
-        if self not in (_held.get() or ()):
+        if not self._is_held():
             return None
         left = self.as_stored()
         return None if left.flaws else left.data
+
+
+class _FileView:
+    """A file that is read as it is sliced. The last slice is kept, since it is often used again."""
+
+    def __init__(self, file: Node) -> None:
+        self._file, self._size = file, file.size
+        self._start, self._chunk = 0, b""
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, span: slice) -> bytes:
+        start, stop, _ = span.indices(self._size)
+        if start < stop and not self._start <= start < stop <= self._start + len(self._chunk):
+            # With a sector more, since the file's last, partial one is looked at separately.
+            self._start, self._chunk = start, self._file.read(start, stop - start + SECTOR)
+        return self._chunk[start - self._start : stop - self._start] if start < stop else b""
+
+
+@contextmanager
+def _unless_medium_fails() -> Iterator[None]:
+    """Leave the block at a bad sector. Only the whole file can then say what else is bad."""
+    try:
+        yield
+    except ScvdrError as fault:
+        if not fault.finding.has(Trait.MEDIUM):
+            raise

@@ -76,7 +76,8 @@ def test_a_large_table_is_mapped(tmp_path):
         file.seek(40 * 2**20 - 8)
         file.write(struct.pack("d", 1.5))
 
-    column = opened.read()["a"]
+    with pytest.warns(scvdr.ScvdrWarning, match="20,479 sectors of zeros"):
+        column = opened.read()["a"]
 
     assert (column[-1], column.flags.owndata, column.flags.writeable) == (1.5, False, False)
 

@@ -3,7 +3,7 @@ import errno
 import pytest
 
 from scvdr.storage.names import safe_name
-from scvdr.storage.output import atomic, prepare_folder
+from scvdr.storage.output import atomic, claim_folder
 from tests.support.data import files_of, refused
 
 
@@ -21,7 +21,8 @@ def test_only_our_own_drafts_are_cleared(tmp_path):
     for name in (".scvdr-0123.part", "theirs.part"):
         (tmp_path / name).touch()
 
-    prepare_folder(tmp_path)
+    with claim_folder(tmp_path):
+        pass
 
     assert list(files_of(tmp_path)) == ["theirs.part"]
 

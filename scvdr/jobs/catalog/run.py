@@ -20,6 +20,7 @@ from scvdr.products.catalog.writing import new_catalog
 from scvdr.products.survey import Opened, Sources, listed
 from scvdr.storage.locate import locate
 from scvdr.storage.names import is_url
+from scvdr.storage.output import claim_file
 
 
 def catalog(
@@ -50,7 +51,7 @@ def catalog(
     report = CatalogReport()
     locations = list(_locations(sources, report))
     # The earlier catalogue is closed first, so that the draft can replace it on any system.
-    with new_catalog(target) as draft, ExitStack() as opened:
+    with claim_file(target), new_catalog(target) as draft, ExitStack() as opened:
         earlier = (
             opened.enter_context(open_catalog(catalog_at(target))) if target.exists() else None
         )

@@ -12,15 +12,14 @@ import numpy as np
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.physics import Physics, examine, unexamined
 from scvdr.jobs.check.scanning import scan_rows, scan_table, scanned_table
-from scvdr.jobs.check.structure import check_chain, check_damage
 from scvdr.jobs.check.values import check_header, check_values
 from scvdr.magellan.rules import ORBIT_SUMMARY
-from scvdr.products.bundle import check_stated_files
-from scvdr.products.magellan import MagellanProduct
+from scvdr.products.integrity import assess
+from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
 from scvdr.products.orbit import check_orbit
-from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
 from scvdr.science.subject import Subject
+from scvdr.sfdu.chain import Chain
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Table
@@ -93,18 +92,21 @@ def _inspect(product: Product, physics: bool) -> Inspection:
 
 
 def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> _Contents | None:
+    found = assess(product.data_file, product)
+    inspection.findings += found.findings
     if fault := product.description_fault():
         inspection.findings.append(fault)
         product = product.bare()
+    elif product.label_file is None:
+        inspection.lacks_label = True
     else:
-        inspection.lacks_label = product.label is None
-    try:
-        chain = product.follow()
-    except ScvdrError as damage:
-        inspection.findings += check_damage(product, damage.finding)
+        inspection.findings += assess(product.label_file, product).findings
+    if found.chain is None:
+        if not found.is_damaged:
+            product.follow()  # which says why a sound file cannot be read
         return None
-    rows, header = chain.rows, None
-    inspection.findings += check_chain(product, chain)
+    rows, header = found.chain.rows, None
+    inspection.findings += _check_pointers(product, found.chain)
     table, findings = scanned_table(rows)
     inspection.findings += findings
     if product.about.header_type:
@@ -115,11 +117,25 @@ def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> _Contents | 
     return _Contents(Subject(product, table, header), lengths)
 
 
+def _check_pointers(product: MagellanProduct, chain: Chain) -> Iterator[Finding]:
+    """Hold a label's pointers against its file. Reading has checked the table's own."""
+    units = chain.preamble.units
+    places = {"HEADER": (units[0].start, 0)}  # ARCDR's HEADER includes the primary label
+    if product.about.header_type:
+        places[HEADER_TABLE] = (units[1].start, units[1].start)
+    for name, offsets in places.items():
+        described = product.label_objects.get(name)
+        if described and described.pointer.position - 1 not in offsets:
+            stated = described.pointer.position
+            message = f"^{name} says {stated:,}, but should say {offsets[0] + 1:,}"
+            yield Finding("label-pointer", str(product.label_file), message)
+
+
 def _read_placed(product: Product, inspection: Inspection) -> _Contents | None:
     """Only Magellan's tables are kept; those of other products may be larger than the memory."""
     tables: dict[str | None, Table] = {}
-    if isinstance(product, Pds4Product):
-        inspection.findings += check_stated_files(product)
+    for file in product.files():
+        inspection.findings += assess(file, product).findings
     for name in product.tables or [product.main_table]:
         try:
             if product.kind:

@@ -13,9 +13,15 @@ from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, Severity, plural
 from scvdr.products import appearance
 from scvdr.products.manifest import Listed, files_below, read_manifest, stored_digest
-from scvdr.storage.locate import Source, locate, open_tree
+from scvdr.products.product import Product
+from scvdr.products.survey import open_node
+from scvdr.storage.disc.sheets import SHEET_SUFFIXES
+from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node, Parts
+
+# These hold no data, so a list that has the image need not have them.
+_NOTES_OF_A_RIP = (*SHEET_SUFFIXES, ".MAP", ".MAPFILE", ".LOG", ".SUB")
 
 
 @dataclass
@@ -50,7 +56,7 @@ class ManifestCheck:
         pairs: list[tuple[Node, Listed]] = []
         for source in sources:
             try:
-                pairs += self._alone(locate(source)) or self._pair(open_tree(source), findings)
+                pairs += self._pairs_of(source, findings)
             except ScvdrError as fault:
                 findings.append(fault.finding.adding("It is not held against the manifest."))
         own = _key([self._file.name])
@@ -65,13 +71,38 @@ class ManifestCheck:
             self.result.verified += not changes
         return findings
 
-    def _alone(self, source: Node) -> list[tuple[Node, Listed]]:
-        """A file that the manifest lists itself, be it a data file or a whole image."""
-        named = [each for each in self._listed if _key(each.parts[-1:]) == _key([source.name])]
-        if source.is_folder or len({each.digest for each in named}) != 1:
-            return []
-        self._met.update(named)
-        return [(source, named[0])]
+    def _pairs_of(self, source: Source, findings: list[Finding]) -> list[tuple[Node, Listed]]:
+        """Pair all the files of what was named: a folder's, a product's or a rip's."""
+        node = locate(source)
+        opened = open_node(node)
+        if isinstance(opened, Product):
+            files = list(dict.fromkeys([node, *opened.files()]))
+        else:
+            files = [] if node.is_folder else opened.root.outermost()
+            if not any(map(self._line_of, files)) or not opened.root.store.origins:
+                return list(self._pair(opened.root, findings))
+        pairs = []
+        for file in files:
+            if line := self._line_of(file):
+                self._met.add(line)
+                pairs.append((file, line))
+            elif file.suffix not in _NOTES_OF_A_RIP:
+                findings.append(self._unlisted(file))
+        return pairs
+
+    def _line_of(self, file: Node) -> Listed | None:
+        """Return the line whose path has the most in common with a file's, unless two do."""
+        ours = _key(file.parts)
+        named = [each for each in self._listed if _key(each.parts[-1:]) == ours[-1:]]
+        most = max((_shared_end(_key(each.parts), ours) for each in named), default=0)
+        nearest = [each for each in named if _shared_end(_key(each.parts), ours) == most]
+        return nearest[0] if len({each.digest for each in nearest}) == 1 else None
+
+    def _unlisted(self, file: Node) -> Finding:
+        """Nothing vouches for this file. That matters for data, but not for someone's notes."""
+        self.result.unlisted.append(str(file))
+        severity: Severity = "warning" if appearance.is_document(file) else "error"
+        return Finding("not-in-manifest", str(file), "is not in the manifest", severity)
 
     def _pair(self, root: Node, findings: list[Finding]) -> Iterator[tuple[Node, Listed]]:
         found = list(files_below(root))
@@ -93,12 +124,7 @@ class ManifestCheck:
                 message = f"is not there, though line {listed.line:,} of the manifest lists it"
                 findings.append(Finding("missing-file", path, message))
                 self.result.missing.append(path)
-        for file in (files[key] for key in files if key not in seen):
-            # Nothing vouches for it. That matters for data, but not for someone's notes.
-            severity: Severity = "warning" if appearance.is_document(file) else "error"
-            message = "is not in the manifest"
-            findings.append(Finding("not-in-manifest", str(file), message, severity))
-            self.result.unlisted.append(str(file))
+        findings += (self._unlisted(files[key]) for key in files if key not in seen)
 
     def _is_own(self, file: Node) -> bool:
         return name_key(file.name) == name_key(self._file.name)
@@ -112,9 +138,14 @@ def _leading_folders(listed: list[Parts], files: Iterable[Parts]) -> tuple[Parts
     votes: Counter[tuple[Parts, Parts]] = Counter()
     for theirs in listed:
         for ours in by_name[theirs[-1:]]:
-            shared = len(list(takewhile(bool, map(str.__eq__, theirs[::-1], ours[::-1]))))
+            shared = _shared_end(theirs, ours)
             votes[theirs[:-shared], ours[:-shared]] += 1
     return max(votes, key=lambda pair: (votes[pair], -len(sum(pair, ()))), default=((), ()))
+
+
+def _shared_end(one: Parts, other: Parts) -> int:
+    """Return how many names two paths have in common at their ends."""
+    return len(list(takewhile(bool, map(str.__eq__, one[::-1], other[::-1]))))
 
 
 def _verify(manifest: str, pair: tuple[Node, Listed]) -> list[Finding]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from scvdr.batch.runner import run_tasks
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.relations import check_index_rows
-from scvdr.products.appearance import is_volumes_own
-from scvdr.products.damage import damage_of
 from scvdr.products.expected import missing_own_files
 from scvdr.products.index import read_index
+from scvdr.products.integrity import assess
 from scvdr.products.survey import Holding
 from scvdr.products.volume import Volume
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -51,15 +51,7 @@ def _own_files(holding: Holding, volume: Volume) -> Iterator[Finding]:
 
 
 def _other_files(holding: Holding, volume: Volume) -> Iterator[Finding]:
-    """Documents, formats and software get the verdict that `extract` gives them."""
-    root = volume.root
-    for file in dict.fromkeys(holding.other_files):
-        is_own = is_volumes_own(file, file.parts[len(root.parts) : -1])
-        # Asking a server for each document would cost more than it tells.
-        if root.store.origins or (is_own and not root.store.is_remote):
-            try:
-                damage = damage_of(file)
-            except ScvdrError as fault:
-                yield fault.finding
-            else:
-                yield from (*damage.faults, *damage.doubts)
+    """Judge the documents, formats, indexes and software."""
+    files = list(dict.fromkeys(holding.other_files))
+    for outcome in run_tasks(assess, files):
+        yield from outcome.result.findings if outcome.result else filter(None, [outcome.failure])

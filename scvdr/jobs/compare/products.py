@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cache
 
 from scvdr.errors import ScvdrError, collect_warnings, warn
 from scvdr.jobs.compare.facts import compare_facts
@@ -20,10 +19,9 @@ from scvdr.jobs.compare.report import (
     State,
 )
 from scvdr.jobs.compare.tables import compare_tables
-from scvdr.products.bundle import check_files
+from scvdr.products.integrity import assess
 from scvdr.products.product import Product
 from scvdr.records.bulk import Rows
-from scvdr.storage.node import Node
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,6 @@ class _Pair:
         self._present = [product for product in (old, new) if product is not None]
         self._name = self._present[0].name
         self._result = Comparison()
-        self._md5 = cache(_md5)
 
     def compare(self) -> Comparison:
         old, new, result = self._old, self._new, self._result
@@ -149,29 +146,26 @@ class _Pair:
         return None
 
     def _files(self, old: Product, new: Product) -> None:
-        """A loose label often outlives an edit of its file, so its checksum is only a warning."""
+        """Add what is wrong with either side's files, beyond their records."""
         result = self._result
+        findings = [*old.file_findings(), *new.file_findings()]
+        for product in (old, new):
+            for file in product.files():
+                findings += assess(file, product).faults
         reported = {failure.path for failure in result.failures}
-        for finding in (*old.file_findings(), *new.file_findings()):
+        for finding in dict.fromkeys(findings):
             if finding.severity == "warning":
                 result.warnings.append(finding)
-            elif finding.path not in reported:
+            elif finding.path in reported:
+                continue
+            elif finding.code == "checksum" and not self._setting.is_in_bundle:
+                # A loose label often outlives an edit of its file, whose values were compared.
+                result.warnings.append(replace(finding, severity="warning"))
+            else:
                 result.add(Difference.of(finding))
-        if new.standard == "PDS4" and new.label_file is not None:
-            for finding in check_files(new.label_file, new.label, self._md5):
-                if finding.path in reported:
-                    continue
-                if self._setting.is_in_bundle:
-                    result.add(Difference.of(finding))
-                else:
-                    result.warnings.append(replace(finding, severity="warning"))
 
     def _checksum(self, product: Product | None) -> str | None:
         with suppress(ScvdrError):
             if product is not None and self._setting.wants_checksums:
-                return self._md5(product.file_of())
+                return product.file_of().digest("md5")
         return None
-
-
-def _md5(file: Node) -> str:
-    return file.digest("md5")

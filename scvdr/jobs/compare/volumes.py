@@ -9,6 +9,7 @@ from itertools import zip_longest
 from scvdr.errors import ScvdrError
 from scvdr.jobs.compare.report import Comparison, Difference
 from scvdr.pds3.pointers import is_volume_root
+from scvdr.products.integrity import assess
 from scvdr.products.subset import SUBSET_FILE
 from scvdr.products.survey import Holding, Survey
 from scvdr.storage.names import name_key
@@ -62,6 +63,9 @@ def _by_path(holding: Holding) -> dict[str, Node]:
 
 
 def _compare(old: Node, new: Node, result: Comparison) -> None:
+    if faults := assess(old).faults or assess(new).faults:
+        result.fail(faults[0])
+        return
     try:
         if max(old.size, new.size) > _LONGEST_TEXT:
             was, now = (b"\0" + file.digest("sha256").encode() for file in (old, new))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Unpack
 
@@ -19,7 +20,7 @@ from scvdr.jobs.export.leftovers import warn_of_leftovers
 from scvdr.jobs.export.provenance import request_of
 from scvdr.jobs.export.report import ExportReport
 from scvdr.products.opening import Sources
-from scvdr.storage.output import prepare_folder
+from scvdr.storage.output import claim_folder, refuse_inputs
 
 _ALL_FORMATS: dict[str, Format | LayerFormat] = {**FORMATS, **LAYER_FORMATS}
 
@@ -62,14 +63,16 @@ def export(
     selection = Selection(criteria, law=law)
     report, folder = ExportReport(frame=selection.frame), Path(out).absolute()
     chosen = selection.choose(sources, report)
-    if chosen.products:
-        prepare_folder(Path(out))
+    if isinstance(region := criteria.get("region"), str | os.PathLike):
+        for kind in {str(product.kind).lower() for product in chosen.products}:
+            refuse_inputs(Path(out, kind + _ALL_FORMATS[format].suffix), [Path(region)])
     job = (
         LayerExport(folder, format, selection, salvage, shape)
         if format in LAYER_FORMATS
         else FileExport(folder, format, selection, salvage)
     )
-    flagged = job.run(chosen, report, executor, progress)
+    with claim_folder(Path(out)) if chosen.products else nullcontext():
+        flagged = job.run(chosen, report, executor, progress)
     report.empty = sorted([*report.empty, *(product.name for product in chosen.ruled_out)])
     report.flagged = flagged.total
     selection.report(flagged)

@@ -1,4 +1,4 @@
-"""Download a parcel into a hidden folder, verify it there, and only then give it its names."""
+"""Download a parcel into a hidden folder, judge it, and only then give it its names."""
 
 from __future__ import annotations
 
@@ -6,68 +6,62 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from scvdr.errors import Finding, ScvdrError, collect_warnings, error, warn
+from scvdr.batch.outputs import holds_sound_file
+from scvdr.codes import Trait
+from scvdr.errors import Finding, ScvdrError, error, warn
 from scvdr.jobs.fetch.mirror import Copy, Parcel
-from scvdr.products.bundle import check_stated_files
-from scvdr.products.discovery import product_at
-from scvdr.products.pds4 import Pds4Product
-from scvdr.storage.downloads import wrong_content
+from scvdr.products.integrity import assess
+from scvdr.storage.fill import with_lost_marked
 from scvdr.storage.folder import local_node
-from scvdr.storage.node import Node
 from scvdr.storage.output import scratch_folder
 
 _CHUNK_BYTES = 16 * 2**20
-_MAY_BE_ANYTHING = (".HTM", ".HTML", ".TXT")
 
 
 def deliver(parcel: Parcel, *, salvage: bool) -> tuple[list[Path], list[Finding]]:
-    """The files that were named, and what is wrong with those that `salvage` let through."""
-    home = parcel.copies[0].target.parent
-    with scratch_folder(home) as stage:
+    """Return the files that were named, and what is wrong with those that `salvage` let through."""
+    with scratch_folder(parcel.copies[0].target.parent) as stage:
         drafts = {copy: stage / copy.target.name for copy in parcel.copies}
         for copy, draft in drafts.items():
-            if copy.file:
-                _download(copy.file, copy.size, draft)
-            else:
-                shutil.copyfile(copy.target, draft)
-        faults = _verify(parcel, drafts) if parcel.is_product else []
-        if faults and not salvage:
-            raise ScvdrError(faults[0].adding("It was not kept; --salvage would keep it."))
-        for copy in parcel.wanted:
+            _download(copy, draft)
+        faults = {copy: _faults_of(copy, drafts[copy], parcel) for copy in parcel.wanted}
+        first = next((found[0] for found in faults.values() if found), None)
+        if first and not salvage:
+            raise ScvdrError(first.adding("It was not kept; --salvage would keep it."))
+        wanted = [c for c in parcel.wanted if not (faults[c] and holds_sound_file(c.target))]
+        for copy in wanted:
             if copy.target.exists():
-                message = "was replaced, since its size was not the source's"
+                message = "was replaced, since it was damaged or its size was not the source's"
                 warn(Finding("file-size", str(copy.target), message))
-            copy.target.parent.mkdir(parents=True, exist_ok=True)
             drafts[copy].replace(copy.target)
-    return [copy.target for copy in parcel.wanted], [f.adding("It was kept.") for f in faults[:1]]
+    outcome = "It was kept." if wanted == parcel.wanted else "The mirror's sound file stays."
+    return [copy.target for copy in wanted], [first.adding(outcome)] if first else []
 
 
-def _download(file: Node, size: int, draft: Path) -> None:
-    head = b""
+def _faults_of(copy: Copy, draft: Path, parcel: Parcel) -> list[Finding]:
+    """Judge a product where it has arrived, which spares the server a listing of its folder.
+
+    Any other file is judged at its source, since its place there says what it should be.
+    """
+    found = assess(local_node(draft) if parcel.is_product or not copy.file else copy.file)
+    return [replace(fault, path=str(copy.file)) for fault in found.faults]
+
+
+def _download(copy: Copy, draft: Path) -> None:
+    file = copy.file
+    if file is None:
+        shutil.copyfile(copy.target, draft)
+        return
     with draft.open("wb") as out:
-        for offset in range(0, size, _CHUNK_BYTES):
-            chunk = file.store.read(file.parts, offset, _CHUNK_BYTES)
-            head = head or chunk
-            out.write(chunk)
-        if out.tell() != size:
-            message = f"only {out.tell():,} of its {size:,} bytes arrived"
-            raise error("download-failed", file, message)
-    accident = wrong_content(head, str(file))
-    if accident and file.suffix not in _MAY_BE_ANYTHING and (head or file.suffix != ".CSV"):
-        raise ScvdrError(accident)
-
-
-def _verify(parcel: Parcel, drafts: dict[Copy, Path]) -> list[Finding]:
-    """Follow each table to its end, and hold the files to the label's sizes and checksums."""
-    faults: list[Finding] = []
-    with collect_warnings():  # doubts about the values are for `check`
         try:
-            product = product_at(local_node(drafts[parcel.copies[0]]))
-            if isinstance(product, Pds4Product):
-                faults += check_stated_files(product)
-            for table in product.tables if product.kind else ():
-                product.locate(table)
+            for offset in range(0, copy.size, _CHUNK_BYTES):
+                out.write(file.store.read(file.parts, offset, _CHUNK_BYTES))
         except ScvdrError as fault:
-            faults.append(fault.finding)
-    sources = {draft.name: str(copy.file or copy.target) for copy, draft in drafts.items()}
-    return [replace(f, path=sources.get(Path(f.path).name, f.path)) for f in faults]
+            if not fault.finding.has(Trait.MEDIUM):
+                raise
+            out.seek(0)
+            out.write(with_lost_marked(file.as_stored()))
+            return
+        if out.tell() != copy.size:
+            message = f"only {out.tell():,} of its {copy.size:,} bytes arrived"
+            raise error("download-failed", file, message)

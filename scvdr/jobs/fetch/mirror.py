@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from scvdr.batch.outputs import holds_sound_file
 from scvdr.errors import Finding, bad_request, error
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE, Subset
 from scvdr.products.volume import Volume
-from scvdr.storage.folder import FolderStore, local_node
+from scvdr.storage.folder import local_node, local_paths
 from scvdr.storage.names import clean_name, safe_name
 from scvdr.storage.node import Node, Parts
-from scvdr.storage.output import prepare_folder, write_bytes
+from scvdr.storage.output import lies_in, write_bytes
 
 
 class Copy(NamedTuple):
@@ -67,14 +68,30 @@ class Mirror:
 
     def write_note(self, indexed: list[Parts], found: list[Product], parcels: list[Parcel]) -> None:
         """Before any data, so that a fetch that is killed checks as incomplete, not as small."""
+        if earlier := Volume(local_node(self.folder)).subset:  # another run may just have ended
+            self._note.products += earlier.products
+            self._note.sizes |= earlier.sizes
         products = ["/".join(path) for path in indexed]
         files = (product.label_file or product.file_of() for product in found)
         products += (self._path_of(self._target(file)) for file in files)
         self._note.products = sorted({*self._note.products, *products})
-        for parcel in parcels:
-            self._note.sizes.update({self._path_of(c.target): c.size for c in parcel.copies})
-        prepare_folder(self.folder)
+        for copy in (copy for parcel in parcels for copy in parcel.copies):
+            size = _size_of(copy.target)
+            is_kept = size != copy.size and holds_sound_file(copy.target)
+            self._note.sizes[self._path_of(copy.target)] = size if size and is_kept else copy.size
         write_bytes(self.folder / SUBSET_FILE, self._note.to_bytes())
+
+    def note_arrivals(self, parcels: list[Parcel], written: set[Path]) -> None:
+        """Enter the sizes of the files that replaced sound ones, which `write_note` held back."""
+        sizes = {
+            self._path_of(c.target): c.size
+            for p in parcels
+            for c in p.wanted
+            if c.target in written
+        }
+        if any(self._note.sizes[path] != size for path, size in sizes.items()):
+            self._note.sizes.update(sizes)
+            write_bytes(self.folder / SUBSET_FILE, self._note.to_bytes())
 
     def _go_on_from(self, here: Volume) -> None:
         earlier = here.subset
@@ -89,15 +106,13 @@ class Mirror:
             self._note.products = ["/".join(path.split("/")[-2:]) for path in paths]
 
     def _refuse_own_source(self) -> None:
-        if isinstance(self._root.store, FolderStore):
-            source = Path(self._root.store.location, *self._root.parts).resolve()
-            if self.folder.resolve().is_relative_to(source):
-                raise bad_request("lies in the source, which is never written to", self.folder)
+        if any(lies_in(self.folder, source) for source in local_paths(self._root)):
+            raise bad_request("lies in the source, which is never written to", self.folder)
 
     def _ask_for(self, path: Parts) -> Copy | None:
         if spelling := self._spellings.get("/".join(path).upper()):
             target, size = self._inside(tuple(spelling.split("/"))), self._note.sizes[spelling]
-            if _size_of(target) == size:
+            if _size_of(target) == size and holds_sound_file(target):
                 return Copy(None, target, size)
         file = self._root.store.guess(self._root.parts, path)
         return self._copy(file) if file else None
@@ -107,7 +122,8 @@ class Mirror:
         size = self._note.sizes.get(self._path_of(target))
         if size is None or size != _size_of(target):
             size = file.store.size(file.parts)
-        return Copy(None if size == _size_of(target) else file, target, size)
+        is_there = size == _size_of(target) and holds_sound_file(target)
+        return Copy(None if is_there else file, target, size)
 
     def _target(self, file: Node) -> Path:
         depth = len(self._root.parts)

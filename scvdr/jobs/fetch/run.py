@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 from scvdr.batch.account import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
@@ -17,12 +18,13 @@ from scvdr.errors import ScvdrError, bad_request
 from scvdr.jobs.fetch.delivery import deliver
 from scvdr.jobs.fetch.mirror import Mirror, Parcel
 from scvdr.jobs.fetch.sources import Origin, origins
-from scvdr.jobs.fetch.wishes import wishes_for
+from scvdr.jobs.fetch.wishes import Wishes, wishes_for
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
 from scvdr.storage.connections import limiting_connections
 from scvdr.storage.locate import Source
 from scvdr.storage.node import Node, Parts
+from scvdr.storage.output import claim_folder
 
 _WITHIN_A_FILE = ("columns", "where", "flagged")
 
@@ -76,50 +78,63 @@ def fetch(
     if connections < 1:
         raise bad_request(f"connections must be 1 or more, not {connections}")
     report = FetchReport()
-    parcels: list[Parcel] = []
-    with limiting_connections(connections), ThreadPoolExecutor(connections) as pool:
+    with ExitStack() as stack:
+        stack.enter_context(limiting_connections(connections))
+        pool = stack.enter_context(ThreadPoolExecutor(connections))
         found = origins(source, Path(folder), Selection(criteria), report)
-        notes = [_plan(origin, parcels, report, pool, progress) for origin in found]
+        plans = list(filter(None, (_plan(each, report, pool, progress) for each in found)))
+        parcels = [parcel for plan in plans for parcel in plan.parcels]
         wanted = [copy for parcel in parcels for copy in parcel.wanted]
         report.files, report.bytes = len(wanted), sum(copy.size for copy in wanted)
         report.skipped = [c.target for parcel in parcels for c in parcel.copies if not c.file]
         if announce:
             announce(report)
-        if not dry_run:
-            for write_note in filter(None, notes):
-                write_note()
-            # Formats come before the products, which are verified with them.
-            for is_product in (False, True):
-                due = [each for each in parcels if each.wanted and each.is_product == is_product]
-                outcomes = run_tasks(partial(deliver, salvage=salvage), due, pool, progress)
-                for written, faults in results_of(outcomes, report.failures):
-                    report.written += written
-                    report.failures += faults
+        if dry_run:
+            return report
+        for plan in plans:
+            stack.enter_context(claim_folder(plan.mirror.folder))
+            plan.mirror.write_note(plan.wishes.indexed, plan.wishes.found, plan.parcels)
+        # Formats come before the products, which are judged by them.
+        for is_product in (False, True):
+            due = [each for each in parcels if each.wanted and each.is_product == is_product]
+            outcomes = run_tasks(partial(deliver, salvage=salvage), due, pool, progress)
+            for written, faults in results_of(outcomes, report.failures):
+                report.written += written
+                report.failures += faults
+        for plan in plans:
+            plan.mirror.note_arrivals(plan.parcels, set(report.written))
     return report
 
 
+class _Plan(NamedTuple):
+    """What is to be taken from one volume."""
+
+    mirror: Mirror
+    wishes: Wishes
+    parcels: list[Parcel]
+
+
 def _plan(
-    origin: Origin,
-    parcels: list[Parcel],
-    report: FetchReport,
-    pool: Executor,
-    progress: Progress | None,
-) -> Callable[[], None] | None:
-    """Add one volume's parcels, and give what writes its note; None if nothing is taken from it."""
+    origin: Origin, report: FetchReport, pool: Executor, progress: Progress | None
+) -> _Plan | None:
+    """Return one volume's plan; None if nothing is taken from it."""
     try:
-        indexed, found, others = wishes_for(origin.volume, origin.choice, report)
+        wishes = wishes_for(origin.volume, origin.choice, report)
     except ScvdrError as fault:
         report.failures.append(fault.finding)
         return None
-    if not (indexed or found or others):
+    if not any(wishes):
         return None
     mirror = Mirror(origin.volume, origin.folder)
-    wishes: Sequence[Parts | Product | Node] = [*_each_once(others), *indexed, *found]
-    own = list(results_of(run_tasks(mirror.parcel, wishes, pool, progress), report.failures))
-    report.failures += (fault for parcel in own for fault in parcel.faults)
-    report.products += len(indexed) + len(found)
-    parcels += own
-    return partial(mirror.write_note, indexed, found, own)
+    items: Sequence[Parts | Product | Node] = [
+        *_each_once(wishes.others),
+        *wishes.indexed,
+        *wishes.found,
+    ]
+    parcels = list(results_of(run_tasks(mirror.parcel, items, pool, progress), report.failures))
+    report.failures += (fault for parcel in parcels for fault in parcel.faults)
+    report.products += len(wishes.indexed) + len(wishes.found)
+    return _Plan(mirror, wishes, parcels)
 
 
 def _each_once(files: Iterable[Node]) -> list[Node]:

@@ -16,7 +16,8 @@ from scvdr.table.jsonable import jsonable
 from scvdr.version import VERSION
 
 _CONTEXT = "urn:nasa:pds:context"
-_ORIGIN = f"Migrated from PDS3 by scvdr {VERSION}; not an official PDS release."
+_SIGNATURE = "Migrated from PDS3 by scvdr"
+_ORIGIN = f"{_SIGNATURE} {VERSION}; not an official PDS release."
 _MAGELLAN = Dictionary(
     "mgn",
     "http://pds.nasa.gov/pds4/mission/mgn/v1",
@@ -26,6 +27,11 @@ _MAGELLAN = Dictionary(
 _PHASES = ("Aerobraking", "Primary Mission", *(f"Mapping Cycle {n}" for n in range(1, 7)))
 _LAST_ORBIT = 20000
 _TIME = re.compile(r"\d{4}-\d\d-\d\d(T\d\d(:\d\d(:\d\d(\.\d{1,6})?)?)?)?", re.ASCII)
+
+
+def is_ours(label: bytes) -> bool:
+    """Return whether any release of scvdr wrote this label."""
+    return _SIGNATURE.encode() in b" ".join(label.split())
 
 
 def collection_id(kind: str) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
+from typing import TypeGuard
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -17,7 +18,12 @@ from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Selection
 from scvdr.errors import Finding, bad_request, error, warn
 from scvdr.jobs.migrate import labels
-from scvdr.jobs.migrate.inventories import bundle_identifier, write_bundle
+from scvdr.jobs.migrate.inventories import (
+    announce_bundle,
+    bundle_identifier,
+    refuse_foreign_labels,
+    write_bundle,
+)
 from scvdr.jobs.migrate.padding import pad
 from scvdr.magellan.kinds import Orbits
 from scvdr.pds3.label import text_of
@@ -27,8 +33,8 @@ from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.records.placement import Placement
 from scvdr.sfdu import units as sfdu
-from scvdr.sfdu.chain import Chain
-from scvdr.storage.output import atomic, prepare_folder
+from scvdr.sfdu.chain import Chain, warnings_of
+from scvdr.storage.output import atomic, claim_folder
 
 # The Schematron allows only the agencies' prefixes, so it is the bundle's name that disowns NASA.
 DEFAULT_LID_PREFIX = "urn:nasa:pds:unofficial_scvdr_copy"
@@ -72,25 +78,39 @@ def migrate(
     products = Selection({"kind": kind, "orbits": orbits}).products(sources, report)
     if not products:
         return report
-    prepare_folder(folder)
     task = partial(_migrate_product, folder.absolute(), prefix)
-    outcomes = run_tasks(task, products, executor, progress)
-    for result in results_of(outcomes, report.failures):
-        if isinstance(result, Path):
-            report.written.append(folder / result)
-        else:
-            report.empty.append(result)
-    write_bundle(folder, prefix, report.failures)
+    ours = [product for product in products if _is_migratable(product)]
+    with claim_folder(folder):
+        refuse_foreign_labels(folder, prefix, map(_label_path, ours))
+        announce_bundle(folder, prefix, {product.about.name for product in ours})
+        for result in results_of(run_tasks(task, products, executor, progress), report.failures):
+            if isinstance(result, Path):
+                report.written.append(folder / result)
+            else:
+                report.empty.append(result)
+        write_bundle(folder, prefix, report.failures)
     return report
+
+
+def _is_migratable(product: Product) -> TypeGuard[MagellanProduct]:
+    return isinstance(product, MagellanProduct) and product.about.is_scvdr and bool(product.orbit)
+
+
+def _label_path(product: MagellanProduct) -> Path:
+    """Return where a product's label goes in the bundle: as in NASA's, by twenty orbits."""
+    orbit = product.orbit or 0
+    first = (orbit - 1) // _ORBITS_A_FOLDER * _ORBITS_A_FOLDER + 1
+    name = f"{product.about.name.lower()}{orbit:05d}_{product.version or 1}.xml"
+    return Path("data", f"{first:04d}_{first + _ORBITS_A_FOLDER - 1:04d}", name)
 
 
 def _migrate_product(out: Path, prefix: str, product: Product) -> Path | str:
     """The new label's path below `out`; or the product's name, if it has no records."""
-    if not (isinstance(product, MagellanProduct) and product.about.is_scvdr and product.orbit):
+    if not _is_migratable(product):
         raise error("unsupported", product.path, "only SCVDR's PDS3 products are migrated")
     with product.data_file.held():
         chain = product.follow()
-        for oddity in chain.oddities:
+        for oddity in warnings_of(chain):
             warn(oddity)
         if len(chain.rows):
             return _write_product(out, prefix, product, chain)
@@ -100,17 +120,14 @@ def _migrate_product(out: Path, prefix: str, product: Product) -> Path | str:
 
 
 def _write_product(out: Path, prefix: str, product: MagellanProduct, chain: Chain) -> Path:
-    orbit = product.orbit or 0
     layout, records = pad(chain.rows)
     opening = sfdu.build_label(product.about.data_type, layout.size - sfdu.LABEL_BYTES)
     records[:, : sfdu.LABEL_BYTES] = np.frombuffer(opening, np.uint8)
     data, start = chain.rows.data, chain.preamble.stop
     pieces = data[:start], records.reshape(-1).data, data[slice(*chain.trailer)]
 
-    name = f"{product.about.name.lower()}{orbit:05d}"
-    first = (orbit - 1) // _ORBITS_A_FOLDER * _ORBITS_A_FOLDER + 1
-    folder = Path("data", f"{first:04d}_{first + _ORBITS_A_FOLDER - 1:04d}")
-    path = folder / f"{name}_{product.version or 1}.xml"
+    path = _label_path(product)
+    name = path.stem.partition("_")[0]
     data_path = out / path.with_suffix(".dat")
     origin = f"{product.name} of volume {product.volume_id or 'unknown'}."
     label = labels.product_label(

@@ -47,6 +47,7 @@ def mount(
     if root.parts and root.store.origins and (cut := root.store.refusal_to_list(())):
         warn(cut)
     fuse, tree = _fuse(), Tree(root, lower, on_ready)
+    point = point.absolute()  # FUSE changes the working folder to /
     with _mount_point(point), _signals_left_to_fuse():
         try:
             options = {"foreground": True, "nothreads": True, "ro": True, "fsname": "scvdr"}
@@ -68,11 +69,14 @@ def _fuse() -> Any:
 
 @contextmanager
 def _mount_point(folder: Path) -> Iterator[None]:
-    is_ours = not folder.exists()
+    """Make the folder if need be. Afterwards remove only that, and undo FUSE's change of folder."""
+    is_ours, working_folder = not folder.exists(), Path.cwd()
     folder.mkdir(parents=True, exist_ok=True)
     try:
         yield
     finally:
+        with suppress(OSError):
+            os.chdir(working_folder)
         if is_ours:
             with suppress(OSError):
                 folder.rmdir()

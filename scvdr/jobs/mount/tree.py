@@ -12,8 +12,8 @@ from functools import lru_cache
 from typing import Any
 
 from scvdr.errors import ScvdrError, warn
-from scvdr.products.damage import damage_of
-from scvdr.storage.flaws import Buffer, Span
+from scvdr.products.integrity import Assessment, assess
+from scvdr.storage.flaws import Buffer
 from scvdr.storage.names import distinct_names
 from scvdr.storage.node import Node
 
@@ -23,7 +23,7 @@ _FILES_KEPT = 4
 @dataclass(frozen=True)
 class _File:
     data: Buffer
-    bad: list[Span]
+    assessment: Assessment
 
 
 class Tree:
@@ -63,13 +63,13 @@ class Tree:
     def open(self, path: str, info: Any) -> int:
         with _as_os_error():
             # The system's cache reads ahead in pages, and would fail good bytes along with bad.
-            info.direct_io = bool(self._loaded(self._find(path)).bad)
+            info.direct_io = self._loaded(self._find(path)).assessment.is_damaged
         return 0
 
     def read(self, path: str, size: int, offset: int, fh: object = None) -> bytes:
         with _as_os_error():
             file = self._loaded(self._find(path))
-        if any(start < offset + size and offset < stop for start, stop in file.bad):
+        if file.assessment.spoils(offset, offset + size):
             # A short read would pass for the end of the file in many old programs.
             raise OSError(errno.EIO, os.strerror(errno.EIO))
         return bytes(file.data[offset : offset + size])
@@ -99,10 +99,10 @@ class Tree:
 def _load(file: Node) -> _File:
     """Fill can only be told from data in the whole file, so that is read at once."""
     with file.held():
-        damage, data = damage_of(file), file.as_stored().data
-    for finding in (*damage.faults[:1], *damage.doubts):
+        found, data = assess(file), file.as_stored().data
+    for finding in (*found.faults[:1], *found.doubts):
         warn(finding)
-    return _File(data, damage.lost)
+    return _File(data, found)
 
 
 @contextmanager

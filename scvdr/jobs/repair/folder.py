@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from scvdr.batch.outputs import holds_sound_file
 from scvdr.batch.runner import Progress
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.repair import verdict
@@ -14,17 +16,22 @@ from scvdr.jobs.repair.merging import CONFLICT, runs_of
 from scvdr.jobs.repair.rebuilding import Rebuilt, rebuild
 from scvdr.jobs.repair.report import Loss, RepairReport
 from scvdr.jobs.repair.rips import MergedRips, have_one_layout
-from scvdr.jobs.repair.versions import MergedFile, Version, difference, merge_versions
+from scvdr.jobs.repair.versions import MergedFile, Version, difference, fallbacks, merge_versions
 from scvdr.products.contents import volume_root_in
 from scvdr.products.discovery import data_identity
+from scvdr.products.integrity import Assessment, assess
+from scvdr.products.subset import SUBSET_FILE, Subset
+from scvdr.products.volume import Volume
 from scvdr.storage.archives.tree import ArchiveStore
 from scvdr.storage.disc.iso9660 import IsoStore
-from scvdr.storage.fill import SECTOR
+from scvdr.storage.fill import SECTOR, holds_text, pattern_of, with_lost_marked
 from scvdr.storage.flaws import Span, merged
 from scvdr.storage.folder import local_node
 from scvdr.storage.names import distinct_names, is_litter
 from scvdr.storage.node import Node, Parts
-from scvdr.storage.output import move_into, scratch_folder, set_date
+from scvdr.storage.output import move_into, scratch_folder, set_date, write_bytes
+
+_KEPT = "That is so in the copies; the sound file that was there is kept."
 
 
 @dataclass
@@ -36,6 +43,8 @@ class _Listing:
     folders: set[Parts] = field(default_factory=set)
     unlisted: dict[Parts, Finding] = field(default_factory=dict)
     rebuilt: Rebuilt = field(default_factory=Rebuilt)
+    unnamed: dict[Parts, Node] = field(default_factory=dict)
+    subset: Subset | None = None
 
 
 def repair_folder(copies: Sequence[Copy], report: RepairReport, progress: Progress | None) -> None:
@@ -44,16 +53,26 @@ def repair_folder(copies: Sequence[Copy], report: RepairReport, progress: Progre
     _note_unlisted(listings, report)
     files = _by_name(listings)
     with scratch_folder(report.output.absolute().parent) as draft:
-        holes = {}
-        for done, (parts, nodes) in enumerate(files.items(), 1):
-            if (missing := _write(draft.joinpath(*parts), parts, nodes, report)) is not None:
+        # Labels and formats come first, since the data files are judged by them.
+        order = sorted(files, key=lambda parts: not holds_text(parts[-1]))
+        holes: dict[Parts, list[Span]] = {}
+        for done, parts in enumerate(order, 1):
+            missing = _write(draft.joinpath(*parts), parts, files[parts], report)
+            if missing is not None:
                 holes[parts] = missing
             if progress:
                 progress(done, len(files))
+        _write_unnamed(draft, listings, report)
+        _write_subset_note(draft, listings)
         root = local_node(draft)
-        for parts, missing in holes.items():
-            damage = verdict.damage_in(Node(root.store, (*root.parts, *parts), False))
-            verdict.note_damage("/".join(parts), verdict.with_holes(damage, missing), report)
+        for parts in sorted(holes):
+            found = assess(Node(root.store, (*root.parts, *parts), False))
+            found = verdict.with_holes(found, holes[parts])
+            if found.is_damaged and holds_sound_file(earlier := report.output.joinpath(*parts)):
+                shutil.copy2(earlier, draft.joinpath(*parts))
+                report.findings.append(_warning(replace(found.faults[0], path=str(earlier)), _KEPT))
+                found = Assessment()
+            verdict.note_file("/".join(parts), found, report)
         verdict.note_missing(root, report)
         move_into(draft, report.output)
 
@@ -93,9 +112,14 @@ def _list(root: Node, listing: _Listing) -> None:
     is_archive = isinstance(root.store, ArchiveStore)
     if cut := is_archive and root.store.refusal_to_list(()):
         refusals[str(root)] = cut
+    if root.store.is_remote and refusals:  # a server may show other pages than its listings
+        for product in Volume(root).indexed_products or ():
+            listing.files |= {file.parts[depth:]: file for file in product.files()}
     for node in (root, *nodes):
         parts = names[node.parts[depth:]]
-        if not node.is_folder:
+        if _key(parts) == (SUBSET_FILE.upper(),):
+            listing.subset = Volume(root).subset
+        elif not node.is_folder:
             listing.files[parts] = node
         elif refusal := refusals.get(str(node)):
             listing.unlisted[_key(parts)] = refusal
@@ -116,8 +140,41 @@ def _note_unlisted(listings: list[_Listing], report: RepairReport) -> None:
             report.rebuilt += [name for name in names if name not in report.rebuilt]
             report.findings += [each for each in rebuilt.faults if each not in report.findings]
         else:
-            for parts in rebuilt.unnamed:
-                listing.files.pop(parts, None)
+            for parts in filter(listing.files.__contains__, rebuilt.unnamed):
+                listing.unnamed[parts] = listing.files.pop(parts)
+
+
+def _write_unnamed(draft: Path, listings: list[_Listing], report: RepairReport) -> None:
+    """Keep the pieces without a name that hold anything which the named files do not."""
+    pieces = {parts: node for listing in listings for parts, node in listing.unnamed.items()}
+    known: set[int] = set()
+    for path in filter(Path.is_file, draft.rglob("*")) if pieces else ():
+        known |= _sector_hashes(path.read_bytes())
+    for parts, node in pieces.items():
+        data = with_lost_marked(node.as_stored())
+        if not _sector_hashes(bytes(data)) <= known:
+            write_bytes(draft.joinpath(*parts), data)
+            report.files += 1
+            message = f"these {len(data):,} bytes carry no name, and no other copy has them"
+            report.findings.append(Finding("unnamed", str(report.output.joinpath(*parts)), message))
+
+
+def _sector_hashes(data: bytes) -> set[int]:
+    sectors = (data[start : start + SECTOR] for start in range(0, len(data), SECTOR))
+    return {
+        hash(each.rstrip(b"\0")) for each in sectors if not pattern_of(each.ljust(SECTOR, b"\0"))
+    }
+
+
+def _write_subset_note(draft: Path, listings: list[_Listing]) -> None:
+    """Only subsets add up to a subset. With one whole copy, all of the disc is expected."""
+    notes = [listing.subset for listing in listings if listing.subset]
+    if len(notes) == len(listings):
+        products = sorted({path for note in notes for path in note.products})
+        sizes = {path: size for note in notes for path, size in note.sizes.items()}
+        write_bytes(
+            draft / SUBSET_FILE, replace(notes[0], products=products, sizes=sizes).to_bytes()
+        )
 
 
 def _by_name(listings: list[_Listing]) -> dict[Parts, list[tuple[str, Node]]]:
@@ -145,7 +202,7 @@ def _write(
         return None
     if data_identity(parts[-1]) and (pair := difference(versions)):
         raise other_disc(pair[0].copy, pair[1].copy, f"their {name} have nothing in common")
-    found = merge_versions(versions)
+    found = _best_merge(path, versions)
     report.findings += (_warning(each, "It was not used.") for each in found.set_aside)
     report.note_origins(name, found.merged.origins, found.size, [v.copy for v in found.used])
     holes = _holes(found)
@@ -153,12 +210,38 @@ def _write(
         is_conflict = CONFLICT in found.merged.origins
         cause = "its copies differ, without a majority" if is_conflict else "all of it is lost"
         report.lost.append(Loss(name, cause, tuple(holes)))
+        path.unlink()
         return None
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(found.merged.data.ravel()[: found.size].data)
     first = found.used[0].file
     set_date(path, first.store.modified(first.parts))
     return holes
+
+
+def _best_merge(path: Path, versions: list[Version]) -> MergedFile:
+    """Write the merge of all versions, unless fewer of them give a better file."""
+
+    def written(merge: MergedFile) -> MergedFile:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.unlink(missing_ok=True)
+        path.write_bytes(merge.merged.data.ravel()[: merge.size].data)
+        return merge
+
+    def judged(merge: MergedFile) -> Assessment:
+        return verdict.with_holes(assess(local_node(path)), _holes(merge))
+
+    best = written(merge_versions(versions))
+    if all(version.data == versions[0].data for version in versions):
+        return best
+    found = judged(best)
+    if not found.is_damaged:
+        return best
+    rank = found.rank
+    for chosen in fallbacks(versions):
+        merge = written(merge_versions(chosen))
+        if (other := judged(merge).rank) > rank:
+            faults = [each.assessment.faults[:1] for each in versions if each not in chosen]
+            best, rank = replace(merge, set_aside=[f for each in faults for f in each]), other
+    return written(best)
 
 
 def _readable(nodes: list[tuple[str, Node]], report: RepairReport) -> Iterator[Version]:

@@ -13,23 +13,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scvdr.batch.runner import Progress
-from scvdr.errors import Finding, ScvdrError
+from scvdr.errors import Finding, ScvdrError, bad_request
 from scvdr.jobs.repair import verdict
 from scvdr.jobs.repair.merging import LOST, Merged, runs_of
 from scvdr.jobs.repair.rebuilding import rebuild
 from scvdr.jobs.repair.report import RepairReport
 from scvdr.jobs.repair.rips import MergedRips
-from scvdr.products.damage import Damage
+from scvdr.products.integrity import Assessment, assess
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.directory import Entry
 from scvdr.storage.disc.iso9660 import IsoStore
-from scvdr.storage.disc.mapfile import map_text
+from scvdr.storage.disc.mapfile import map_text, read_map
 from scvdr.storage.disc.track import Medium, Track
-from scvdr.storage.fill import SECTOR
-from scvdr.storage.flaws import Span
+from scvdr.storage.fill import SECTOR, holds_text
+from scvdr.storage.flaws import Span, without
 from scvdr.storage.folder import local_node
 from scvdr.storage.names import clean_name
-from scvdr.storage.node import Node
+from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import atomic, write_bytes
 from scvdr.version import VERSION
 
@@ -44,14 +44,27 @@ def repair_image(rips: dict[str, Medium], report: RepairReport, progress: Progre
     """Write `report.output` and its map, and fill in the report."""
     with atomic(report.output) as path:
         origins, suspects = _write_merged(MergedRips(list(rips.values())), path, progress)
-        draft = _Draft(path, str(report.output), origins)
+        draft = _Draft(path, str(report.output), origins, rips)
         draft.rebuild_directories(report)
         draft.judge(suspects, report)
         size = len(origins) * SECTOR
         report.note_origins(report.output.name, origins, size, list(rips))
         report.lost_sectors = [(start // SECTOR, stop // SECTOR) for start, stop in draft.unread()]
         report.map_file = map_beside(report.output)
+        _refuse_to_lose(report.map_file, draft.unread(), size, report)
         write_bytes(report.map_file, map_text(size, draft.unread(), f"scvdr {VERSION}").encode())
+
+
+def _refuse_to_lose(earlier_map: Path, unread: list[Span], size: int, report: RepairReport) -> None:
+    """Refuse to replace an earlier image by one that lacks sectors which that has."""
+    if report.ok or not (earlier_map.is_file() and report.output.is_file()):
+        return
+    with suppress(ScvdrError):
+        gained = without(unread, read_map(local_node(earlier_map)))
+        if not gained or report.output.stat().st_size != size:
+            return
+    message = "has sectors that these copies lack; name it as one more copy, with another output"
+    raise bad_request(message, report.output)
 
 
 def _write_merged(
@@ -92,8 +105,11 @@ def _merged_ahead(rips: MergedRips, firsts: range) -> Generator[Merged, None, No
 class _Draft:
     """The merged image. Whatever turns out to be lost is entered in `origins`."""
 
-    def __init__(self, path: Path, location: str, origins: NDArray[np.int16]) -> None:
+    def __init__(
+        self, path: Path, location: str, origins: NDArray[np.int16], rips: dict[str, Medium]
+    ) -> None:
         self._path, self._location, self._origins = path, location, origins
+        self._rips = rips
 
     def unread(self) -> list[Span]:
         runs = runs_of(self._origins <= LOST)
@@ -117,18 +133,47 @@ class _Draft:
         except ScvdrError as fault:
             report.findings.append(replace(fault.finding, message="no file could be found in it"))
             return
-        found = list(Node(store, (), True).walk())
-        report.findings += [*store.sessions.faults, *(f for f in found if isinstance(f, Finding))]
-        files = [each for each in found if isinstance(each, Node) and not each.is_folder]
+        met = list(Node(store, (), True).walk())
+        report.findings += [*store.sessions.faults, *(f for f in met if isinstance(f, Finding))]
+        files = [each for each in met if isinstance(each, Node) and not each.is_folder]
         self._lose_stray_fill(store, files, suspects)
-        root = Node(IsoStore(self._track(), self._location), (), True)
-        for parts in (file.parts for file in files):
-            damage = verdict.damage_in(Node(root.store, parts, False))
-            if self._lose_ranges(store.entry(parts), damage):
-                root = Node(IsoStore(self._track(), self._location), (), True)
-                damage = verdict.damage_in(Node(root.store, parts, False))
-            verdict.note_damage("/".join(map(clean_name, parts)), damage, report)
+        root = self._root()
+        # Labels and formats come first, since the data files are judged by them.
+        for parts in sorted((file.parts for file in files), key=lambda p: not holds_text(p[-1])):
+            found = assess(Node(root.store, parts, False))
+            if found.is_damaged and self._take_sound_copy(store, parts, report):
+                root = self._root()
+                found = assess(Node(root.store, parts, False))
+            if self._lose_ranges(store.entry(parts), found):
+                root = self._root()
+                found = assess(Node(root.store, parts, False))
+            verdict.note_file("/".join(map(clean_name, parts)), found, report)
+        report.lost.sort(key=lambda loss: loss.file)
         verdict.note_missing(root, report)
+
+    def _take_sound_copy(self, store: IsoStore, parts: Parts, report: RepairReport) -> bool:
+        """Take a file from the rips that have it sound, if they agree. Return whether any has."""
+        sound: dict[str, tuple[int, str, Medium]] = {}
+        for number, (name, rip) in enumerate(self._rips.items()):
+            file = Node(IsoStore(rip, name, store.sessions.medium), parts, False)
+            if len(self._rips) > 1 and not assess(file).is_damaged:
+                sound.setdefault(file.digest("md5"), (number, name, rip))
+        if len(sound) != 1:
+            return False
+        ((number, name, rip),) = sound.values()
+        with self._path.open("r+b") as image:
+            for start, size in store.entry(parts).extents:
+                first, stop = start // SECTOR, -(-(start + size) // SECTOR)
+                image.seek(first * SECTOR)
+                image.write(rip.sectors(first, stop - first).data.tobytes())
+                self._origins[first:stop] = number
+        path = "/".join((self._location, *map(clean_name, parts)))
+        message = f"its copies differ; all of it is taken from {name}, where it is sound"
+        report.findings.append(Finding("name-conflict", path, message, "warning"))
+        return True
+
+    def _root(self) -> Node:
+        return Node(IsoStore(self._track(), self._location), (), True)
 
     def _lose_stray_fill(self, store: IsoStore, files: list[Node], suspects: list[int]) -> None:
         """A pattern is no data where it runs past a file's end; nor are zeros in a path table."""
@@ -141,11 +186,13 @@ class _Draft:
         for sector in (*blank, *(each for each in suspects if not is_inside[each])):
             self._lose(sector, sector + 1)
 
-    def _lose_ranges(self, entry: Entry, damage: Damage) -> bool:
+    def _lose_ranges(self, entry: Entry, found: Assessment) -> bool:
         """Enter a file's lost bytes, and say whether any is news."""
-        is_news, position = False, 0
+        is_news, position, lost = False, 0, found.lost
+        if found.is_damaged and not (lost or found.chain or found.salvage):
+            lost = ((0, entry.size),)  # a fault without a place, so all of it is worth another try
         for place, size in entry.extents:
-            for start, stop in damage.lost:
+            for start, stop in lost:
                 first, last = max(start - position, 0), min(stop - position, size)
                 if first < last:
                     is_news |= self._lose((place + first) // SECTOR, -(-(place + last) // SECTOR))

@@ -100,7 +100,10 @@ class RepairReport:
             parts += [f"{plural(sectors, 'sector')} outside the files lost"] if sectors else []
         else:
             records = sum(len(loss.records or ()) for loss in self.lost)
-            parts = [f"Not whole. {wrote}: {len(self.lost):,} damaged or missing"]
+            losses = (
+                f"{len(self.lost):,} damaged or missing" if self.lost else "some may be missing"
+            )
+            parts = [f"Not whole. {wrote}: {losses}"]
             parts += [f"at least {plural(records, 'record')} lost"] if records else []
             parts += [f"{plural(sectors, 'sector')} lost"] if sectors else []
             parts += [plural(len(self.conflicts), "conflict")] if self.conflicts else []

@@ -17,6 +17,7 @@ from scvdr.jobs.repair.report import RepairReport
 from scvdr.jobs.repair.rips import have_one_layout
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.locate import Source
+from scvdr.storage.output import claim_file, refuse_inputs
 
 
 def repair(
@@ -32,7 +33,8 @@ def repair(
         copies: Paths or URLs of rips in any form. For a folder as `out`, also of folders and
             archives. They are only read.
         out: An image, if it ends in .iso, which gets a ddrescue map beside it; or a folder.
-        overwrite: Replace the image, or files of the same name in the folder.
+        overwrite: Replace the image, or files of the same name in the folder, unless those
+            are sound and the new ones are not.
         progress: Called with the number of sectors or files done, and their total.
 
     Returns:
@@ -46,15 +48,19 @@ def repair(
     with collect_warnings():  # the copies' own damage is what is being mended
         opened = [inputs.open_copy(source) for source in sources]
         inputs.refuse_repeats(opened)
-        for path in (target, map_beside(target)) if is_image else (target,):
-            _check_target(path, is_image, opened, overwrite)
+        outputs = (target, map_beside(target)) if is_image else (target,)
+        for path in outputs:
+            refuse_inputs(path, (given for copy in opened for given in copy.paths))
         inputs.refuse_other_volumes(opened)
         report = RepairReport(target, [copy.name for copy in opened])
         opened = inputs.with_vote(opened)
-        if is_image:
-            repair_image(_rips_of(opened), report, progress)
-        else:
-            repair_folder(opened, report, progress)
+        with claim_file(target):
+            for path in outputs:
+                _check_target(path, is_image, overwrite)
+            if is_image:
+                repair_image(_rips_of(opened), report, progress)
+            else:
+                repair_folder(opened, report, progress)
     return report
 
 
@@ -69,12 +75,7 @@ def _rips_of(copies: Sequence[Copy]) -> dict[str, Medium]:
     return rips
 
 
-def _check_target(path: Path, is_file: bool, copies: Sequence[Copy], overwrite: bool) -> None:
-    real = Path(os.path.realpath(path))
-    for copy in copies:
-        for given in (Path(os.path.realpath(each)) for each in copy.paths):
-            if real.is_relative_to(given) or given.is_relative_to(real):
-                raise bad_request(f"would overlap {copy.name}, which is never written to", path)
+def _check_target(path: Path, is_file: bool, overwrite: bool) -> None:
     if path.exists() and path.is_dir() == is_file:
         raise bad_request(f"is {'a folder' if is_file else 'a file; an image ends in .iso'}", path)
     if path.exists() and not overwrite and (is_file or any(path.iterdir())):

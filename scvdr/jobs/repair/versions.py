@@ -9,19 +9,19 @@ from itertools import combinations
 import numpy as np
 
 from scvdr.caching import cached_property
+from scvdr.codes import Trait
 from scvdr.errors import Finding
 from scvdr.jobs.repair.merging import CONFLICT, Merged, disagreement, merge
-from scvdr.jobs.repair.verdict import damage_in
-from scvdr.sfdu.text_mode import text_mode_transfer
+from scvdr.products.integrity import Assessment, assess
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.sectors import Sectors, State
 from scvdr.storage.disc.track import Track
-from scvdr.storage.downloads import wrong_content
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Contents
 from scvdr.storage.node import Node
 
 _LAST_COMPARED = 4
+_FEWEST_SIGNS = 4  # blanks and line ends repeat by themselves
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +45,17 @@ class Version:
         return max([len(self.data), *(stop for _, stop in self._stored.bad)])
 
     @cached_property
-    def accident(self) -> Finding | None:
-        """Why none of these bytes can be used, if the whole file has suffered."""
-        path, is_page = str(self.file), self.file.suffix in (".HTM", ".HTML")
-        instead = wrong_content(self.data, path) if self.data and not is_page else None
-        return instead or text_mode_transfer(self.data, path)
+    def assessment(self) -> Assessment:
+        return assess(self.file)
 
-    @cached_property
+    @property
     def is_damaged(self) -> bool:
-        return bool(damage_in(self.file).faults)
+        return self.assessment.is_damaged
+
+    @property
+    def accident(self) -> Finding | None:
+        """The fault that has spoilt all its bytes, if one has."""
+        return next((f for f in self.assessment.faults if f.has(Trait.WHOLE_FILE)), None)
 
     def sectors(self, size: int) -> Sectors:
         """As the first sectors of a file of `size` bytes."""
@@ -86,8 +88,12 @@ class MergedFile:
 
 
 def merge_versions(versions: Sequence[Version]) -> MergedFile:
-    usable = [version for version in versions if not version.accident] or list(versions[:1])
-    used, is_settled = _in_step(usable)
+    """Merge the versions whose bytes line up, and set the others aside."""
+    if all(version.data == versions[0].data for version in versions):
+        used, is_settled = list(versions), True  # so that the usual case costs no judging
+    else:
+        usable = [version for version in versions if not version.accident] or list(versions[:1])
+        used, is_settled = _in_step(_without_overlong(usable))
     size = max(version.size for version in used)
     merged = merge([version.sectors(size) for version in used], size % SECTOR or SECTOR)
     if not is_settled:
@@ -101,6 +107,16 @@ def merge_versions(versions: Sequence[Version]) -> MergedFile:
     return MergedFile(merged, size, used, set_aside)
 
 
+def fallbacks(versions: Sequence[Version]) -> list[list[Version]]:
+    """Return what to merge instead, where all versions together give a damaged file.
+
+    That is the sound ones, if there are any. Else it is each by itself, since one whose bytes have
+    moved can spoil another's. Sound versions that differ stay in conflict.
+    """
+    sound = [version for version in versions if not version.is_damaged]
+    return [sound] if sound else [[version] for version in versions]
+
+
 def difference(versions: Sequence[Version]) -> tuple[Version, Version] | None:
     """Two versions that are each sound, but have next to nothing in common."""
     for one, other in combinations(versions, 2):
@@ -111,6 +127,28 @@ def difference(versions: Sequence[Version]) -> tuple[Version, Version] | None:
             if is_unlike and not (one.is_damaged or other.is_damaged):
                 return one, other
     return None
+
+
+def _without_overlong(versions: list[Version]) -> list[Version]:
+    """Leave out the versions that go on after a sound one's end, with bytes not the file's."""
+    sound = [version for version in versions if version.size and not version.is_damaged]
+    kept = []
+    for version in versions:
+        shorter = [each for each in sound if each.size < version.size]
+        if not any(_is_overlong(version, each) for each in shorter):
+            kept.append(version)
+    return kept
+
+
+def _is_overlong(version: Version, sound: Version) -> bool:
+    surplus = version.data[sound.size :]
+    if surplus and not surplus.strip(b"\0") and len(surplus) < SECTOR:
+        return True  # rounded up to whole sectors
+    if len(set(surplus)) > _FEWEST_SIGNS and sound.data.endswith(surplus):
+        return True  # resumed from too early a place
+    # A hole does not make a file longer. Then it is the other that is cut off, unnoticed.
+    has_other_fault = not all(fault.has(Trait.GAP) for fault in version.assessment.faults)
+    return has_other_fault and not sound.assessment.doubts
 
 
 def _in_step(versions: list[Version]) -> tuple[list[Version], bool]:

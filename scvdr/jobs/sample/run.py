@@ -20,7 +20,7 @@ from scvdr.magellan.layouts import FORMATS, INDEX_FORMAT
 from scvdr.magellan.rules import HEADER_MAXIMA
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.storage.folder import local_node
-from scvdr.storage.output import atomic, write_bytes
+from scvdr.storage.output import atomic, claim_file, write_bytes
 
 MAX_ORBITS = 9000
 _LAST_ORBIT = 9999  # an index and a folder's name have four digits for it
@@ -98,7 +98,7 @@ def write_sample(
     scale = contents.FULL if full_size else contents.TINY if tiny else contents.SMALL
     earlier = [] if after is None else _cumulative_rows(after)
     failures: list[Finding] = []
-    with atomic(target) as root:
+    with claim_file(target), atomic(target) as root:
         plan = _Plan(root, volume_id, scale, seed, Identity("GMF", first_orbit, 1))
         outcomes = run_tasks(partial(_write_orbit, plan), numbers, executor, progress)
         written = [identity for orbit in results_of(outcomes, failures) for identity in orbit]

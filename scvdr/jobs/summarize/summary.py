@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from scvdr.batch.account import Account
+from scvdr.batch.outputs import new_result
 from scvdr.errors import bad_request, plural, unknown_name
 from scvdr.extras import require
-from scvdr.storage.output import atomic
 from scvdr.table.spreadsheet import csv_cell
 
 Row = dict[str, Any]
@@ -84,7 +84,7 @@ class Summary(Account):
             path: The file, whose name ends in .csv.
         """
         check_summary_path(path)
-        with atomic(Path(path)) as draft, draft.open("w", newline="", encoding="utf-8") as file:
+        with new_result(Path(path)) as draft, draft.open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
             writer.writerow(map(csv_cell, self.rows[0]))
             writer.writerows(map(csv_cell, row.values()) for row in self.rows)

@@ -11,8 +11,8 @@ from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any, TypeVar
 
+from scvdr.batch.outputs import new_result
 from scvdr.errors import bad_request, plural
-from scvdr.storage.output import write_bytes
 from scvdr.version import VERSION
 
 Item = TypeVar("Item")
@@ -76,7 +76,8 @@ def write_page(path: str | os.PathLike[str], template: str, **facts: Any) -> Non
     )
     templates.filters |= {"number": "{:,}".format, "plural": plural, "brief": _brief}
     page = templates.get_template(template).render(longest_list=ROWS_OF_A_LIST, **facts)
-    write_bytes(check_target(path), page.encode("utf-8", "backslashreplace"))
+    with new_result(check_target(path)) as draft:
+        draft.write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
 def _brief(value: object) -> str:

@@ -1,0 +1,50 @@
+"""The files that a source should have, but has not: the judge's answer for what is absent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from scvdr.errors import Finding, ScvdrError, collect_warnings
+from scvdr.products.bundle import check_bundle
+from scvdr.products.expected import missing_own_files
+from scvdr.products.survey import Holding, holdings_of
+from scvdr.products.volume import Volume
+from scvdr.storage.node import Node
+
+
+def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
+    """Return a finding for each file that an index, a label or the discs' layout names in vain.
+
+    Files below a folder that a `known` finding is about are not named again.
+    """
+    named = tuple(finding.path.upper() for finding in known)
+    found: list[Finding] = []
+    with collect_warnings():
+        for holding in holdings_of(Volume(root)):
+            if holding.volume is None or holding.volume.root.store is root.store:
+                found += _absent_from(holding)
+    return [
+        finding
+        for finding in dict.fromkeys(found)
+        if not any(f"{finding.path.upper()}/".startswith(f"{path}/") for path in named)
+    ]
+
+
+def _absent_from(holding: Holding) -> Iterator[Finding]:
+    yield from holding.unreached.values()
+    for finding in (*holding.unread, *check_bundle(holding)):
+        if finding.code.startswith("missing-"):
+            yield finding
+    for product in holding.unlabelled:
+        label = f"{product.path.rpartition('.')[0]}.LBL"
+        yield Finding("missing-label", label, "is not there, though its data file is")
+    for product in (p for p in holding.products if p.kind and p not in holding.unreached):
+        try:
+            product.file_of()
+        except ScvdrError as fault:
+            if fault.finding.code == "missing-file":
+                yield fault.finding
+    with suppress(ScvdrError):  # the survey has noted a folder that cannot be listed
+        if holding.volume is not None:
+            yield from missing_own_files(holding.volume.root, holding.products)
