@@ -193,19 +193,29 @@ def _hold_against_index(holding: Holding, volume: Volume, indexed: list[Product]
     """Take the index's products in its order, and note those that the folders lack."""
     holding.products = list(indexed)
     refusals = {f.path.upper(): f for f in holding.unread if f.code == "missing-file"}
+    # Where a server lists no folder, the index says what to ask for.
     if refusal := refusals.get(volume.path.upper()):
-        # Where a server lists no folders at all, the index says what to ask for.
-        holding.unread.remove(refusal)
-        holding.passed_over.append(f"{refusal}, so only the index's files were looked at")
-        return
+        _pass_over(holding, refusal)
+        if not volume.root.children():
+            return
+    reached, unreached = set[str](), set[str]()
     for product in (each for each in indexed if isinstance(each, MagellanProduct)):
+        folder = product.path.upper().rpartition("/")[0]
         try:
             file = product.data_file
             if file.parent.find(f"{file.stem}.LBL") is None:
                 holding.unlabelled.append(product)
+            reached.add(folder)
         except ScvdrError as fault:
-            refusal = refusals.get(product.path.upper().rpartition("/")[0])
-            holding.unreached[product] = _unreached(product, refusal or fault.finding)
+            holding.unreached[product] = _unreached(product, refusals.get(folder, fault.finding))
+            unreached.add(folder)
+    for folder in sorted(refusals.keys() & (reached - unreached)):
+        _pass_over(holding, refusals[folder])
+
+
+def _pass_over(holding: Holding, refusal: Finding) -> None:
+    holding.unread.remove(refusal)
+    holding.passed_over.append(f"{refusal}, so only the index's files were looked at")
 
 
 def _unreached(product: Product, cause: Finding) -> Finding:

@@ -201,7 +201,7 @@ def test_compression_does_not_make_another_version():
     assert [_validators({"ETag": tag})["ETag"] for tag in tags] == ["5f", "5f", "5f", "60"]
 
 
-@pytest.mark.parametrize("folder", [""])
+@pytest.mark.parametrize("folder", ["", "s0377_01"])
 @pytest.mark.parametrize("links", ["", '<a href="../">up</a>'])
 def test_a_page_in_place_of_a_listing_hides_no_product(tmp_path, url, folder, links):
     page = f'<a href="voldesc.cat">about</a> <a href="edf00377.lbl">one</a> {links}'
