@@ -25,7 +25,7 @@ class Accident:
     def befall(self, copy, path, lot):
         name = self.act.__name__
         for harmed, harm in self.act(copy, path, lot).items():
-            copy.harms[harmed] = Harm(name, **harm)
+            copy.harms[harmed] = Harm(name, before=copy.harms.get(harmed), **harm)
         copy.story.append(f"{name} at {path}")
 
 

@@ -4,8 +4,6 @@ A job takes a case and an empty folder, and returns an `Observation`.
 """
 
 import hashlib
-import os
-import shutil
 import signal
 import subprocess
 import threading
@@ -26,7 +24,6 @@ from tests.support.images import write, write_tree
 ALL_FORMS = FILE_FORMS + DISC_FORMS
 TREE_FORMS = ("folder", "server")
 PACKED_FORMS = ("zip", "tar", "image made anew", *DISC_FORMS)
-HAS_FUSE = bool(shutil.which("fusermount3")) and os.access("/dev/fuse", os.R_OK | os.W_OK)
 
 JOBS = []
 
@@ -69,6 +66,7 @@ class Job:
         chance: How often it runs; the slow ones are drawn by lot.
         when: Whether it fits a case in other ways.
         merges: It takes all the copies, and not only the first.
+        is_narrow: It is asked about one product, and may refuse that outright.
         by_product: It may fail a product for the sake of a label or format that this needs.
         takes_stock: It knows what the volume should hold, and not only what is there.
         has_checksums: It is given the true checksums, so that nothing is beyond knowing.
@@ -79,6 +77,7 @@ class Job:
     chance: float = 1
     when: Callable = lambda case: True
     merges: bool = False
+    is_narrow: bool = False
     by_product: bool = False
     takes_stock: bool = False
     has_checksums: bool = False
@@ -148,7 +147,7 @@ def check(case, folder):
     return _giving(case, scvdr.check(case.first.source).findings, case.first.contents())
 
 
-@job(by_product=True, takes_stock=True, has_checksums=True, chance=0.3)
+@job(by_product=True, takes_stock=True, has_checksums=True, chance=0.2)
 def check_by_manifest(case, folder):
     report = scvdr.check(case.first.source, manifest=_true_manifest(case, folder))
     strays = _by_name(case.first.strays)  # a manifest is right to know nothing of these
@@ -171,22 +170,26 @@ def _check_label(case, **options):
     return _giving(case, report.findings, case.first.contents(), scope)
 
 
-@job(forms=TREE_FORMS, when=_has_label, by_product=True, takes_stock=True)
+_ONE_PRODUCT = {"is_narrow": True, "by_product": True, "takes_stock": True}
+
+
+@job(forms=TREE_FORMS, when=_has_label, **_ONE_PRODUCT)
 def check_label(case, folder):
     return _check_label(case)
 
 
-@job(forms=TREE_FORMS, when=_has_label, by_product=True, takes_stock=True, has_checksums=True)
+@job(forms=TREE_FORMS, when=_has_label, has_checksums=True, **_ONE_PRODUCT)
 def check_label_by_manifest(case, folder):
     return _check_label(case, manifest=_true_manifest(case, folder))
 
 
-@job(by_product=True, takes_stock=True, chance=0.25)
+@job(chance=0.25, **_ONE_PRODUCT)
 def compare(case, folder):
     report = scvdr.compare(case.truth.folder, case.first.source, kind=case.kind)
     data, findings = case.truth.data_of(case.kind), report.failures + report.warnings
-    if report.counts or (report.failures and case.first.is_harmed(data)):
-        findings.append(Finding("different", data, f"is not faithful: {dict(report.counts)}"))
+    for each in report.differences:
+        path = data if name_of(each.product).startswith(case.kind) else each.product
+        findings.append(Finding(each.code, path, each.message))
     return _giving(case, findings, case.first.contents(), {data})
 
 
@@ -223,7 +226,7 @@ def fetch(case, folder):
     return _delivering(case, scvdr.fetch(case.first.source, folder).failures, files_in(folder))
 
 
-@job(forms=PACKED_FORMS, when=lambda case: HAS_FUSE)
+@job(forms=PACKED_FORMS, when=lambda case: has_fuse(), chance=0.4)
 def mount(case, folder):
     files, findings = {}, []
     with _mounted(case.first.source, folder):
@@ -234,6 +237,16 @@ def mount(case, folder):
                 if path in case.first.contents():
                     findings.append(Finding("unreadable", path, fault.strerror))
     return _delivering(case, findings, files)
+
+
+@cache
+def has_fuse():
+    """Say whether anything can be mounted here."""
+    with TemporaryDirectory() as folder:
+        source = write_tree(Path(folder, "source"), {"NOTE.TXT": b"A synthetic note."})
+        with suppress(scvdr.ScvdrError), _mounted(source, Path(folder, "disc")):
+            return True
+    return False
 
 
 @contextmanager
@@ -314,12 +327,12 @@ def extract_over_good_folder(case, folder):
     return _over_good_folder(case, folder, run)
 
 
-@job(merges=True, chance=0.2)
+@job(merges=True, chance=0.15)
 def repair_over_good_folder(case, folder):
     return _over_good_folder(case, folder, lambda: _repair(case, folder, overwrite=True))
 
 
-@job(has_checksums=True, chance=0.3)
+@job(has_checksums=True, chance=0.2)
 def manifest_over_good_list(case, folder):
     """See that the true checksum of each file that is there is kept, in a list of any name."""
     with suppress(scvdr.ScvdrError):
@@ -352,7 +365,7 @@ def reader(**traits):
             return Observation(list(findings), scope=set(), values=values, true_values=true)
 
         run.__name__ = read.__name__
-        return job(by_product=True, **traits)(run)
+        return job(is_narrow=True, by_product=True, **traits)(run)
 
     return register
 
@@ -380,7 +393,7 @@ def migrate(source, kind, folder):
     return report.failures, {path.name: path.read_bytes() for path in written}
 
 
-@reader(chance=0.15)
+@reader(chance=0.1)
 def catalog(source, kind, folder):
     report = scvdr.catalog(source, folder / "tracks.gpkg")
     return report.failures, _columns(folder / "tracks.gpkg", kind) if report.ok else {}

@@ -13,7 +13,7 @@ import pytest
 
 from tests.simulation.accidents import ACCIDENTS
 from tests.simulation.cases import draw_case
-from tests.simulation.jobs import HAS_FUSE, JOBS
+from tests.simulation.jobs import JOBS, has_fuse
 from tests.simulation.world import TrueDisc, files_in, is_text, name_of, role_of, true_bundle
 from tests.support.images import SECTOR
 
@@ -63,7 +63,12 @@ def is_unknowable(copy, path):
 
 def can_deceive(copy, path):
     """Say whether a copy has wrong bytes for a file, and nothing shows it."""
-    return copy.state_of(path) == "damaged" and is_unknowable(copy, path)
+    harm = copy.harms.get(path)
+    while harm and harm.state == "unreachable":  # repair may yet find it, as it was before
+        harm = harm.before
+    if harm is None or harm.state != "damaged":
+        return False
+    return any(rule(copy, path, harm) for rule in UNKNOWABLE)
 
 
 def is_deceived(case, job, path):
@@ -75,21 +80,15 @@ def is_deceived(case, job, path):
 
 def what_is_sound_is_true_and_what_is_missing_is_named(case, observations):
     for job, seen in observations.items():
+        if seen.is_refusal and not job.is_narrow and all(c.contents() for c in job.copies_in(case)):
+            yield job, f"refuses everything: {seen.errors[0]}"
         for path, data in seen.sound.items():
             if not (case.truth.is_true(path, data) or is_deceived(case, job, path)):
                 yield job, f"gives {path} as sound"
         for path in sorted(scope_of(case, seen) - seen.sound.keys()):
             if must_name(case, job, path) and not is_named(case, job, seen, path):
                 yield job, f"neither gives nor names {path}"
-        data = case.truth.data_of(case.kind)
-        if not any(can_deceive(case.first, each) for each in {data, *case.truth.needs(data)}):
-            wrong = [
-                name for name in seen.values if seen.values[name] != seen.true_values.get(name)
-            ]
-            if wrong:
-                yield job, f"gives wrong values in {wrong[:3]}"
-            if seen.true_values.keys() - seen.values.keys() and not seen.findings:
-                yield job, "leaves values out without a word"
+        yield from ((job, fault) for fault in faults_in_values(case, seen))
 
 
 def all_jobs_agree(case, observations):
@@ -148,6 +147,16 @@ def scope_of(case, seen):
     return set(case.truth.files) if seen.scope is None else seen.scope
 
 
+def faults_in_values(case, seen):
+    data = case.truth.data_of(case.kind)
+    if any(can_deceive(case.first, each) for each in {data, *case.truth.needs(data)}):
+        return
+    if wrong := [name for name in seen.values if seen.values[name] != seen.true_values.get(name)]:
+        yield f"gives wrong values in {wrong[:3]}"
+    if seen.true_values.keys() - seen.values.keys() and not seen.findings:
+        yield "leaves values out without a word"
+
+
 def must_name(case, job, path):
     """Say whether a job that does not give a file can know that it should have."""
     copies = job.copies_in(case)
@@ -164,7 +173,7 @@ def is_named(case, job, seen, path):
         return any(map(seen.calls_damaged, case.truth.product_of(path) | case.truth.needs(path)))
     if all(path in copy.contents() for copy in copies):
         return False
-    if name_of(path) in names or any(mentions(each, path) for each in seen.findings):
+    if name_of(path) in names or any(mentions(case.truth, each, path) for each in seen.findings):
         return True
     if all(copy.harms[path].accident != "lost_directory" for copy in copies if path in copy.harms):
         return False
@@ -172,9 +181,12 @@ def is_named(case, job, seen, path):
     return name_of(PurePosixPath(path).parent) in names or (is_root_lost and bool(names))
 
 
-def mentions(finding, path):
-    """Say whether a message names a file. An inventory knows a label only without its suffix."""
-    return name_of(path).removesuffix(".XML") in finding.message.upper()
+def mentions(truth, finding, path):
+    """Say whether a message names a file. An inventory knows only a product's identifier."""
+    identifier = truth.identifier_of(path)
+    if identifier and identifier.decode() in finding.message:
+        return True
+    return name_of(path) in finding.message.upper()
 
 
 def may_blame(copy, job, path, error):
@@ -182,20 +194,25 @@ def may_blame(copy, job, path, error):
         return True
     if path in copy.harms and copy.files[path] != copy.truth.files[path]:  # padded
         return job.has_checksums or has_checksum(copy, path)
-    return any(mentions(error, gone) for gone in copy.harms.keys() - copy.contents().keys())
+    gone = copy.harms.keys() - copy.contents().keys()
+    return any(mentions(copy.truth, error, path) for path in gone)
 
 
 def is_in_doubt(copy, job, path):
     """Say whether harm to what a file needs may fairly be reported as the file's."""
-    needs = copy.truth.needs(path)
-    if job.by_product:
-        # Where a changed value makes two files disagree, nothing says which of them is wrong.
-        indexes = {each for each in copy.harms if role_of(each) == "index"}
-        witnesses = copy.truth.product_of(path) | (indexes if needs else set())
-        is_misled = any(can_deceive(copy, each) for each in witnesses)
-        return is_misled or any(map(copy.is_harmed, needs - {path}))
-    # A PDS4 label with a changed letter may state a wrong checksum.
-    return copy.truth.is_bundle and any(can_deceive(copy, each) for each in needs)
+    truth = copy.truth
+    deceivers = {each for each in copy.harms if can_deceive(copy, each)}
+    if not job.by_product:  # but a PDS4 label with a changed letter may state a wrong checksum
+        return truth.is_bundle and truth.label_of(path) in deceivers - {path}
+    if any(map(copy.is_harmed, (truth.needs(path) | truth.listed_with(path)) - {path})):
+        return True
+    # Where a changed value makes two files disagree, nothing says which of them is wrong.
+    if role_of(path) == "index":
+        return bool(deceivers)
+    witnesses = truth.product_of(path) - ({path} if role_of(path) == "data" else set())
+    if truth.label_of(path):
+        witnesses |= {each for each in deceivers if role_of(each) in ("index", "description")}
+    return bool(witnesses & deceivers)
 
 
 def has_a_verdict(case, job, seen, path):
@@ -204,6 +221,8 @@ def has_a_verdict(case, job, seen, path):
         return False
     if path not in scope_of(case, seen) or not case.first.is_harmed(path):
         return False  # a false alarm is the third assertion's
+    if str(job) == "compare" and can_deceive(case.first, path):
+        return False  # it has the truth beside it
     return seen.calls_damaged(path) or seen.sound.get(path) == case.first.contents()[path]
 
 
@@ -212,7 +231,10 @@ def can_be_repaired(case, path):
     deceiving = sum(can_deceive(copy, path) for copy in case.copies)
     if whole or deceiving:
         return whole > deceiving
-    return len({copy.harms[path].sector for copy in case.copies} - {None}) > 1
+    harms = [copy.harms[path] for copy in case.copies]
+    if case.truth.is_bundle and any(harm.accident == "flipped_bit" for harm in harms):
+        return False  # a file's checksum does not say which sector is wrong
+    return len({harm.sector for harm in harms} - {None}) > 1
 
 
 # The run
@@ -261,9 +283,11 @@ def test_case(number, truths, tmp_path, server):
     shutil.rmtree(outputs)
 
 
-@pytest.mark.skipif(not HAS_FUSE, reason="without FUSE, the simulation leaves out mount")
 def test_every_job_and_accident_is_drawn(truths):
     cases = [draw_case(number, *truths) for number in range(500)]
     told = {line.split()[0] for case in cases for copy in case.copies for line in copy.story}
     assert told == {each.act.__name__ for each in ACCIDENTS}
-    assert [str(job) for job in JOBS if not any(map(job.fits, cases))] == []
+    left_out = [str(job) for job in JOBS if not any(map(job.fits, cases))]
+    if left_out == ["mount"] and not has_fuse():
+        pytest.skip("FUSE is not available, so the simulation leaves out mount")
+    assert left_out == []

@@ -3,6 +3,7 @@
 import random
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -59,6 +60,7 @@ class Truth:
     def __init__(self, folder):
         self.folder, self.files = folder, files_in(folder)
         self.is_bundle = "bundle.xml" in self.files
+        self.label_of = cache(self.label_of)  # the assertions ask for it thousands of times
 
     def is_true(self, path, data):
         """Say whether these are the file's bytes. NULs after a text are harmless."""
@@ -76,6 +78,22 @@ class Truth:
         """Give a file together with its label, or a label together with its file."""
         label = self.label_of(path)
         return {p for p in self.files if label and self.label_of(p) == label} | {path}
+
+    def identifier_of(self, path):
+        """Give the name by which an inventory or the bundle's label knows a file, if any does."""
+        label = self.files.get(self.label_of(path), b"")
+        found = re.search(rb"<logical_identifier>(.*?)<", label)
+        return found and found[1] + b"::"
+
+    def listed_with(self, path):
+        """Give the files of a bundle that list a file's product, or that it lists."""
+        own, listed = self.identifier_of(path), set()
+        for other in self.files if own else ():
+            theirs = self.identifier_of(other)
+            is_a_collection = "bundle.xml" in (path, other) and "collection" in path + other
+            if is_a_collection or own in self.files[other] or theirs in self.files[path]:
+                listed |= self.product_of(other)
+        return listed - {path}
 
     def needs(self, path):
         """Give the other files without which a file's product cannot be read in full."""
@@ -123,11 +141,13 @@ class Harm:
 
     The `state` is "damaged", "missing", "unreachable" (there, but behind a lost directory or a
     link) or "harmless". `sector` is the file's only spoilt one, if the others are as they were.
+    `before` is an earlier harm to the same file.
     """
 
     accident: str
     state: str = "damaged"
     sector: int | None = None
+    before: "Harm | None" = None
 
 
 @dataclass
