@@ -167,6 +167,8 @@ def _check_label(case, **options):
     label = _label(case).lower() if case.first.form == "server" else _label(case)
     report = scvdr.check(f"{str(case.first.source).rstrip('/')}/{label}", **options)
     scope = case.truth.product_of(_label(case))
+    if case.first.is_harmed(_label(case)):  # it may no longer say which file is its own
+        scope = {_label(case)}
     return _giving(case, report.findings, case.first.contents(), scope)
 
 
