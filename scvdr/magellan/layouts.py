@@ -27,17 +27,17 @@ class _Made:
     layout: Layout
 
     def has_same_formats(self, load: FormatLoader) -> bool:
-        """The paths count too, since the layout's doubts name them."""
+        """Return whether the formats are the same. Their paths count only if doubts name them."""
         for name, (label, path) in self.formats.items():
             label_now, path_now = load(name)
-            if label_now is not label or path_now != path:
+            if label_now is not label or (self.layout.doubts and path_now != path):
                 return False
         return True
 
 
 # Several for each format, since a comparison takes turns between two volumes.
 _last_made: dict[str, list[_Made]] = {}
-_KEPT = 4
+_KEPT = 8
 
 
 @lru_cache(maxsize=64)

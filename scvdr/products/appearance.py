@@ -2,6 +2,7 @@
 
 import re
 
+from scvdr.errors import ScvdrError
 from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.storage.fill import holds_text
@@ -54,14 +55,17 @@ def is_part_of_volume(file: Node) -> bool:
     folder = file.parent
     for _ in range(_OWN_DEPTH):
         if folder.name.upper() in _OWN_FOLDERS and folder.parent.can_list():
-            return is_volume_root(folder.parent)
+            try:
+                return is_volume_root(folder.parent)
+            except ScvdrError:
+                return True  # it has an INDEX folder, though one that cannot be listed
         folder = folder.parent
     return False
 
 
 def is_free_form(file: Node) -> bool:
-    """Return whether a file is a picture, program or database, in which any bytes may be data."""
-    return is_document(file) and not holds_text(file.name)
+    """Return whether a file is a picture, program or whole disc, in which any bytes may be data."""
+    return (is_document(file) or file.suffix in _DISCS) and not holds_text(file.name)
 
 
 def is_bundle_label(file: Node) -> bool:

@@ -12,7 +12,23 @@ from scvdr.products.product import Product
 from scvdr.products.volume import Volume
 from scvdr.storage.node import Node
 
+_INDEX_FILES = ["INDEX.TAB", "INDEX.LBL", "CUMINDEX.TAB", "CUMINDEX.LBL"]
 _COLUMNS = ("VOLUME_ID", "DIRECTORY_NAME", "FILE_NAME")
+
+
+def named_files(root: Node) -> Iterator[Node]:
+    """Yield the files that the discs' layout or the index names, without listing any folder."""
+    formats = {name for kind in KINDS.values() for name in (kind.data_format, kind.header_format)}
+    paths: list[tuple[str, ...]] = [("VOLDESC.CAT",), ("AAREADME.TXT",), ("ERRATA.TXT",)]
+    paths += [("INDEX", name) for name in _INDEX_FILES]
+    paths += [("LABEL", name) for name in sorted(filter(None, formats))]
+    for path in paths:
+        with suppress(ScvdrError):
+            yield from filter(None, [root.find(*path)])
+    for product in Volume(root).indexed_products or ():
+        yield from product.files()
+        with suppress(ScvdrError):  # a label that cannot be read is not among those
+            yield from filter(None, [product.folder.find(f"{product.file_of().stem}.LBL")])
 
 
 def missing_own_files(root: Node, products: Iterable[Product]) -> Iterator[Finding]:
@@ -21,7 +37,7 @@ def missing_own_files(root: Node, products: Iterable[Product]) -> Iterator[Findi
     if not any(kind.is_scvdr for kind in kinds):
         return
     expected = {
-        "INDEX": ["INDEX.TAB", "INDEX.LBL", "CUMINDEX.TAB", "CUMINDEX.LBL"],
+        "INDEX": _INDEX_FILES,
         "LABEL": [name for k in kinds for name in (k.data_format, k.header_format) if name],
     }
     message = "is not there, though every SCVDR disc has it"

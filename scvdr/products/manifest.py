@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from scvdr.errors import Finding, error
-from scvdr.storage.names import is_litter
+from scvdr.products.expected import named_files
+from scvdr.storage.names import is_litter, name_key
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.text import lines_of
 
@@ -61,12 +62,17 @@ def manifest_line(digest: str, path: str) -> str:
 
 def files_below(root: Node) -> Iterator[Node | Finding]:
     """The files that a manifest covers, and why any may be missing."""
-    depth = len(root.parts)
-    for found in root.walk():
-        if isinstance(found, Finding) or not (
-            found.is_folder or any(map(is_litter, found.parts[depth:]))
-        ):
-            yield found
+    depth, found = len(root.parts), list(root.walk())
+    if root.store.is_remote and any(isinstance(each, Finding) for each in found):
+        found += named_files(root)  # a server may give files that it does not list
+    met = set()
+    for each in found:
+        if isinstance(each, Finding):
+            yield each
+        elif not (each.is_folder or any(map(is_litter, each.parts[depth:]))):
+            if (key := tuple(map(name_key, each.parts))) not in met or not root.store.is_remote:
+                yield each
+            met.add(key)
 
 
 def stored_digest(file: Node, algorithm: str) -> str:

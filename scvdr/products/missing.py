@@ -8,6 +8,7 @@ from contextlib import suppress
 from scvdr.errors import Finding, ScvdrError, collect_warnings
 from scvdr.products.bundle import check_bundle
 from scvdr.products.expected import missing_own_files
+from scvdr.products.magellan import MagellanProduct
 from scvdr.products.survey import Holding, holdings_of
 from scvdr.products.volume import Volume
 from scvdr.storage.node import Node
@@ -23,7 +24,7 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
     with collect_warnings():
         for holding in holdings_of(Volume(root)):
             if holding.volume is None or holding.volume.root.store is root.store:
-                found += _absent_from(holding)
+                found += _absent_from(holding, root)
     return [
         finding
         for finding in dict.fromkeys(found)
@@ -31,11 +32,12 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
     ]
 
 
-def _absent_from(holding: Holding) -> Iterator[Finding]:
+def _absent_from(holding: Holding, root: Node) -> Iterator[Finding]:
     yield from holding.unreached.values()
-    for finding in (*holding.unread, *check_bundle(holding)):
+    yield from (finding for finding in holding.unread if finding.code == "missing-file")
+    for finding in check_bundle(holding):
         if finding.code.startswith("missing-"):
-            yield finding
+            yield _about(root, finding)
     for product in holding.unlabelled:
         label = f"{product.path.rpartition('.')[0]}.LBL"
         yield Finding("missing-label", label, "is not there, though its data file is")
@@ -44,7 +46,15 @@ def _absent_from(holding: Holding) -> Iterator[Finding]:
             product.file_of()
         except ScvdrError as fault:
             if fault.finding.code == "missing-file":
-                yield fault.finding
+                is_own = isinstance(product, MagellanProduct)
+                yield fault.finding if is_own else _about(root, fault.finding)
     with suppress(ScvdrError):  # the survey has noted a folder that cannot be listed
         if holding.volume is not None:
             yield from missing_own_files(holding.volume.root, holding.products)
+
+
+def _about(root: Node, finding: Finding) -> Finding:
+    """Return a finding as the source's, since the label or inventory that it names is sound."""
+    if finding.path == str(root):
+        return finding
+    return Finding(finding.code, str(root), str(finding))

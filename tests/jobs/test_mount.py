@@ -45,6 +45,16 @@ def test_an_image_shows_as_a_read_only_folder(tmp_path, stop):
             (disc / EDF).write_bytes(b"")
 
 
+def test_a_relative_mount_point_is_the_only_folder_removed(tmp_path, monkeypatch):
+    (tmp_path / "bystander").mkdir(), (tmp_path / "work").mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+
+    with mounted(SAMPLE, (tmp_path / "bystander").relative_to("/")) as disc:
+        assert (disc / "VOLDESC.CAT").exists()
+
+    assert (tmp_path / "bystander").is_dir()
+
+
 def test_a_zip_on_a_server_in_the_online_spelling(tmp_path, server):
     write(tmp_path / "a.zip", zipped({f"MG_2101/{path}": data for path, data in FILES.items()}))
 

@@ -190,8 +190,10 @@ def lost_directory(copy, path, lot):
 
 @accident(("image",))
 def sector_dropped_by_dd(copy, path, lot):
-    start = copy.truth.span_of(path).start + _any_sector(copy, path, lot) * SECTOR
-    del copy.image[start : start + SECTOR]
+    sector = _any_sector(copy, path, lot)
+    start = copy.truth.span_of(path).start + sector * SECTOR
+    copy.overwrite(path, sector, bytes(SECTOR))
+    copy.dropped.add(start)
     return _files_from(copy, start)
 
 

@@ -161,6 +161,7 @@ class Copy:
     strays: dict[str, bytes] = field(default_factory=dict)  # files that are not the volume's
     loops: list[str] = field(default_factory=list)
     unread: set[int] = field(default_factory=set)  # the sectors that its map marks as bad
+    dropped: set[int] = field(default_factory=set)  # where sectors are left out of its image
     source: Path | str | None = None
 
     def __post_init__(self):
@@ -225,4 +226,7 @@ class Copy:
                 raw = raw[: len(data)].copy()
                 raw[:, 16 : 16 + SECTOR] = data
                 return ".bin", raw.tobytes()
-        return ".iso", bytes(self.image)
+        image = self.image.copy()
+        for start in sorted(self.dropped, reverse=True):
+            del image[start : start + SECTOR]
+        return ".iso", bytes(image)

@@ -116,7 +116,8 @@ class ManifestCheck:
             if key[: len(theirs)] != theirs or key[-1:] == _key([self._file.name]):
                 continue
             self._met.add(listed)
-            if file := files.get(own := (*ours, *key[len(theirs) :])):
+            own = (*ours, *key[len(theirs) :])
+            if file := files.get(own) or (root.store.is_remote and root.find(*own)):
                 seen.add(own)
                 yield file, listed
             else:

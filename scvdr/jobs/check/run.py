@@ -123,7 +123,7 @@ def _findings(
         if inspection.md5:
             md5s[product.path] = inspection.md5
         if inspection.lacks_label:
-            message = "no label beside it points to it"
+            message = f"no label {product.name.rpartition('.')[0]}.LBL beside it points to it"
             severity: Severity = "warning" if index is None else "error"
             yield Finding("missing-label", product.path, message, severity)
         if inspection.summary:

@@ -55,6 +55,8 @@ class Mirror:
             return Parcel([self._copy(wish)], is_product=False)
         if isinstance(wish, Product):
             _ = wish.label  # a label that cannot be read would hide its data file
+            for table in wish.tables:
+                wish.file_of(table)  # which says so if it is not there
             return Parcel([self._copy(file) for file in wish.files()])
         data = self._ask_for(wish)
         if data is None:

@@ -19,6 +19,7 @@ from scvdr.jobs.fetch.delivery import deliver
 from scvdr.jobs.fetch.mirror import Mirror, Parcel
 from scvdr.jobs.fetch.sources import Origin, origins
 from scvdr.jobs.fetch.wishes import Wishes, wishes_for
+from scvdr.products.missing import missing_files
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
 from scvdr.storage.connections import limiting_connections
@@ -133,6 +134,8 @@ def _plan(
     ]
     parcels = list(results_of(run_tasks(mirror.parcel, items, pool, progress), report.failures))
     report.failures += (fault for parcel in parcels for fault in parcel.faults)
+    if origin.choice.is_all:
+        report.add_findings(missing_files(origin.volume.root, report.failures))
     report.products += len(wishes.indexed) + len(wishes.found)
     return _Plan(mirror, wishes, parcels)
 

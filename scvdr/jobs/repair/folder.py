@@ -19,6 +19,7 @@ from scvdr.jobs.repair.rips import MergedRips, have_one_layout
 from scvdr.jobs.repair.versions import MergedFile, Version, difference, fallbacks, merge_versions
 from scvdr.products.contents import volume_root_in
 from scvdr.products.discovery import data_identity
+from scvdr.products.expected import named_files
 from scvdr.products.integrity import Assessment, assess
 from scvdr.products.subset import SUBSET_FILE, Subset
 from scvdr.products.volume import Volume
@@ -113,8 +114,7 @@ def _list(root: Node, listing: _Listing) -> None:
     if cut := is_archive and root.store.refusal_to_list(()):
         refusals[str(root)] = cut
     if root.store.is_remote and refusals:  # a server may show other pages than its listings
-        for product in Volume(root).indexed_products or ():
-            listing.files |= {file.parts[depth:]: file for file in product.files()}
+        listing.files |= {file.parts[depth:]: file for file in named_files(root)}
     for node in (root, *nodes):
         parts = names[node.parts[depth:]]
         if _key(parts) == (SUBSET_FILE.upper(),):
@@ -183,7 +183,9 @@ def _by_name(listings: list[_Listing]) -> dict[Parts, list[tuple[str, Node]]]:
     copies: dict[Parts, list[tuple[str, Node]]] = {}
     for listing in listings:
         for parts, node in listing.files.items():
-            copies.setdefault(key := _key(parts), []).append((listing.copy, node))
+            versions = copies.setdefault(key := _key(parts), [])
+            if all(copy != listing.copy for copy, _ in versions):
+                versions.append((listing.copy, node))
             for depth, name in enumerate(parts, 1):
                 spellings[key[:depth]] = min(name, spellings.get(key[:depth], name))
     return {

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from scvdr.errors import ScvdrError
+from scvdr.errors import ScvdrError, collect_warnings
 from scvdr.jobs.repair.merging import Merged, disagreement, merge
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_rebuilt_descriptor, read_sessions
 from scvdr.storage.disc.directory import DATE, REBUILT_DATE, Dialect
+from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.sectors import Bytes, Sectors, State
 from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Span
+from scvdr.storage.node import Node, Parts
 
 _WINDOWS, _WINDOW_SECTORS = 32, 16
 
@@ -68,7 +70,10 @@ def with_gaps(rip: Medium) -> Medium:
 
 
 def have_one_layout(one: Medium, other: Medium) -> bool:
-    """Whether most of a sample of the sectors that both hold are equal."""
+    """Return whether two rips put their files in the same places, and mostly hold the same."""
+    ours, theirs = _places(one), _places(other)
+    if any(ours[path] != theirs[path] for path in ours.keys() & theirs.keys()):
+        return False
     count = min(one.size, other.size) // SECTOR
     firsts = range(0, count, max(count // _WINDOWS, _WINDOW_SECTORS))
     tallies = [
@@ -76,6 +81,23 @@ def have_one_layout(one: Medium, other: Medium) -> bool:
         for first in firsts
     ]
     return 2 * sum(differ for differ, _ in tallies) <= sum(among for _, among in tallies)
+
+
+def _places(rip: Medium) -> dict[Parts, object]:
+    """Return each file's extents and each folder's count of names, where those are beyond doubt."""
+    places: dict[Parts, object] = {}
+    with suppress(ScvdrError), collect_warnings() as doubts:
+        store = IsoStore(rip, "")
+        root = Node(store, (), True)
+        for node in (each for each in (root, *root.walk()) if isinstance(each, Node)):
+            with suppress(ScvdrError):
+                if node.is_folder and not store.refusal_to_list(node.parts):
+                    places[node.parts] = len(store.entries(node.parts))
+                elif not (node.is_folder or store.entry(node.parts).fault):
+                    places[node.parts] = store.entry(node.parts).extents
+        if any(doubt.code == "rebuilt-directory" for doubt in doubts):
+            return {}
+    return places
 
 
 def _as_ripped(rip: Medium, first: int, count: int) -> Sectors:

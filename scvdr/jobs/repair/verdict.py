@@ -39,7 +39,10 @@ def note_missing(root: Node, report: RepairReport) -> None:
     """Enter what the volume as a whole should have, but has not."""
     for finding in missing_files(root):
         name = finding.path.replace(os.sep, "/").removeprefix(f"{root}/".replace(os.sep, "/"))
-        if all(loss.file.upper() != name.upper() for loss in report.lost):
+        if finding.path == str(root):
+            message = finding.message.replace(str(root), str(report.output))
+            report.findings.append(Finding(finding.code, str(report.output), message))
+        elif all(loss.file.upper() != name.upper() for loss in report.lost):
             report.lost.append(Loss(name, finding.message))
     with collect_warnings():
         for holding in holdings_of(Volume(root)):

@@ -144,7 +144,8 @@ def _is_overlong(version: Version, sound: Version) -> bool:
     surplus = version.data[sound.size :]
     if surplus and not surplus.strip(b"\0") and len(surplus) < SECTOR:
         return True  # rounded up to whole sectors
-    if len(set(surplus)) > _FEWEST_SIGNS and sound.data.endswith(surplus):
+    is_repeat = version.data.startswith(sound.data) and sound.data.endswith(surplus)
+    if is_repeat and len(set(surplus)) > _FEWEST_SIGNS:
         return True  # resumed from too early a place
     # A hole does not make a file longer. Then it is the other that is cut off, unnoticed.
     has_other_fault = not all(fault.has(Trait.GAP) for fault in version.assessment.faults)

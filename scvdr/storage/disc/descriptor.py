@@ -7,7 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scvdr.errors import Finding, error
-from scvdr.storage.disc.directory import Dialect, Entry, both_orders, own_block, rebuilt_record
+from scvdr.storage.disc.directory import (
+    FOLDER,
+    Dialect,
+    Entry,
+    both_orders,
+    own_block,
+    path_table,
+    rebuilt_record,
+)
 from scvdr.storage.disc.drops import realigned
 from scvdr.storage.disc.sectors import PLAIN
 from scvdr.storage.disc.track import SECTORS_AT_ONCE, Medium, Track
@@ -19,6 +27,7 @@ TERMINATOR = b"\xffCD001\x01".ljust(SECTOR, b"\0")
 _MAX_DESCRIPTORS, _MAX_SESSIONS = 64, 99
 _MAX_SECTORS = 2**20  # three times a CD; a larger claim is junk
 _LONGEST_GAP = 12_000  # a lead-out, a lead-in and a pregap take 11,400 sectors
+_PATH_TABLE_SECTORS = 8
 _PRIMARY, _LAST = 1, 255
 _MAKER, _REBUILT = slice(574, 589), b"SCVDR REBUILT 1"
 
@@ -101,7 +110,11 @@ def _without_drops(sessions: Sessions) -> Sessions:
         return sessions
     if track.form != PLAIN or track.unread is not None or track.adrift:
         return sessions
-    whole = realigned(track, last.root, last.dialect, last.sector, last.end or 0)
+    folders = [last.root]
+    for table in last.path_tables[:1]:  # which finds the folders even if the root is lost
+        for branch in path_table(track.peek(table, _PATH_TABLE_SECTORS).tobytes())[1:]:
+            folders.append(Entry(branch.name, FOLDER, [(branch.sector * SECTOR, SECTOR)]))
+    whole = realigned(track, folders, last.dialect, last.sector, last.end or 0)
     return replace(sessions, medium=whole)
 
 

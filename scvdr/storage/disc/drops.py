@@ -62,15 +62,17 @@ class _Signs:
         self._is_read[start:stop] = True
 
 
-def realigned(track: Track, root: Entry, dialect: Dialect, descriptor: int, end: int) -> Track:
+def realigned(
+    track: Track, folders: list[Entry], dialect: Dialect, descriptor: int, end: int
+) -> Track:
     """Put back what is left out between a session's `descriptor` and its `end`.
 
     Only landmarks are sure, so all sectors between the two around a drop are `adrift`. A rip that
-    is merely cut off comes back as it is.
+    is merely cut off comes back as it is. `folders` are those known without any directory.
     """
     signs = _Signs(track)
     lacking = end - signs.count
-    found = _landmarks(track, signs, root, dialect, lacking)
+    found = _landmarks(track, signs, folders, dialect, lacking)
     marks = sorted({mark for mark in found if descriptor < mark.sector < end})
     known = set(marks)
     placed, shift = [(_Landmark(descriptor, 0), 0)], 0
@@ -114,10 +116,10 @@ def _with_drops(track: Track, placed: list[tuple[_Landmark, int]]) -> Track:
 
 
 def _landmarks(
-    track: Track, signs: _Signs, root: Entry, dialect: Dialect, lacking: int
+    track: Track, signs: _Signs, folders: list[Entry], dialect: Dialect, lacking: int
 ) -> Iterator[_Landmark]:
     """Give the directories that can be found, even too early, and the ends of their files."""
-    waiting, seen = [root], {root.sector}
+    waiting, seen = list(folders), set[tuple[int, int]]()
     while waiting:
         folder = waiting.pop()
         mark = _Landmark(folder.sector, -folder.sector)
@@ -129,6 +131,6 @@ def _landmarks(
             for entry in dialect.entries(bytes(sector)) or ():
                 if not entry.is_folder and entry.size % SECTOR:
                     yield _Landmark(entry.sector + entry.size // SECTOR, entry.size % SECTOR)
-                elif entry.is_folder and entry.sector not in seen:
-                    seen.add(entry.sector)
+                elif entry.is_folder and (entry.sector, entry.size) not in seen:
+                    seen.add((entry.sector, entry.size))
                     waiting.append(entry)
