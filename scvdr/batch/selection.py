@@ -21,11 +21,10 @@ from scvdr.batch.places.circle import Circle
 from scvdr.batch.places.reading import RegionSource, read_region
 from scvdr.batch.tracks import unplaced
 from scvdr.batch.window import Window
-from scvdr.codes import Trait
 from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.catalog.entries import Entry
-from scvdr.products.integrity import assess
+from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.orbit import check_orbit
 from scvdr.products.product import Product
 from scvdr.products.survey import Sources, Survey
@@ -227,8 +226,7 @@ class Selection:
 
         The columns named in `also` are given besides the chosen ones, if the product has them.
         """
-        if product.standard == "PDS4" and product.kind:
-            _refuse_if_damaged(product, salvage)
+        refuse_damaged_migration(product, salvage=salvage)
         columns, frame = self._columns.adding(also), self.window.frame
         table = read_footprints(
             product, columns.to_read(product), salvage=salvage, frame=frame, with_flags=True
@@ -280,15 +278,6 @@ class Selection:
 def _box_text(box: Box) -> str:
     """Spell a box as exports store it, whatever the class and its attributes are called."""
     return f"Box(west={box.west}, width={box.width}, south={box.south}, north={box.north})"
-
-
-def _refuse_if_damaged(product: Product, salvage: bool) -> None:
-    """A migrated file has no chain of records to follow, so only the judge sees its damage."""
-    for fault in assess(product.file_of(), product).faults[:1]:
-        if not salvage:
-            raise ScvdrError(fault)
-        if not fault.has(Trait.GAP):  # salvage says what a gap has cost
-            warn(fault)
 
 
 def _names(names: str | Iterable[str] | None) -> list[str] | None:

@@ -12,6 +12,7 @@ from scvdr.batch.places.box import PLANET, Box
 from scvdr.errors import ScvdrError, error
 from scvdr.extras import require
 from scvdr.magellan.time import tdb_to_utc
+from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.science.flags import flag_columns
 from scvdr.science.footprints import _place_columns, _time_and_place
@@ -34,6 +35,7 @@ class Track(NamedTuple):
 
     @classmethod
     def of(cls, product: Product) -> Track:
+        refuse_damaged_migration(product)
         keys = _place_columns(product) or ["FOOTPRINT_NUMBER"]
         table = product.read(columns=[*keys, *flag_columns(product.kind)], trim=True, masked=True)
         track = cls(*_time_and_place(product, table, False))

@@ -183,6 +183,10 @@ def _is_table(stated: _Stated) -> bool:
 
 
 def is_volume_root(folder: Node) -> bool:
+    """Return whether a folder has a volume's index or its description."""
+    index = folder.store.find(folder.parts, ["INDEX"]) if folder.store.origins else None
+    if index and index.is_folder and not index.can_list():
+        return True  # its directory is lost
     return bool(folder.find("INDEX", "INDEX.TAB") or find_volume_description(folder))
 
 

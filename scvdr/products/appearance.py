@@ -2,7 +2,6 @@
 
 import re
 
-from scvdr.errors import ScvdrError
 from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.storage.fill import holds_text
@@ -55,10 +54,7 @@ def is_part_of_volume(file: Node) -> bool:
     folder = file.parent
     for _ in range(_OWN_DEPTH):
         if folder.name.upper() in _OWN_FOLDERS and folder.parent.can_list():
-            try:
-                return is_volume_root(folder.parent)
-            except ScvdrError:
-                return True  # it has an INDEX folder, though one that cannot be listed
+            return is_volume_root(folder.parent)
         folder = folder.parent
     return False
 

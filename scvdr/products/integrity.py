@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from scvdr.codes import Trait
-from scvdr.errors import Finding, ScvdrError, collect_warnings, plural
+from scvdr.errors import Finding, ScvdrError, collect_warnings, plural, warn
 from scvdr.products.appearance import is_free_form, is_part_of_volume
 from scvdr.products.descriptions import description_faults
 from scvdr.products.discovery import owner_of
@@ -104,6 +104,21 @@ def assess(file: Node, product: Product | None = None) -> Assessment:
             if fault.finding.has(Trait.REQUEST):
                 raise
             return Assessment((fault.finding,))
+
+
+def refuse_damaged_migration(product: Product, *, salvage: bool = False) -> None:
+    """Raise a migrated product's first fault, or for `salvage` warn of it.
+
+    Reading a disc's file follows its records, and so meets its damage. A migrated one is read
+    where its label points, and only the judge holds it against its size and checksum.
+    """
+    if product.standard != "PDS4" or product.kind is None:
+        return
+    for fault in assess(product.file_of(), product).faults[:1]:
+        if not salvage:
+            raise ScvdrError(fault)
+        if not fault.has(Trait.GAP):  # salvage itself says what a gap has cost
+            warn(fault)
 
 
 def _assess_records(product: MagellanProduct) -> Assessment:

@@ -75,7 +75,10 @@ def test_no_real_file_is_called_damaged():
     faults = [assess(local_node(file)).faults for file in files if file.is_file()]
 
     assert len(faults) > 150
-    assert [str(each[0]) for each in faults if each] == []
+    # md5sum agrees that this one is not as its label says.
+    assert [(each[0].code, each[0].path[-17:]) for each in faults if each] == [
+        ("checksum", "CHAR_MULTIPLE.TAB")
+    ]
 
 
 def test_a_picture_may_hold_sectors_of_zeros_but_no_marker(copy, tmp_path):

@@ -98,7 +98,8 @@ def start_repeated(copy, path, lot):
 @accident(FILE_FORMS)
 def padded_to_whole_sectors(copy, path, lot):
     copy.files[path] += bytes(-len(copy.files[path]) % SECTOR)
-    return {path: {"state": "harmless" if is_text(path) else "damaged"}}
+    has_stated_size = not is_text(path) or path.endswith(".csv")
+    return {path: {"state": "damaged" if has_stated_size else "harmless"}}
 
 
 @accident(FILE_FORMS)

@@ -17,6 +17,11 @@ from tests.simulation.jobs import JOBS, has_fuse
 from tests.simulation.world import TrueDisc, files_in, is_text, name_of, role_of, true_bundle
 from tests.support.images import SECTOR
 
+# Only check looks at what values say. A disc may be so by birth, so this is no verdict on its bytes.
+ABOUT_VALUES = {
+    "bad-index", "footprint-mismatch", "header-count", "missing-g-matrix", "ohf-count", "ohf-time",
+    "orbit-mismatch", "sync-code",
+}  # fmt: skip
 CASES = int(os.environ.get("SIMULATION_CASES", "30"))
 
 
@@ -151,6 +156,8 @@ def faults_in_values(case, seen):
     data = case.truth.data_of(case.kind)
     if any(can_deceive(case.first, each) for each in {data, *case.truth.needs(data)}):
         return
+    if any(finding.code == "no-place" for finding in seen.findings):
+        return  # an NFF without its ANF has no places, and says so
     if wrong := [name for name in seen.values if seen.values[name] != seen.true_values.get(name)]:
         yield f"gives wrong values in {wrong[:3]}"
     if seen.true_values.keys() - seen.values.keys() and not seen.findings:
@@ -223,6 +230,9 @@ def has_a_verdict(case, job, seen, path):
         return False  # a false alarm is the third assertion's
     if str(job) == "compare" and can_deceive(case.first, path):
         return False  # it has the truth beside it
+    said = {error.code for error in seen.errors if name_of(error.path) == name_of(path)}
+    if said and said <= ABOUT_VALUES and can_deceive(case.first, path):
+        return False
     return seen.calls_damaged(path) or seen.sound.get(path) == case.first.contents()[path]
 
 

@@ -96,6 +96,7 @@ def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> _Contents | 
     inspection.findings += found.findings
     if fault := product.description_fault():
         inspection.findings.append(fault)
+        inspection.lacks_label = product.folder.find(f"{product.data_file.stem}.LBL") is None
         product = product.bare()
     elif product.label_file is None:
         inspection.lacks_label = True
@@ -134,8 +135,10 @@ def _check_pointers(product: MagellanProduct, chain: Chain) -> Iterator[Finding]
 def _read_placed(product: Product, inspection: Inspection) -> _Contents | None:
     """Only Magellan's tables are kept; those of other products may be larger than the memory."""
     tables: dict[str | None, Table] = {}
-    for file in product.files():
-        inspection.findings += assess(file, product).findings
+    judged = [assess(file, product) for file in product.files()]
+    inspection.findings += (finding for each in judged for finding in each.findings)
+    if product.kind and any(each.is_damaged for each in judged):
+        return None  # its values would only put the blame on other files
     for name in product.tables or [product.main_table]:
         try:
             if product.kind:

@@ -25,6 +25,7 @@ from scvdr.products.subset import SUBSET_FILE, Subset
 from scvdr.products.volume import Volume
 from scvdr.storage.archives.tree import ArchiveStore
 from scvdr.storage.disc.iso9660 import IsoStore
+from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR, holds_text, pattern_of, with_lost_marked
 from scvdr.storage.flaws import Span, merged
 from scvdr.storage.folder import local_node
@@ -91,7 +92,10 @@ def _listings(copies: Sequence[Copy], report: RepairReport) -> Iterator[_Listing
     for copy in copies:
         listing, root = _Listing(copy.name), copy.root
         try:
-            if copy.rip:
+            if copy.rip and rebuilt[id(guide_of[copy.name])].folders and _lists_all(copy.rip):
+                # Images that were made anew differ in their directories' dates.
+                root = volume_root_in(Node(IsoStore(copy.rip, copy.name), (), True))
+            elif copy.rip:
                 guide = guide_of[copy.name]
                 listing.rebuilt = rebuilt[id(guide)]
                 guide.patches = listing.rebuilt.patches
@@ -101,6 +105,11 @@ def _listings(copies: Sequence[Copy], report: RepairReport) -> Iterator[_Listing
         if root:
             _list(root, listing)
         yield listing
+
+
+def _lists_all(rip: Medium) -> bool:
+    """Return whether all of a rip's own directories are there, and none was rebuilt."""
+    return not rebuild(MergedRips([rip]), "").folders
 
 
 def _list(root: Node, listing: _Listing) -> None:

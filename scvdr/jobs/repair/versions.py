@@ -162,7 +162,7 @@ def _in_step(versions: list[Version]) -> tuple[list[Version], bool]:
         return not all(each.is_damaged for each in group), len(group)
 
     if len({_plain_text(version) for version in versions}) == 1:  # the discs' lines end in CRLF
-        return max(groups, key=lambda group: group[0].data.count(b"\r\n")), True
+        return max(groups, key=lambda group: (merit(group), group[0].data.count(b"\r\n"))), True
     best = max(groups, key=lambda group: (merit(group), max(each.size for each in group)))
     rivals = [group for group in groups if not set(group) & set(best)]
     return best, all(merit(group) < merit(best) for group in rivals)
