@@ -8,7 +8,7 @@ from scvdr.errors import bad_request, collect_warnings
 from scvdr.products.appearance import is_part_of_volume
 from scvdr.products.discovery import owner_of
 from scvdr.products.integrity import assess
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from scvdr.storage.output import atomic, claim_file
 
 

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 from scvdr.batch.workers import executor_fault, kills_workers
 from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
 from scvdr.products.product import Product
-from scvdr.storage.connections import connections_allowed
+from scvdr.storage.http import connections_allowed
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
 

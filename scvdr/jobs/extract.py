@@ -15,7 +15,7 @@ from scvdr.errors import Finding, ScvdrError, bad_request, os_error, warn
 from scvdr.products.integrity import assess
 from scvdr.products.missing import missing_files
 from scvdr.storage.fill import with_lost_marked
-from scvdr.storage.folder import local_paths
+from scvdr.storage.local import local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import distinct_names
 from scvdr.storage.node import Node

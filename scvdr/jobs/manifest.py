@@ -14,7 +14,7 @@ from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
 from scvdr.products.integrity import assess
 from scvdr.products.manifest import Listed, files_below, manifest_line, read_manifest, stored_digest
 from scvdr.products.missing import missing_files
-from scvdr.storage.folder import FolderStore, local_node, local_paths
+from scvdr.storage.local import FolderStore, local_node, local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import clean_name, name_key
 from scvdr.storage.node import Node

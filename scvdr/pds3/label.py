@@ -10,7 +10,7 @@ from scvdr.pds3.siblings import parse_like
 from scvdr.pds3.syntax import Label, parse
 from scvdr.records.values import NOT_GIVEN
 from scvdr.storage.downloads import wrong_content
-from scvdr.storage.fill import condemned, find_fill
+from scvdr.storage.fill import as_error, find_fill
 from scvdr.storage.node import Node
 
 MAX_LABEL_BYTES = 2**20
@@ -58,7 +58,7 @@ def _text_of(data: bytes, path: str) -> str:
     # A rescue tool's fill between two quotes would swallow statements without an error.
     for flaw in find_fill(data, path)[:1]:
         if not _END_LINE.search(data, 0, flaw.start + 1):
-            raise ScvdrError(condemned(flaw, data).finding)
+            raise ScvdrError(as_error(flaw, data).finding)
     return text
 
 

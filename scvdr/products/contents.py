@@ -19,7 +19,7 @@ from scvdr.products.discovery import (
 )
 from scvdr.products.product import Product
 from scvdr.products.subset import has_subset
-from scvdr.storage.disc.sheets import SHEET_SUFFIXES
+from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
 from scvdr.storage.downloads import first_download_name
 from scvdr.storage.locate import unpack
 from scvdr.storage.node import Node

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from scvdr.errors import Finding
 from scvdr.records.placement import Blocking
-from scvdr.storage.folder import MAP_FROM_BYTES
+from scvdr.storage.local import MAP_FROM_BYTES
 from scvdr.storage.node import Node
 
 

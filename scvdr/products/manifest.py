@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 from scvdr.errors import Finding, error
 from scvdr.products.expected import named_files
-from scvdr.storage.names import is_litter, name_key
+from scvdr.storage.names import is_litter, lines_of, name_key
 from scvdr.storage.node import Node, Parts
-from scvdr.storage.text import lines_of
 
 MAX_MANIFEST_BYTES = 256 * 2**20
 _ALGORITHMS = {32: "md5", 40: "sha1", 64: "sha256", 128: "sha512"}

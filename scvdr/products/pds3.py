@@ -28,8 +28,7 @@ from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
 from scvdr.records.placement import Blocking, Placement
 from scvdr.storage.names import name_key
-from scvdr.storage.node import Node, Parts
-from scvdr.storage.store import Store
+from scvdr.storage.node import Node, Parts, Store
 from scvdr.table.layout import Layout
 
 # Like its folders' listings, a source's format files are read once after it is opened.

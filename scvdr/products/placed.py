@@ -20,8 +20,8 @@ from scvdr.records.lines import text_rows
 from scvdr.records.placement import Blocking, Placement, even_rows, salvage_even_rows
 from scvdr.records.spacing import check_surplus, settle_spacing
 from scvdr.storage.downloads import wrong_content
-from scvdr.storage.flaws import heed
-from scvdr.storage.folder import MAP_FROM_BYTES
+from scvdr.storage.flaws import raise_or_warn
+from scvdr.storage.local import MAP_FROM_BYTES
 from scvdr.storage.node import Node
 from scvdr.table.layout import Buffer, Layout
 
@@ -178,7 +178,7 @@ class PlacedProduct(Product):
 def _bytes_of(file: Node, place: Placement, offset: int, size: int) -> Buffer:
     """Return a range that holds a table, unless the table is damaged. A large one is mapped."""
     found = file.examine(offset, size)
-    heed([flaw for flaw in found.flaws if flaw.touches(place.offset, place.end)])
+    raise_or_warn([flaw for flaw in found.flaws if flaw.touches(place.offset, place.end)])
     return found.data if place.size >= MAP_FROM_BYTES else bytes(found.data)
 
 

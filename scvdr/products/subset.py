@@ -8,8 +8,7 @@ from weakref import WeakKeyDictionary
 
 from scvdr.errors import error
 from scvdr.storage.names import name_key
-from scvdr.storage.node import Node, Parts
-from scvdr.storage.store import Store
+from scvdr.storage.node import Node, Parts, Store
 
 SUBSET_FILE = "scvdr-subset.json"
 SUBSET_VERSION = 1

@@ -20,8 +20,8 @@ from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_prea
 from scvdr.sfdu.sparse import Frames
 from scvdr.sfdu.walking import walk
 from scvdr.storage.downloads import wrong_content
-from scvdr.storage.fill import SECTOR, condemned, find_fill, with_fill
-from scvdr.storage.flaws import Contents, Flaw, Span, heed, merged, without
+from scvdr.storage.fill import SECTOR, as_error, find_fill, with_fill
+from scvdr.storage.flaws import FileContents, Flaw, Span, merged, raise_or_warn, without
 from scvdr.table.layout import Array, Buffer, Layout
 
 # Fill that starts this far after a record's first byte can still wipe out its label or counts.
@@ -43,10 +43,10 @@ class Chain:
     doubts: tuple[Flaw, ...] = ()
 
 
-def follow(stored: Contents, framing: Framing, layout: Layout, path: str) -> Chain:
+def follow(stored: FileContents, framing: Framing, layout: Layout, path: str) -> Chain:
     """Every record of a file, or an error that names the first damage and its likely cause."""
     data = stored.data
-    heed([flaw for flaw in stored.flaws if flaw.is_bad])
+    raise_or_warn([flaw for flaw in stored.flaws if flaw.is_bad])
     try:
         chain = _follow(data, framing, layout, path)
     except ScvdrError as fault:
@@ -62,7 +62,7 @@ def follow(stored: Contents, framing: Framing, layout: Layout, path: str) -> Cha
     flaws = tuple(f for f in flaws if f.start < chain.trailer[1] or not f.is_bad)
     if len(chain.frames.starts) == len(chain.rows):
         flaws = tuple(sparse.numbered(flaws, chain.frames))
-    heed([flaw for flaw in flaws if flaw.is_bad])
+    raise_or_warn([flaw for flaw in flaws if flaw.is_bad])
     oddities = (*chain.oddities, *sparse.warnings_of(data, flaws, chain.frames))
     return replace(chain, oddities=oddities, doubts=flaws)
 
@@ -81,7 +81,7 @@ def padding_flaws(chain: Chain) -> list[Flaw]:
         return []
     stray = padding.lstrip(sfdu.PADDING)
     start, stop = len(data) - len(stray), end + len(padding.rstrip(sfdu.PADDING))
-    flaws = [condemned(flaw, data) for flaw in find_fill(data, path, (end, len(data)))]
+    flaws = [as_error(flaw, data) for flaw in find_fill(data, path, (end, len(data)))]
     unexplained = without([(start, stop)], merged(flaw.span for flaw in flaws))
     for first, last in unexplained:
         found = bytes(data[first:last]).lstrip(sfdu.PADDING)
@@ -100,10 +100,10 @@ def diagnose(symptom: Finding, data: Buffer) -> Finding:
     cause = wrong_content(whole, path) or text_mode.text_mode_transfer(whole, path)
     if cause or symptom.byte is None:
         return cause or symptom
-    for flaw in with_fill(Contents(whole, ()), path).flaws:
+    for flaw in with_fill(FileContents(whole, ()), path).flaws:
         is_own = symptom.code == "cut-off" and not flaw.is_bad and flaw.start > symptom.byte
         if flaw.start - _REACH <= symptom.byte < flaw.stop and not is_own:
-            return replace(condemned(flaw, whole).finding, record=symptom.record)
+            return replace(as_error(flaw, whole).finding, record=symptom.record)
     return symptom
 
 

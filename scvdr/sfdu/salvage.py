@@ -16,7 +16,7 @@ from scvdr.sfdu.chain import fits_its_counts
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing
 from scvdr.sfdu.sparse import Frames
 from scvdr.sfdu.units import LABEL_BYTES
-from scvdr.storage.flaws import Contents, Flaw, Span
+from scvdr.storage.flaws import FileContents, Flaw, Span
 from scvdr.table.layout import Array, Layout
 from scvdr.table.table import Losses
 
@@ -50,7 +50,7 @@ class Salvage:
         ]
 
 
-def salvage(contents: Contents, framing: Framing, layout: Layout, path: str) -> Salvage:
+def salvage(contents: FileContents, framing: Framing, layout: Layout, path: str) -> Salvage:
     """The records that show no sign of damage, and those whose zeros may be their own."""
     data = bytes(contents.data)
     labels, claimed = _candidates(data, framing.data_type)

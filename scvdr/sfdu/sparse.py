@@ -13,8 +13,8 @@ import numpy as np
 from scvdr.codes import Trait
 from scvdr.errors import Finding, plural
 from scvdr.sfdu.units import LABEL_BYTES
-from scvdr.storage.fill import SECTOR, condemned
-from scvdr.storage.flaws import Contents, Flaw, doubts
+from scvdr.storage.fill import SECTOR, as_error
+from scvdr.storage.flaws import FileContents, Flaw, doubts
 from scvdr.table.layout import Array, Buffer
 
 _WORD = 4
@@ -65,10 +65,10 @@ def is_doubtful_fill(flaw: Flaw) -> bool:
     return not flaw.is_bad and flaw.finding.has(Trait.FILL)
 
 
-def weighed(contents: Contents, frames: Frames) -> tuple[Flaw, ...]:
+def weighed(contents: FileContents, frames: Frames) -> tuple[Flaw, ...]:
     """A file's flaws, with doubtful fill turned bad wherever no record can own it."""
     return tuple(
-        condemned(flaw, contents.data)
+        as_error(flaw, contents.data)
         if is_doubtful_fill(flaw) and not frames.has_room_for(flaw)
         else flaw
         for flaw in contents.flaws

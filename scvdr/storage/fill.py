@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scvdr.errors import Finding, plural
-from scvdr.storage.flaws import Buffer, Contents, Flaw, merged, without
+from scvdr.storage.flaws import Buffer, FileContents, Flaw, merged, without
 from scvdr.storage.flaws import Span as Span
 from scvdr.storage.names import clean_name
 
@@ -69,7 +69,7 @@ def holds_text(name: str) -> bool:
     return clean_name(name).upper().endswith(_TEXT)
 
 
-def with_fill(stored: Contents, path: str) -> Contents:
+def with_fill(stored: FileContents, path: str) -> FileContents:
     """A whole file with the flaws that its store knows of, and the fill that they leave out."""
     bad = merged(stored.bad)
     news = [
@@ -77,7 +77,7 @@ def with_fill(stored: Contents, path: str) -> Contents:
         for flaw in find_fill(stored.data, path)
         for start, stop in without([flaw.span], bad)
     ]
-    return Contents(stored.data, tuple(sorted([*stored.flaws, *news], key=lambda f: f.start)))
+    return FileContents(stored.data, tuple(sorted([*stored.flaws, *news], key=lambda f: f.start)))
 
 
 def find_fill(data: FileBytes, path: str, within: Span | None = None) -> list[Flaw]:
@@ -101,7 +101,7 @@ def find_fill(data: FileBytes, path: str, within: Span | None = None) -> list[Fl
     return [flaw for flaw in flaws if flaw.touches(start, stop)]
 
 
-def condemned(flaw: Flaw, data: Buffer) -> Flaw:
+def as_error(flaw: Flaw, data: Buffer) -> Flaw:
     """Doubtful fill in a whole file as bad, once it is known that no data could look like it."""
     return flaw if flaw.is_bad else replace(flaw, finding=_moved(flaw, flaw.span, data, True))
 
@@ -283,7 +283,7 @@ def _spelt(pattern: bytes) -> str:
     return f"{pattern.decode()!r} repeated" if is_words else f"0x{pattern.hex().upper()} repeated"
 
 
-def with_lost_marked(stored: Contents) -> Buffer:
+def with_lost_marked(stored: FileContents) -> Buffer:
     """A file's bytes, fit to leave their medium, which alone knows that some of them are bad."""
     if not stored.bad:
         return stored.data

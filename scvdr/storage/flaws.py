@@ -37,7 +37,7 @@ class Flaw:
 
 
 @dataclass(frozen=True)
-class Contents:
+class FileContents:
     """What is left of a file or of a range in it. Flaws count from the start of the file."""
 
     data: Buffer
@@ -49,11 +49,11 @@ class Contents:
 
     def trusted(self) -> Buffer:
         """The data, after an error for a bad flaw or a warning for the doubtful ones."""
-        heed(self.flaws)
+        raise_or_warn(self.flaws)
         return self.data
 
 
-def heed(flaws: Sequence[Flaw]) -> None:
+def raise_or_warn(flaws: Sequence[Flaw]) -> None:
     """Raise the first bad flaw; if there is none, warn of the doubtful ones."""
     for flaw in flaws:
         if flaw.is_bad:

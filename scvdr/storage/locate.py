@@ -4,18 +4,14 @@ import os
 from itertools import islice
 
 from scvdr.errors import bad_request, error
-from scvdr.storage.archives.streams import decompressed
-from scvdr.storage.archives.tars import TarStore, is_tar
-from scvdr.storage.archives.tree import ArchiveStore
-from scvdr.storage.archives.zips import ZipStore
+from scvdr.storage.archives import ArchiveStore, TarStore, ZipStore, decompressed, is_tar
+from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.rips import HEAD_BYTES, find_track, likely_track
-from scvdr.storage.disc.sheets import SHEET_SUFFIXES
 from scvdr.storage.disc.track import Track, read_past_faults
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from scvdr.storage.names import is_url
-from scvdr.storage.node import Node
-from scvdr.storage.store import Store
+from scvdr.storage.node import Node, Store
 
 Source = str | os.PathLike[str]
 

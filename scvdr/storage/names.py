@@ -1,5 +1,8 @@
-"""File names as discs, old systems and downloads spell them."""
+"""File names and small text files, as discs, old systems and downloads spell them."""
 
+from __future__ import annotations
+
+import codecs
 import re
 from collections.abc import Iterable
 
@@ -46,3 +49,15 @@ def distinct_names(paths: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], tu
         taken.add((folder, choice.upper()))
         clean[parts] = (*folder, choice)
     return clean
+
+
+def decoded(data: bytes) -> str:
+    """UTF-8 or, by its mark, UTF-16. Other bytes are kept as the system keeps them in names."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    return data.decode("utf-8-sig", "surrogateescape").rstrip("\x1a")
+
+
+def lines_of(data: bytes) -> list[str]:
+    """Split at any system's line ends, but at nothing else."""
+    return decoded(data).replace("\r\n", "\n").replace("\r", "\n").split("\n")

@@ -1,25 +1,23 @@
-"""The handle by which the rest of us reach a file or folder of any `Store`."""
+"""A `Store` is a read-only tree of files, and a `Node` is one file or folder in it."""
 
 from __future__ import annotations
 
 import hashlib
+import re
 import sys
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 from scvdr.caching import cached_property
 from scvdr.codes import Trait
-from scvdr.errors import Finding, ScvdrError
+from scvdr.errors import Finding, ScvdrError, error
 from scvdr.storage.fill import SCAN_BYTES, SECTOR, find_fill, with_fill
-from scvdr.storage.flaws import Buffer, Contents, Flaw
-from scvdr.storage.names import clean_name
-from scvdr.storage.xar import SNIFF_BYTES, xar_length
-
-if TYPE_CHECKING:
-    from scvdr.storage.store import Store
+from scvdr.storage.flaws import Buffer, FileContents, Flaw
+from scvdr.storage.names import clean_name, is_litter, is_url, name_key
 
 MAX_FOLDER_DEPTH = 64
 _HASH_BYTES = 32 * 2**20
@@ -28,7 +26,19 @@ _WHOLE_BYTES = 64 * 2**20  # a larger local file is read piece by piece, and nev
 Parts = tuple[str, ...]
 
 # The files that `Node.held` keeps in this thread; None until one is first read.
-_held: ContextVar[dict[Node, Contents | None] | None] = ContextVar("held", default=None)
+_held: ContextVar[dict[Node, FileContents | None] | None] = ContextVar("held", default=None)
+
+_XAR_LENGTHS = (512, 2048)
+XAR_SNIFF_BYTES = max(_XAR_LENGTHS) + 32
+
+# An XAR may be all zeros, so it is known by what follows it. "Zeros, then text" is not enough:
+# a gravity model starts that way, and so does a label whose first sector is lost.
+_OPENING = rb"(\xef\xbb\xbf)?(CCSD\d[A-Z]|PDS_VERSION_ID|<\?xml%b)"
+_ANY_OPENING = re.compile(_OPENING % b"")
+_OPENING_BY_SUFFIX = {
+    ".FMT": re.compile(_OPENING % rb"|/\*|OBJECT"),
+    ".TAB": re.compile(_OPENING % rb"|[ -~\r\n]{29}"),
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,11 +119,11 @@ class Node:
     @cached_property
     def _xar(self) -> int:
         try:
-            head = self.store.read(self.parts, 0, SNIFF_BYTES)
+            head = self.store.read(self.parts, 0, XAR_SNIFF_BYTES)
         except ScvdrError as fault:
             if not fault.finding.has(Trait.MEDIUM):
                 raise
-            head = bytes(self.store.recover(self.parts)[0][:SNIFF_BYTES])
+            head = bytes(self.store.recover(self.parts)[0][:XAR_SNIFF_BYTES])
         return xar_length(head, self.suffix)
 
     @property
@@ -127,7 +137,9 @@ class Node:
             return bytes(kept[offset:][:size])
         if not offset:
             try:  # one request serves both the look for an XAR and the read
-                data = self.store.read(self.parts, 0, None if size is None else size + SNIFF_BYTES)
+                data = self.store.read(
+                    self.parts, 0, None if size is None else size + XAR_SNIFF_BYTES
+                )
             except ScvdrError as fault:
                 if not fault.finding.has(Trait.MEDIUM):  # the flaw may lie beyond the range
                     raise
@@ -145,7 +157,7 @@ class Node:
         if (kept := self._kept()) is not None:
             return kept
         data = self.store.load(self.parts)
-        return data[xar_length(bytes(data[:SNIFF_BYTES]), self.suffix) :]
+        return data[xar_length(bytes(data[:XAR_SNIFF_BYTES]), self.suffix) :]
 
     def map(self, offset: int, size: int) -> Buffer:
         """As `read`, but a large range of a local file is mapped, not loaded."""
@@ -167,7 +179,7 @@ class Node:
         left = self.as_stored()
         return bytes(left.data), list(left.flaws)
 
-    def examine(self, offset: int = 0, size: int | None = None) -> Contents:
+    def examine(self, offset: int = 0, size: int | None = None) -> FileContents:
         """Return what is left of the file or of a range, with every flaw that touches it.
 
         This is the checked way to read. The flaws are those that the store knows of (a failed
@@ -179,14 +191,14 @@ class Node:
             with _unless_medium_fails():
                 flaws = tuple(find_fill(view, str(self), (offset, offset + size)))
                 if min(size, len(view) - offset) > SCAN_BYTES:
-                    return Contents(self.map(offset, size), flaws)
-                return Contents(view[offset : offset + size], flaws)
+                    return FileContents(self.map(offset, size), flaws)
+                return FileContents(view[offset : offset + size], flaws)
         whole = with_fill(self.as_stored(), str(self))
         if not offset and size is None:
             return whole
         stop = sys.maxsize if size is None else offset + size
         touching = (flaw for flaw in whole.flaws if flaw.touches(offset, stop))
-        return Contents(bytes(whole.data[offset:stop]), tuple(touching))
+        return FileContents(bytes(whole.data[offset:stop]), tuple(touching))
 
     def flaws(self) -> tuple[Flaw, ...]:
         """Return the flaws that `examine` gives for the whole file, without loading it all."""
@@ -195,15 +207,15 @@ class Node:
                 return tuple(find_fill(_FileView(self), str(self)))
         return self.examine().flaws
 
-    def as_stored(self) -> Contents:
+    def as_stored(self) -> FileContents:
         """As `examine`, without the look for fill: for a reader that can rule fill out."""
         held = _held.get() or {}
         left = held.get(self)
         if left is None:
             data, flaws = self.store.recover(self.parts)
-            skip = xar_length(bytes(data[:SNIFF_BYTES]), self.suffix)
+            skip = xar_length(bytes(data[:XAR_SNIFF_BYTES]), self.suffix)
             moved = (replace(f, start=f.start - skip, stop=f.stop - skip) for f in flaws)
-            left = Contents(data[skip:], tuple(moved))
+            left = FileContents(data[skip:], tuple(moved))
             if self in held:
                 held[self] = left
         return left
@@ -266,3 +278,115 @@ def _unless_medium_fails() -> Iterator[None]:
     except ScvdrError as fault:
         if not fault.finding.has(Trait.MEDIUM):
             raise
+
+
+class Store(ABC):
+    """A read-only tree of files. `parts` are names exactly as `entries` gave them.
+
+    `origins` are the files that an image or archive is made of, such as a rip and its cue sheet.
+    """
+
+    def __init__(self, location: str, origins: Sequence[Node] = ()) -> None:
+        self.location, self.origins = location, origins
+        self._listings: dict[Parts, dict[str, list[tuple[str, bool]]]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the listings of a whole shelf, which would travel with every product."""
+        return {**vars(self), "_listings": {}}
+
+    @abstractmethod
+    def entries(self, parts: Parts) -> dict[str, bool]:
+        """The names in a folder, each with whether it is a folder itself."""
+
+    @abstractmethod
+    def size(self, parts: Parts) -> int:
+        """A file's length in bytes."""
+
+    @abstractmethod
+    def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
+        """Up to `size` bytes from `offset`; all the rest for None."""
+
+    def recover(self, parts: Parts) -> tuple[Buffer, list[Flaw]]:
+        """All that is left of a file, where `read` would refuse it for its flaws."""
+        return self.load(parts), []
+
+    def load(self, parts: Parts) -> Buffer:
+        """A whole file, in whatever kind of buffer is quickest to fill."""
+        return self.read(parts, 0, None)
+
+    def load_range(self, parts: Parts, offset: int, size: int) -> Buffer:
+        """As `read`, in whatever kind of buffer is quickest to fill."""
+        return self.read(parts, offset, size)
+
+    def modified(self, parts: Parts) -> float | None:
+        """When a file or folder was last changed, in seconds since 1970, if that is known."""
+        return None
+
+    def map(self, parts: Parts, offset: int, size: int) -> Buffer:
+        """As `read`, but without loading the bytes where the back end can avoid it."""
+        return self.read(parts, offset, size)
+
+    @property
+    def is_remote(self) -> bool:
+        """Whether a read may cost a request to a server."""
+        return is_url(self.location)
+
+    def stamp(self, parts: Parts) -> str | None:
+        """What changes when a remote file does, without its bytes; None if nothing is known to."""
+        stamps = [origin.stamp for origin in self.origins]
+        return None if None in stamps else " ".join(map(str, stamps)) or None
+
+    def refusal_to_list(self, parts: Parts) -> Finding | None:
+        """Why a folder may hold more than it lists."""
+        return None
+
+    def expect_listings(self, folders: Sequence[Parts]) -> None:  # noqa: B027
+        """A hint that these folders will be listed, which a slow back end can do together."""
+
+    def expect_ranges(self, parts: Parts) -> None:  # noqa: B027
+        """A hint that a file will be read here and there, for which a packed one is unpacked."""
+
+    def describe(self, parts: Parts) -> str:
+        """The path to show in messages."""
+        return "/".join((self.location, *(clean_name(part) for part in parts)))
+
+    def children(self, parts: Parts) -> dict[str, list[tuple[str, bool]]]:
+        """A folder's entries, without litter, grouped by `name_key`."""
+        if parts not in self._listings:
+            if len(parts) > MAX_FOLDER_DEPTH:
+                message = f"folders are nested more than {MAX_FOLDER_DEPTH} deep"
+                raise error("limit", self.describe(parts), message)
+            grouped: dict[str, list[tuple[str, bool]]] = {}
+            for name, is_folder in sorted(self.entries(parts).items()):
+                if not is_litter(name):
+                    grouped.setdefault(name_key(name), []).append((name, is_folder))
+            self._listings[parts] = grouped
+        return self._listings[parts]
+
+    def find(self, parts: Parts, names: Sequence[str]) -> Node | None:
+        """Follow `names` down from a folder. Only listed names match, so none can lead out."""
+        is_folder = True
+        for name in names:
+            matches = self.children(parts).get(name_key(name), []) if is_folder else []
+            matches = [match for match in matches if match[0] == name] or matches
+            if not matches:
+                return None
+            if len(matches) > 1:
+                rivals = " and ".join(match[0] for match in matches)
+                message = f"{rivals} could both be {name}; remove one of them"
+                raise error("ambiguous-name", self.describe(parts), message)
+            stored, is_folder = matches[0]
+            parts = (*parts, stored)
+        return Node(self, parts, is_folder)
+
+    def guess(self, parts: Parts, names: Sequence[str]) -> Node | None:
+        """As `find` for a file, but without listing folders where a listing costs a request."""
+        return Node(self, parts, True).find(*names)
+
+
+def xar_length(head: bytes, suffix: str) -> int:
+    """How many bytes precede a file's own, given at least its first `XAR_SNIFF_BYTES`."""
+    opening = _OPENING_BY_SUFFIX.get(suffix, _ANY_OPENING)
+    if opening.match(head) or b"\0" not in head[: min(_XAR_LENGTHS)]:
+        return 0
+    return next((length for length in _XAR_LENGTHS if opening.match(head, length)), 0)

@@ -16,12 +16,10 @@ from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
-from scvdr.storage.connections import connections_allowed
+from scvdr.storage.cache import RangeCache
+from scvdr.storage.http import Reply, Request, StatusError, connections_allowed
 from scvdr.storage.names import is_litter
-from scvdr.storage.node import Node, Parts
-from scvdr.storage.pieces import Pieces
-from scvdr.storage.store import Store
-from scvdr.storage.web import Reply, Request, StatusError
+from scvdr.storage.node import Node, Parts, Store
 
 TIMEOUT_SECONDS = 30.0
 RETRY_PAUSES = (0.2, 1.0, 3.0)
@@ -59,7 +57,7 @@ class RemoteStore(Store):
         super().__init__(re.sub(r"//.*@", "//", origin))  # a password stays out of messages
         require("requests")
         self._origin, self._base, self._query = origin, base, query
-        self._pieces = Pieces()
+        self._pieces = RangeCache()
         self._moved: dict[Parts, str] = {}
         self._spellings: list[Callable[[str], str]] = [str.lower, str.upper, str]
 

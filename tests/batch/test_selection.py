@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import scvdr
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from tests.support.data import SAMPLE, bits, cut, file_in, patch, refused, set_value
 
 

@@ -12,7 +12,7 @@ import pytest
 import shapely
 
 import scvdr
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from tests.support.command import json_lines, run
 from tests.support.data import SAMPLE, bits, cut, file_in, files_of, refused, set_value, shared
 from tests.support.images import pycdlib_image, write, zipped

@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 import scvdr
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from tests.jobs.test_export import READERS, from_parquet, read_back
 from tests.support.bundles import RELEASED
 from tests.support.command import json_lines, run

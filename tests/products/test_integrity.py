@@ -16,7 +16,7 @@ from scvdr.errors import collect_warnings
 from scvdr.products.integrity import assess
 from scvdr.storage import fill
 from scvdr.storage.downloads import repeated_text
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from tests.support.command import run
 from tests.support.damage import filled
 from tests.support.data import SAMPLE, codes, cut, edit, files_of, patch, refused, shared
@@ -112,7 +112,7 @@ def test_a_mounted_discs_bad_sector_costs_only_itself(copy, monkeypatch):
             buffer[: len(data)] = data
             return len(data)
 
-    monkeypatch.setattr("scvdr.storage.folder.FileIO", Scratched)
+    monkeypatch.setattr("scvdr.storage.local.FileIO", Scratched)
 
     found = assess(local_node(copy / EDF))
 

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import scvdr
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from tests.support.data import SAMPLE, bits, cut, edit, file_in, files_of, refused
 from tests.support.images import pycdlib_image, write
 from tests.support.rips import raw_rip

@@ -84,7 +84,7 @@ def test_workers_share_what_was_unpacked(tmp_path):
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda image: zipped({"a.iso": image})])
 def test_the_limit_on_unpacked_size(tmp_path, monkeypatch, pack):
-    monkeypatch.setattr("scvdr.storage.archives.spool.MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr("scvdr.storage.archives.MAX_UNPACKED_BYTES", 10**6)
 
     with refused("limit", "1,000,000 bytes"):
         scvdr.open(write(tmp_path / "disc", pack(IMAGE)))

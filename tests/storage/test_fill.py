@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from scvdr.storage.fill import LOST_SECTOR, find_fill
 from scvdr.storage.flaws import merged, without
-from scvdr.storage.folder import FolderStore, local_node
+from scvdr.storage.local import FolderStore, local_node
 from tests.support.damage import filled
 from tests.support.images import write
 

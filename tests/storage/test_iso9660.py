@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import scvdr
 from scvdr.errors import collect_warnings, error
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from scvdr.storage.locate import locate, open_tree, unpack
 from tests.support.damage import damaged, filled
 from tests.support.data import (

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import pytest
 
 import scvdr
+from scvdr.storage.http import _validators
 from scvdr.storage.remote import remote_node
-from scvdr.storage.web import _validators
 from tests.support.command import python, run
 from tests.support.data import SAMPLE, bits, contents, files_of, refused
 from tests.support.images import pycdlib_image, write, write_tree, zipped
@@ -131,7 +131,7 @@ def test_a_server_that_applies_ranges_to_compressed_bytes(packed, server, compre
 def test_retry_after_is_honoured_up_to_a_cap(url, server, monkeypatch, asked, seconds):
     waits = []
     product = scvdr.open(url)["EDF00377.1"]
-    monkeypatch.setattr("scvdr.storage.web.time", SimpleNamespace(sleep=waits.append))
+    monkeypatch.setattr("scvdr.storage.http.time", SimpleNamespace(sleep=waits.append))
     server.faults["edf00377.1"], server.retry_after = [429], asked
 
     product.read()

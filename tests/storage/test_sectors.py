@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import scvdr
 from scvdr.errors import error
 from scvdr.storage.disc.sectors import State
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from scvdr.storage.locate import locate, open_medium
 from tests.support.command import run
 from tests.support.data import SAMPLE, contents, files_of, patch, refused, shared

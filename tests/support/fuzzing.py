@@ -13,8 +13,7 @@ from scvdr.products.manifest import read_manifest
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Track
 from scvdr.storage.locate import unpack
-from scvdr.storage.node import Node
-from scvdr.storage.store import Store
+from scvdr.storage.node import Node, Store
 from tests.support import packed
 from tests.support.damage import filled
 from tests.support.data import SAMPLE, file_in

@@ -15,7 +15,7 @@ from scvdr.products import appearance
 from scvdr.products.manifest import Listed, files_below, read_manifest, stored_digest
 from scvdr.products.product import Product
 from scvdr.products.survey import open_node
-from scvdr.storage.disc.sheets import SHEET_SUFFIXES
+from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node, Parts

@@ -12,7 +12,7 @@ from scvdr.errors import Finding, ScvdrError, error, warn
 from scvdr.jobs.fetch.mirror import Copy, Parcel
 from scvdr.products.integrity import assess
 from scvdr.storage.fill import with_lost_marked
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from scvdr.storage.output import scratch_folder
 
 _CHUNK_BYTES = 16 * 2**20

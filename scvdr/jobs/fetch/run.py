@@ -22,7 +22,7 @@ from scvdr.jobs.fetch.wishes import Wishes, wishes_for
 from scvdr.products.missing import missing_files
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
-from scvdr.storage.connections import limiting_connections
+from scvdr.storage.http import limiting_connections
 from scvdr.storage.locate import Source
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import claim_folder

@@ -11,7 +11,7 @@ from scvdr.jobs.migrate import labels
 from scvdr.magellan.kinds import identify
 from scvdr.pds4.inventory import BUNDLE, Identifier, identify_label
 from scvdr.products.discovery import XML_SUFFIXES
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from scvdr.storage.node import Node
 from scvdr.storage.output import write_bytes
 

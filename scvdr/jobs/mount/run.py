@@ -14,7 +14,7 @@ from scvdr.errors import MissingExtraError, ScvdrError, bad_request, error, warn
 from scvdr.extras import require
 from scvdr.jobs.mount.tree import Tree
 from scvdr.products.contents import volume_root_in
-from scvdr.storage.folder import local_paths
+from scvdr.storage.local import local_paths
 from scvdr.storage.locate import Source, open_tree
 
 _INSTEAD = "`scvdr extract` copies the files out instead, and needs no FUSE."

@@ -17,7 +17,7 @@ from scvdr.products.volume import Volume
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium, Track
-from scvdr.storage.folder import local_paths
+from scvdr.storage.local import local_paths
 from scvdr.storage.locate import Source, locate, open_medium
 from scvdr.storage.node import Node
 

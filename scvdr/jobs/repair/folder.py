@@ -23,12 +23,12 @@ from scvdr.products.expected import named_files
 from scvdr.products.integrity import Assessment, assess
 from scvdr.products.subset import SUBSET_FILE, Subset
 from scvdr.products.volume import Volume
-from scvdr.storage.archives.tree import ArchiveStore
+from scvdr.storage.archives import ArchiveStore
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR, holds_text, pattern_of, with_lost_marked
 from scvdr.storage.flaws import Span, merged
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from scvdr.storage.names import distinct_names, is_litter
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import move_into, scratch_folder, set_date, write_bytes

@@ -10,7 +10,7 @@ from scvdr.jobs.repair.sorting import EMPTY, Look
 from scvdr.magellan.kinds import identify
 from scvdr.storage.disc import directory
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR
-from scvdr.storage.disc.directory import Branch, Dialect, Entry
+from scvdr.storage.disc.directory import Branch, Dialect, DirectoryEntry
 from scvdr.storage.disc.iso9660 import MAX_DIRECTORY_BYTES
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR
@@ -32,9 +32,9 @@ class Folder:
     count: int = 0
     is_sized: bool = False
     is_in_path_table: bool = False
-    kept: list[Entry] = field(default_factory=list)
+    kept: list[DirectoryEntry] = field(default_factory=list)
     holes: list[int] = field(default_factory=list)
-    added: list[Entry] = field(default_factory=list)
+    added: list[DirectoryEntry] = field(default_factory=list)
     below: list[Folder] = field(default_factory=list)
 
     @property
@@ -42,9 +42,9 @@ class Folder:
         return bool(self.holes) or self.sector is None
 
     @property
-    def entry(self) -> Entry:
+    def entry(self) -> DirectoryEntry:
         extent = ((self.sector or 0) * SECTOR, self.count * SECTOR)
-        return Entry(self.name, directory.FOLDER, [extent])
+        return DirectoryEntry(self.name, directory.FOLDER, [extent])
 
     def walk(self, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Folder]]:
         yield path, self
@@ -63,7 +63,7 @@ def standard_folder(file_name: str) -> str | None:
     return {"INDEX": "INDEX", "CUMINDEX": "INDEX", "VOLDESC": ""}.get(name.partition(".")[0])
 
 
-def find_folders(medium: Medium, looks: list[Look], root: Entry | None) -> Folder:
+def find_folders(medium: Medium, looks: list[Look], root: DirectoryEntry | None) -> Folder:
     """The tree below the `root` that the descriptor gives, if that is left."""
     finder = _Finder(medium, looks)
     if root is None:
@@ -151,7 +151,7 @@ class _Finder:
                 names[branch.sector] = branch.name
         return names
 
-    def _entries(self, sector: int) -> list[Entry] | None:
+    def _entries(self, sector: int) -> list[DirectoryEntry] | None:
         return Dialect().entries(self._read(sector))
 
     def _read(self, sector: int, count: int = 1) -> bytes:

@@ -21,13 +21,13 @@ from scvdr.jobs.repair.report import RepairReport
 from scvdr.jobs.repair.rips import MergedRips
 from scvdr.products.integrity import Assessment, assess
 from scvdr.storage.disc.descriptor import read_sessions
-from scvdr.storage.disc.directory import Entry
+from scvdr.storage.disc.directory import DirectoryEntry
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.mapfile import map_text, read_map
 from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.fill import SECTOR, holds_text
 from scvdr.storage.flaws import Span, without
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from scvdr.storage.names import clean_name
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import atomic, write_bytes
@@ -186,7 +186,7 @@ class _Draft:
         for sector in (*blank, *(each for each in suspects if not is_inside[each])):
             self._lose(sector, sector + 1)
 
-    def _lose_ranges(self, entry: Entry, found: Assessment) -> bool:
+    def _lose_ranges(self, entry: DirectoryEntry, found: Assessment) -> bool:
         """Enter a file's lost bytes, and say whether any is news."""
         is_news, position, lost = False, 0, found.lost
         if found.is_damaged and not (lost or found.chain or found.salvage):

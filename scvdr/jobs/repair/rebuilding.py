@@ -13,7 +13,7 @@ from scvdr.jobs.repair.folders import Folder, find_folders, standard_folder
 from scvdr.jobs.repair.sorting import EMPTY, Look, looks_of
 from scvdr.storage.disc import directory
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, TERMINATOR, rebuilt_descriptor
-from scvdr.storage.disc.directory import Entry
+from scvdr.storage.disc.directory import DirectoryEntry
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR
@@ -82,7 +82,7 @@ def _file_away(pieces: list[Piece], tree: Folder, location: str, result: Rebuilt
     for piece in pieces:
         name = piece.name or f"U{piece.sector:07d}.DAT"
         path, folder = _home(tree, standard_folder(piece.describes or name))
-        entry = Entry(f"{name};1", 0, [(piece.sector * SECTOR, piece.size)])
+        entry = DirectoryEntry(f"{name};1", 0, [(piece.sector * SECTOR, piece.size)])
         if all(each.name != entry.name for each in folder.kept):
             # Of two versions, the one further out on the disc was written later.
             folder.added = [*(each for each in folder.added if each.name != entry.name), entry]

@@ -17,7 +17,7 @@ from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.sectors import Sectors, State
 from scvdr.storage.disc.track import Track
 from scvdr.storage.fill import SECTOR
-from scvdr.storage.flaws import Contents
+from scvdr.storage.flaws import FileContents
 from scvdr.storage.node import Node
 
 _LAST_COMPARED = 4
@@ -32,7 +32,7 @@ class Version:
     file: Node
 
     @cached_property
-    def _stored(self) -> Contents:
+    def _stored(self) -> FileContents:
         return self.file.as_stored()
 
     @cached_property

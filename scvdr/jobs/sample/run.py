@@ -19,7 +19,7 @@ from scvdr.magellan.kinds import KINDS, Identity
 from scvdr.magellan.layouts import FORMATS, INDEX_FORMAT
 from scvdr.magellan.rules import HEADER_MAXIMA
 from scvdr.magellan.time import tdb_to_utc
-from scvdr.storage.folder import local_node
+from scvdr.storage.local import local_node
 from scvdr.storage.output import atomic, claim_file, write_bytes
 
 MAX_ORBITS = 9000

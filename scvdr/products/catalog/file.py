@@ -17,7 +17,7 @@ from typing import Any
 
 from scvdr.errors import Finding, ScvdrError, bad_request, error
 from scvdr.products.catalog.entries import Catalogued, Entry, StoredTrack
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from scvdr.storage.node import Node
 
 FORMAT_VERSION = 1

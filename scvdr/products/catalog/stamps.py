@@ -16,7 +16,7 @@ from scvdr.products.catalog.entries import Catalogued
 from scvdr.products.discovery import anf_files
 from scvdr.products.product import Product
 from scvdr.products.survey import Holding
-from scvdr.storage.folder import FolderStore
+from scvdr.storage.local import FolderStore
 from scvdr.storage.names import is_litter, is_url
 from scvdr.storage.node import Node
 

@@ -10,7 +10,7 @@ from scvdr.errors import Finding, error
 from scvdr.storage.disc.directory import (
     FOLDER,
     Dialect,
-    Entry,
+    DirectoryEntry,
     both_orders,
     own_block,
     path_table,
@@ -39,7 +39,7 @@ class Descriptor:
     sector: int
     label: str
     end: int | None
-    root: Entry
+    root: DirectoryEntry
     dialect: Dialect
     path_tables: tuple[int, ...]
     is_rebuilt: bool
@@ -93,7 +93,7 @@ def read_sessions(medium: Medium, location: str) -> Sessions:
     return _without_drops(Sessions(medium, last, spans, faults))
 
 
-def rebuilt_descriptor(root: Entry, sectors: int) -> bytes:
+def rebuilt_descriptor(root: DirectoryEntry, sectors: int) -> bytes:
     """As much of a primary descriptor as reading needs."""
     sector = bytearray(b"\x01CD001\x01\0".ljust(72, b" ").ljust(SECTOR, b"\0"))
     sector[80:88], sector[120:128] = both_orders("I", sectors), both_orders("H", 1) * 2
@@ -113,7 +113,7 @@ def _without_drops(sessions: Sessions) -> Sessions:
     folders = [last.root]
     for table in last.path_tables[:1]:  # which finds the folders even if the root is lost
         for branch in path_table(track.peek(table, _PATH_TABLE_SECTORS).tobytes())[1:]:
-            folders.append(Entry(branch.name, FOLDER, [(branch.sector * SECTOR, SECTOR)]))
+            folders.append(DirectoryEntry(branch.name, FOLDER, [(branch.sector * SECTOR, SECTOR)]))
     whole = realigned(track, folders, last.dialect, last.sector, last.end or 0)
     return replace(sessions, medium=whole)
 

@@ -21,7 +21,7 @@ _RECORD = struct.Struct("<xBI4xI4x6BbBBB4xB")
 
 
 @dataclass
-class Entry:
+class DirectoryEntry:
     """A file or folder, with its (offset, length) pieces. With a `fault`, it cannot be read."""
 
     name: str
@@ -53,7 +53,7 @@ class Dialect:
     block: int = SECTOR
     is_high_sierra: bool = False
 
-    def entry(self, record: bytes) -> Entry:
+    def entry(self, record: bytes) -> DirectoryEntry:
         xar, block, length, *date, zone, flags, unit, gap, letters = _RECORD.unpack_from(record)
         if self.is_high_sierra:  # its dates have no zone, so its flags come a byte sooner
             zone, flags = 0, zone & 0xFF
@@ -61,11 +61,11 @@ class Dialect:
         # The extended attribute record takes the extent's first blocks (ISO 9660, 9.1.2).
         extent = ((block + xar) * self.block, length)
         modified = None if record[DATE] == REBUILT_DATE else _date(date, zone)
-        return Entry(
+        return DirectoryEntry(
             name, flags, [extent], modified, bool(unit and gap), xar_bytes=xar * self.block
         )
 
-    def entries(self, sector: bytes) -> list[Entry] | None:
+    def entries(self, sector: bytes) -> list[DirectoryEntry] | None:
         """The records in one sector of a directory; None if it is not one."""
         found, position = [], 0
         while position < len(sector) and sector[position]:
@@ -97,7 +97,7 @@ def own_block(sector: bytes) -> int | None:
     return int.from_bytes(sector[2:6], "little") + sector[1] if opens else None
 
 
-def is_sound(entries: list[Entry] | None, before: bytes) -> bool:
+def is_sound(entries: list[DirectoryEntry] | None, before: bytes) -> bool:
     """Whether a directory's sector holds what it should, after the sector `before`, if any.
 
     An empty one is spare room, unless the one before is so full that more must have followed.
@@ -113,7 +113,7 @@ def is_rebuilt(sector: bytes) -> bool:
     return sector[DATE] == REBUILT_DATE
 
 
-def rebuilt_record(entry: Entry) -> bytes:
+def rebuilt_record(entry: DirectoryEntry) -> bytes:
     name = entry.name.encode("latin-1")
     body = b"\0" + both_orders("I", entry.sector) + both_orders("I", entry.size) + REBUILT_DATE
     body += bytes([entry.flags, 0, 0]) + both_orders("H", 1) + bytes([len(name)]) + name

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scvdr.storage.disc.directory import Dialect, Entry, own_block
+from scvdr.storage.disc.directory import Dialect, DirectoryEntry, own_block
 from scvdr.storage.disc.track import SECTORS_AT_ONCE, Track
 from scvdr.storage.fill import SECTOR
 
@@ -63,7 +63,7 @@ class _Signs:
 
 
 def realigned(
-    track: Track, folders: list[Entry], dialect: Dialect, descriptor: int, end: int
+    track: Track, folders: list[DirectoryEntry], dialect: Dialect, descriptor: int, end: int
 ) -> Track:
     """Put back what is left out between a session's `descriptor` and its `end`.
 
@@ -116,7 +116,7 @@ def _with_drops(track: Track, placed: list[tuple[_Landmark, int]]) -> Track:
 
 
 def _landmarks(
-    track: Track, signs: _Signs, folders: list[Entry], dialect: Dialect, lacking: int
+    track: Track, signs: _Signs, folders: list[DirectoryEntry], dialect: Dialect, lacking: int
 ) -> Iterator[_Landmark]:
     """Give the directories that can be found, even too early, and the ends of their files."""
     waiting, seen = list(folders), set[tuple[int, int]]()

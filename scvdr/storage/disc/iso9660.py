@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -11,15 +12,13 @@ from itertools import groupby
 from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, Severity, error, plural, warn
 from scvdr.storage.disc import directory
-from scvdr.storage.disc.descriptor import read_sessions
-from scvdr.storage.disc.directory import Entry
+from scvdr.storage.disc.descriptor import Sessions, is_descriptor, read_sessions
+from scvdr.storage.disc.directory import Dialect, DirectoryEntry, path_table_order
 from scvdr.storage.disc.sectors import State
-from scvdr.storage.disc.track import Medium, Track
-from scvdr.storage.disc.unclaimed import unclaimed_sectors
-from scvdr.storage.fill import SECTOR
-from scvdr.storage.flaws import Buffer, Flaw, doubts, heed
-from scvdr.storage.node import MAX_FOLDER_DEPTH, Node, Parts
-from scvdr.storage.store import Store
+from scvdr.storage.disc.track import SECTORS_AT_ONCE, Medium, Track
+from scvdr.storage.fill import SECTOR, ZEROS, pattern_of
+from scvdr.storage.flaws import Buffer, Flaw, Span, doubts, merged, raise_or_warn, without
+from scvdr.storage.node import MAX_FOLDER_DEPTH, Node, Parts, Store
 
 MAX_DIRECTORY_BYTES = 8 * 2**20
 _SYMPTOMS = {
@@ -36,16 +35,20 @@ _ADVICE = "`scvdr repair` can look for this folder's files."
 _REREAD = "Once they have been read from the disc, run `scvdr repair` on this image."
 _REBUILT = "was lost, and `scvdr repair` has rebuilt it; names and sizes are inferred"
 
+_ROCK_RIDGE = re.compile(rb"(ER|NM|PX|SL|TF).\x01", re.DOTALL)
+_TEXT = re.compile(rb"[ -~\s]+\x1a?\0*")
+_FEW = 2
+
 
 @dataclass
 class _Listing:
     """A folder's entries, and why some may be missing."""
 
-    entries: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, DirectoryEntry] = field(default_factory=dict)
     loss: Finding | None = None
     is_rebuilt: bool = False
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: DirectoryEntry) -> None:
         if entry.name in (directory.SELF, directory.PARENT) or entry.flags & directory.ASSOCIATED:
             return
         earlier = self.entries.setdefault(entry.name, entry)
@@ -88,7 +91,7 @@ class IsoStore(Store):
         )
         return Finding("unnamed", self.describe(parts), message).adding(_REREAD)
 
-    def entry(self, parts: Parts) -> Entry:
+    def entry(self, parts: Parts) -> DirectoryEntry:
         return self._folder(parts[:-1]).entries[parts[-1]] if parts else self.sessions.last.root
 
     def size(self, parts: Parts) -> int:
@@ -100,7 +103,7 @@ class IsoStore(Store):
 
     def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
         data, flaws = self._gather(parts, offset, size)
-        heed(flaws)
+        raise_or_warn(flaws)
         return bytes(data)
 
     def recover(self, parts: Parts) -> tuple[Buffer, list[Flaw]]:
@@ -180,7 +183,7 @@ class IsoStore(Store):
                 listing.add(entry)
         if listing.loss and not listing.entries:
             raise ScvdrError(listing.loss)
-        heed([flaw for flaw in flaws if not flaw.is_bad])
+        raise_or_warn([flaw for flaw in flaws if not flaw.is_bad])
         return self._folders.setdefault(parts, listing)
 
     def _is_anothers(self, parts: Parts, sector: bytes) -> bool:
@@ -269,3 +272,60 @@ def _runs(odd: Mapping[int, State]) -> Iterator[tuple[int, int, State]]:
     for (_, state), run in groupby(numbered, lambda each: (each[1][0] - each[0], each[1][1])):
         sectors = [sector for _, (sector, _) in run]
         yield sectors[0], len(sectors), state
+
+
+def unclaimed_sectors(sessions: Sessions, entries: Sequence[DirectoryEntry]) -> list[int]:
+    """Give the sectors that hold, or may have held, files which are not among `entries`."""
+    claimed = merged(span for entry in entries for span in _spans_of(entry))
+    files = [entry for entry in entries if entry.size and not entry.is_folder]
+    first_file = min((entry.sector for entry in files), default=claimed[-1][1])
+    ends = [end for end in _directory_ends(sessions, entries) if end <= first_file] or [first_file]
+    # `repair` gives its records no date, and cannot say whether a file has an XAR.
+    undated = {entry.sector for entry in files if entry.modified is None}
+    free = without(sessions.spans, merged([(0, min(ends)), *claimed]))
+    data, lost, blank = set[int](), set[int](), set[int]()
+    for number, sector, state in _sectors(sessions, free):
+        pattern = pattern_of(sector)
+        if state < State.UNCHECKED or pattern not in (None, ZEROS):
+            lost.add(number)
+        elif pattern == ZEROS:
+            blank.update([number] if state == State.UNCHECKED else [])  # or else truly empty
+        elif not _is_structure(sector) and (number + 1 not in undated or _TEXT.fullmatch(sector)):
+            data.add(number)
+    last = claimed[-1][1]
+    while last in lost:  # further out is padding
+        last += 1
+    starts = {start for start, _ in claimed}
+    lone = {number for number in blank if number + 1 in starts and number - 1 not in blank}
+    if len(lone) > _FEW:  # many such are empty XARs
+        blank -= lone
+    return sorted(data | {number for number in lost | blank if max(ends) <= number < last})
+
+
+def _directory_ends(sessions: Sessions, entries: Sequence[DirectoryEntry]) -> list[int]:
+    """Give the sector after each directory, except those for which `repair` chose any place."""
+    head = sessions.medium.peek(0, min(sessions.last.root.sector, SECTORS_AT_ONCE))
+    has_path_table = any(path_table_order(bytes(sector[:10])) for sector in head)
+    placed = (entry for entry in entries if entry.is_folder and (has_path_table or entry.modified))
+    return [_spans_of(entry)[0][1] for entry in placed]
+
+
+def _spans_of(entry: DirectoryEntry) -> list[Span]:
+    return [
+        ((start - entry.xar_bytes) // SECTOR, -(-(start + size) // SECTOR))
+        for start, size in entry.extents
+    ]
+
+
+def _sectors(sessions: Sessions, spans: list[Span]) -> Iterator[tuple[int, bytes, int]]:
+    for start, stop in spans:
+        for first, found in sessions.medium.chunks(start, stop):
+            for index, state in enumerate(found.states.tolist()):
+                yield first + index, found.data[index].tobytes(), state
+
+
+def _is_structure(sector: bytes) -> bool:
+    """Say whether a sector serves the file system, as Joliet's second set of directories does."""
+    if is_descriptor(sector) or path_table_order(sector) or _ROCK_RIDGE.match(sector):
+        return True
+    return any(sector[2:6]) and sector[2:6] == sector[9:5:-1] and bool(Dialect().entries(sector))

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from scvdr.errors import error
 from scvdr.storage.flaws import Span, merged, without
+from scvdr.storage.names import decoded, lines_of
 from scvdr.storage.node import Node
-from scvdr.storage.text import decoded, lines_of
 
 MAX_MAP_BYTES = 64 * 2**20
 _SUFFIXES = ("map", "mapfile", "log")

@@ -7,12 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from scvdr.errors import ScvdrError, error
+from scvdr.storage.disc.cue_sheets import JoinedStore, read_sheet
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_descriptor, read_sessions
 from scvdr.storage.disc.directory import own_block
-from scvdr.storage.disc.joined import JoinedStore
 from scvdr.storage.disc.mapfile import find_map, read_map
 from scvdr.storage.disc.sectors import FORMS, PLAIN, PREGAP, SYNC, Form
-from scvdr.storage.disc.sheets import read_sheet
 from scvdr.storage.disc.track import Track, read_past_faults
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import merged

@@ -1,17 +1,21 @@
-"""The forms in which rips store a sector, and what a raw sector says about its own health."""
+"""A CD sector: the forms in which rips store it, its EDC and its parity (ECMA-130).
+
+The bytes after the sync form two planes, even and odd. Each is a grid whose columns (P) and
+diagonals (Q) end in two parity bytes, which can correct one wrong byte there. A correction may
+itself be wrong, so the caller must test the result with the EDC.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scvdr.storage.disc import parity
-from scvdr.storage.disc.edc import edc_of
 from scvdr.storage.fill import SECTOR
 
 Bytes = NDArray[np.uint8]
@@ -21,6 +25,15 @@ SYNC = np.frombuffer(b"\x00" + b"\xff" * 10 + b"\x00", np.uint8)
 PREGAP = 150  # two seconds precede a track, so its first sector has this address
 _ADDRESS, _HEADER = slice(12, 15), slice(12, 16)
 _ROUNDS = 4
+
+_EDC_POLYNOMIAL = 0xD8018001  # with its bits reversed
+_LONGEST_COVERED = 2064
+_ROWS_AT_ONCE = 32  # so that the terms stay in the processor's cache
+
+PARITY_START = 2076
+_FIRST_BYTE = 12
+_FIELD_POLYNOMIAL = 0x11D
+_COLUMNS, _ROWS = 43, 26
 
 
 class State(IntEnum):
@@ -140,8 +153,8 @@ class Checks:
         if mode == 2:  # its parity takes the header for zeros
             frames[:, _HEADER] = 0
         is_whole = _holds(frames, mode)
-        has_parity = frames[:, parity.PARITY_START :].any(axis=1)
-        for correct in (parity.correct_columns, parity.correct_diagonals) * _ROUNDS:
+        has_parity = frames[:, PARITY_START:].any(axis=1)
+        for correct in (correct_columns, correct_diagonals) * _ROUNDS:
             left = np.flatnonzero(has_parity & ~is_whole)
             if not left.size:
                 break
@@ -149,7 +162,7 @@ class Checks:
             frames[left], is_whole[left] = tried, _holds(tried, mode)
         if mode == 2:
             frames[:, _HEADER] = headers
-        is_blank = ~frames[:, 16 : parity.PARITY_START].any(axis=1)
+        is_blank = ~frames[:, 16:PARITY_START].any(axis=1)
         return frames, is_whole & ~is_blank & self._is_in_place(frames, numbers)
 
 
@@ -168,3 +181,73 @@ def _holds(frames: Bytes, mode: int) -> NDArray[np.bool_]:
     start, stop = (16, 24 + SECTOR) if mode == 2 else (0, 16 + SECTOR)
     stored = np.ascontiguousarray(frames[:, stop : stop + 4]).view("<u4")[:, 0]
     return np.asarray(stored == edc_of(frames[:, start:stop]))
+
+
+def edc_of(rows: NDArray[np.uint8]) -> NDArray[np.uint32]:
+    """The EDC of each row of bytes."""
+    places = np.arange(_LONGEST_COVERED - rows.shape[1], _LONGEST_COVERED) * 256
+    codes = np.empty(len(rows), np.uint32)
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        terms = _terms().take(rows[first : first + _ROWS_AT_ONCE] + places)
+        codes[first : first + _ROWS_AT_ONCE] = np.bitwise_xor.reduce(terms, axis=1)
+    return codes
+
+
+@cache
+def _terms() -> NDArray[np.uint32]:
+    """What each byte value adds to the EDC at each position; a CRC is linear, so they XOR."""
+    last = np.arange(256, dtype=np.uint32)
+    for _ in range(8):
+        last = (last >> 1) ^ ((last & 1) * np.uint32(_EDC_POLYNOMIAL))
+    rows = [last]
+    for _ in range(_LONGEST_COVERED - 1):
+        rows.append((rows[-1] >> 8) ^ last[rows[-1] & 0xFF])
+    return np.concatenate(rows[::-1])
+
+
+def correct_columns(frames: NDArray[np.uint8]) -> None:
+    """Apply the P parity to 2352-byte sectors, in place."""
+    _correct(frames, _vectors()[0])
+
+
+def correct_diagonals(frames: NDArray[np.uint8]) -> None:
+    """Apply the Q parity to 2352-byte sectors, in place."""
+    _correct(frames, _vectors()[1])
+
+
+def _correct(frames: NDArray[np.uint8], vectors: NDArray[np.intp]) -> None:
+    doubled, logarithm = _field()
+    values, length = frames[:, vectors], vectors.shape[1]
+    plain = np.bitwise_xor.reduce(values, axis=2)
+    weighted = np.zeros_like(plain)
+    for place in range(length):
+        weighted = doubled[weighted] ^ values[:, :, place]
+    # With one wrong byte, the plain sum is the error and the ratio of the sums gives its place.
+    from_end = (logarithm[weighted] - logarithm[plain]) % 255
+    frame, vector = np.nonzero((plain != 0) & (weighted != 0) & (from_end < length))
+    frames[frame, vectors[vector, length - 1 - from_end[frame, vector]]] ^= plain[frame, vector]
+
+
+@cache
+def _vectors() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The places in a sector of each P vector's bytes, and of each Q vector's."""
+    words, row, column = _COLUMNS * _ROWS, np.arange(_ROWS)[:, None], np.arange(_COLUMNS)
+    columns = (_COLUMNS * row + column).T
+    diagonals = ((_COLUMNS + 1) * column + _COLUMNS * row) % words
+    diagonals = np.hstack([diagonals, words + row, words + _ROWS + row])
+
+    def in_both_planes(places: NDArray[np.intp]) -> NDArray[np.intp]:
+        return np.vstack([_FIRST_BYTE + 2 * places + plane for plane in (0, 1)])
+
+    return in_both_planes(columns), in_both_planes(diagonals)
+
+
+@cache
+def _field() -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
+    """Each element of GF(256) times the generator, and each element's logarithm."""
+    values = np.arange(256)
+    doubled = ((values << 1) ^ (values >> 7) * _FIELD_POLYNOMIAL).astype(np.uint8)
+    logarithm, power = np.zeros(256, np.intp), 1
+    for exponent in range(255):
+        logarithm[power], power = exponent, int(doubled[power])
+    return doubled, logarithm

@@ -12,7 +12,7 @@ import numpy as np
 
 from scvdr.caching import cached_property
 from scvdr.errors import ScvdrError
-from scvdr.storage.disc.joined import JoinedStore
+from scvdr.storage.disc.cue_sheets import JoinedStore
 from scvdr.storage.disc.sectors import PLAIN, Bytes, Checks, Form, Sectors, State
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Buffer, Span

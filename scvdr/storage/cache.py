@@ -1,17 +1,24 @@
-"""The bytes that have been downloaded, kept on disk so that none has to travel twice."""
+"""Temporary folders that worker processes share, and the downloaded bytes kept in them."""
 
 from __future__ import annotations
 
+import hashlib
 import os
+import shutil
 import tempfile
 import threading
+import weakref
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from typing import Any
 
+from scvdr.errors import os_error
 from scvdr.extras import require
-from scvdr.storage.scratch import Scratch
+
+_making = threading.Lock()
 
 KEPT_BYTES = 2**30
 # A piece this large is an image from a server without ranges. Each product would fetch it again.
@@ -22,7 +29,52 @@ _written_bytes = 0
 _dropping = threading.Lock()
 
 
-class Pieces(Scratch):
+class Scratch:
+    """The folder is made when it is first needed, or when this object travels to a worker."""
+
+    def __init__(self) -> None:
+        self._folder: Path | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"folder": self.folder}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        is_near = state["folder"].is_dir()  # or else the worker is on another machine
+        self._folder = state["folder"] if is_near else _of_this_process().folder
+
+    @property
+    def folder(self) -> Path:
+        with _making:
+            if self._folder is None:
+                self._folder = Path(tempfile.mkdtemp(prefix="scvdr-"))
+                weakref.finalize(self, _remove, self._folder, os.getpid())
+            return self._folder
+
+    def path(self, name: str, suffix: str = "") -> Path:
+        """A place in the folder for any name."""
+        key = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:32]
+        return self.folder / f"{key}{suffix}"
+
+    @contextmanager
+    def disk_faults(self) -> Iterator[None]:
+        """Blame a full disk on this folder, and not on the input."""
+        try:
+            yield
+        except OSError as cause:
+            raise os_error(self.folder, cause) from cause
+
+
+@cache
+def _of_this_process() -> Scratch:
+    return Scratch()
+
+
+def _remove(folder: Path, owner: int) -> None:
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class RangeCache(Scratch):
     """Byte ranges in a temporary folder. A process drops its oldest beyond `KEPT_BYTES`."""
 
     def gaps(self, name: str, start: int, stop: int) -> list[tuple[int, int]]:

@@ -15,8 +15,7 @@ import numpy as np
 from scvdr.errors import Finding, ScvdrError, error, os_error
 from scvdr.storage.fill import SECTOR
 from scvdr.storage.flaws import Buffer, Flaw
-from scvdr.storage.node import Node, Parts
-from scvdr.storage.store import Store
+from scvdr.storage.node import Node, Parts, Store
 
 # A mapped page that fails to load kills the process, so only what is too big to load is mapped.
 MAP_FROM_BYTES = 32 * 2**20

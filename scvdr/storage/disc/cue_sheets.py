@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from scvdr.errors import error
-from scvdr.storage.disc.joined import JoinedStore, Stretch
 from scvdr.storage.disc.sectors import FORMS, FRAME, PLAIN, Form
-from scvdr.storage.node import Node
-from scvdr.storage.text import decoded
+from scvdr.storage.flaws import Span
+from scvdr.storage.names import decoded
+from scvdr.storage.node import Node, Parts, Store
 
 SHEET_SUFFIXES = (".CUE", ".CCD", ".MDS")
 # A sheet does not say which code page its writer used, so each is tried on the file's name.
@@ -56,13 +56,13 @@ def _read_cue(cue: Node, text: str) -> Sheet | None:
     if len(forms) != 1:
         fault = "data tracks of different forms:" if forms else "no data track, only"
         raise error("unsupported", cue, f"has {fault} {', '.join(modes or _TRACK.findall(text))}")
-    form, stretches = forms.pop(), list[Stretch]()
+    form, stretches = forms.pop(), list[Segment]()
     for name, section in zip(names, sections[1::2], strict=True):
         for start, stop in _data_runs(section):
             # The sheet's namesake can stand only for its first file.
             is_first = not stretches or name == names[0]
             file = _beside(cue, name) if is_first else _required(cue, name, _named(cue, name))
-            stretches.append(Stretch(file, start * form.size, stop * form.size or None))
+            stretches.append(Segment(file, start * form.size, stop * form.size or None))
     named, own = (_named(cue, name) for name in names), {each.file for each in stretches}
     others = tuple(file for file in named if file and file not in own)
     first = stretches[0]
@@ -121,3 +121,61 @@ def _spellings(name: str) -> Iterator[str]:
             spellings.append(name.encode("utf-8", "surrogateescape").decode(page))
     for spelling in spellings:
         yield from dict.fromkeys([spelling, unicodedata.normalize("NFD", spelling)])
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The bytes of a file from `start` to `stop`, or to its end."""
+
+    file: Node
+    start: int = 0
+    stop: int | None = None
+
+    @property
+    def size(self) -> int:
+        end = self.file.store.size(self.file.parts)
+        return max(min(end, self.stop or end) - self.start, 0)
+
+
+class JoinedStore(Store):
+    """One file, made of `stretches` end to end."""
+
+    def __init__(self, location: str, stretches: Sequence[Segment]) -> None:
+        super().__init__(location, list(dict.fromkeys(each.file for each in stretches)))
+        self.stretches = stretches
+        self._sizes = [each.size for each in stretches]
+
+    def describe(self, parts: Parts) -> str:
+        return self.location
+
+    def entries(self, parts: Parts) -> dict[str, bool]:
+        return {}
+
+    def size(self, parts: Parts) -> int:
+        return sum(self._sizes)
+
+    def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
+        stop = self.size(parts) if size is None else offset + size
+        pieces, position = [], 0
+        for stretch, length in zip(self.stretches, self._sizes, strict=True):
+            first, last = max(offset - position, 0), min(stop - position, length)
+            if first < last:
+                file = stretch.file
+                pieces.append(file.store.read(file.parts, stretch.start + first, last - first))
+            position += length
+        return b"".join(pieces)
+
+    def expect_ranges(self, parts: Parts) -> None:
+        for file in self.origins:
+            file.store.expect_ranges(file.parts)
+
+    def spans_of(self, file: Node, spans: Sequence[Span]) -> list[Span]:
+        """Say where some bytes of one of the files lie in the joined one."""
+        found, position = [], 0
+        for stretch, length in zip(self.stretches, self._sizes, strict=True):
+            for start, stop in spans if stretch.file == file else ():
+                first, last = max(start - stretch.start, 0), min(stop - stretch.start, length)
+                if first < last:
+                    found.append((position + first, position + last))
+            position += length
+        return found

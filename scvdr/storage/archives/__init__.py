@@ -1,1 +1,0 @@
-"""Zips, tars and compressed files, read without unpacking them by hand."""
