@@ -18,7 +18,7 @@ from scvdr.science.flags import with_fits
 from scvdr.science.footprints import TIME
 from scvdr.table.layout import Array, Field
 from scvdr.table.ragged import Ragged
-from scvdr.table.special import interpret
+from scvdr.table.scaling import interpret
 from scvdr.table.table import Table
 
 Moment = str | date | np.datetime64

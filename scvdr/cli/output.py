@@ -16,7 +16,7 @@ import click
 
 from scvdr.codes import Trait
 from scvdr.errors import Finding, plural
-from scvdr.table.jsonable import jsonable
+from scvdr.table.serialize import jsonable
 
 if TYPE_CHECKING:
     from scvdr.batch.account import Account, OutputReport

@@ -80,7 +80,7 @@ def _show_product(product: dict[str, Any], descriptions: bool) -> None:
 
 
 def _list_columns(columns: list[dict[str, Any]]) -> None:
-    from scvdr.table.display import conversions_in_words
+    from scvdr.table.table import conversions_in_words
 
     rows = [
         (c["name"], c["type"], c["unit"], ",".join(c["aliases"]), conversions_in_words(c))
@@ -91,7 +91,7 @@ def _list_columns(columns: list[dict[str, Any]]) -> None:
 
 
 def _explain_columns(columns: list[dict[str, Any]]) -> None:
-    from scvdr.table.display import conversions_in_words
+    from scvdr.table.table import conversions_in_words
 
     for each in columns:
         facts = (each["type"], each["unit"], *each["aliases"], conversions_in_words(each))

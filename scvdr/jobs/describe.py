@@ -12,9 +12,8 @@ from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product
 from scvdr.products.survey import survey
 from scvdr.products.volume import Volume
-from scvdr.table.display import type_in_words
-from scvdr.table.layout import Layout
-from scvdr.table.meaning import conversions
+from scvdr.table.layout import Layout, conversions
+from scvdr.table.table import type_in_words
 
 
 def describe_volume(volume: Volume, account: Account) -> dict[str, Any]:

@@ -13,10 +13,9 @@ from scvdr.errors import Finding, ScvdrError, error, unknown_name, warn
 from scvdr.magellan.kinds import Identity
 from scvdr.records.bulk import Rows, decode
 from scvdr.storage.node import Node
-from scvdr.table import display
 from scvdr.table.layout import Layout
-from scvdr.table.special import interpret
-from scvdr.table.table import Record, Table
+from scvdr.table.scaling import interpret
+from scvdr.table.table import Record, Table, html_table, type_in_words, unit_in_words
 
 
 class Product(ABC):
@@ -253,12 +252,9 @@ class Product(ABC):
             caption = f"{self._summary}. The columns of {self.main_table}:"
             fields = list(self.layout().fields.values())
         except ScvdrError as fault:
-            return display.html_table(f"{self._summary}. {fault}", [], [])
-        rows = (
-            (f.name, display.type_in_words(f), display.unit_in_words(f), f.description)
-            for f in fields
-        )
-        return display.html_table(caption, [("column", "type", "unit", "description")], rows)
+            return html_table(f"{self._summary}. {fault}", [], [])
+        rows = ((f.name, type_in_words(f), unit_in_words(f), f.description) for f in fields)
+        return html_table(caption, [("column", "type", "unit", "description")], rows)
 
 
 def _is_header(table_name: str) -> bool:

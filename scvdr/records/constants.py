@@ -10,8 +10,7 @@ import numpy as np
 
 from scvdr.errors import Finding
 from scvdr.records.values import NOT_GIVEN, parse_number, to_native
-from scvdr.table.layout import Constant, Encoding, Field
-from scvdr.table.meaning import stored_constant
+from scvdr.table.layout import Constant, Encoding, Field, stored_constant
 
 _BASED = re.compile(r"([+-]?)(?:(\d\d?)#([+-]?\w+)#|0([xob]\w+))", re.IGNORECASE | re.ASCII)
 _UNIT = re.compile(r"\s*<[^<>]*>$")

@@ -9,7 +9,7 @@ from scvdr.errors import error
 from scvdr.records.sizing import WRAPPED_COUNT, repetitions, spans_all_levels
 from scvdr.table.layout import Array, Constant, Field, Layout
 from scvdr.table.ragged import Ragged
-from scvdr.table.special import is_special
+from scvdr.table.scaling import is_special
 from scvdr.table.table import Column, Table
 
 FILL = 999999.0

@@ -11,7 +11,7 @@ from scvdr.errors import bad_request, error
 from scvdr.records.padding import FILL
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
-from scvdr.table.special import interpret
+from scvdr.table.scaling import interpret
 from scvdr.table.table import Table
 
 _COUNT_OF = {

@@ -9,7 +9,7 @@ import numpy as np
 from scvdr.errors import error
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
-from scvdr.table.special import interpret
+from scvdr.table.scaling import interpret
 from scvdr.table.table import Table
 
 # Each spelling, with the unit that we compute in and how many of that it is.

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 from itertools import accumulate
 from typing import Any, NoReturn
 
 import numpy as np
 
 from scvdr.errors import bad_request, plural, unknown_name
-from scvdr.table import display, handoffs
-from scvdr.table.layout import Array, Field
+from scvdr.table import convert
+from scvdr.table.layout import Array, Field, conversions
 from scvdr.table.ragged import Ragged
+from scvdr.table.serialize import jsonable
 
 Column = Array | Ragged
 _ROWS_AT_ONCE = 256
 _ROWS_SHOWN = 5
+
+VALUES_SHOWN = 4
 
 
 @dataclass(frozen=True)
@@ -194,11 +198,11 @@ class Table:
 
         Its `attrs` hold the `units`, the `descriptions` and the `conversions` not yet applied.
         """
-        return handoffs.to_pandas(dict(self.items()), self.fields, len(self))
+        return convert.to_pandas(dict(self.items()), self.fields, len(self))
 
     def to_arrow(self) -> Any:
         """A pyarrow Table with list columns; units and conversions are in each field's metadata."""
-        return handoffs.to_arrow(dict(self.items()), self.fields)
+        return convert.to_arrow(dict(self.items()), self.fields)
 
     def to_xarray(self, *, padded: bool = False) -> Any:
         """An xarray Dataset along `record`, with units, scaling and constants as CF attributes.
@@ -207,7 +211,7 @@ class Table:
             padded: Give each variable column a row for each record, filled out with NaN or "".
                 Otherwise it is a CF contiguous ragged array, which takes less memory.
         """
-        return handoffs.to_xarray(dict(self.items()), self.fields, padded=padded)
+        return convert.to_xarray(dict(self.items()), self.fields, padded=padded)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """Arrow's PyCapsule interface, by which polars and DuckDB read a table."""
@@ -236,16 +240,16 @@ class Table:
         body = [[number, *row] for number, row in rows]
         if is_long:
             body.insert(_ROWS_SHOWN, ["..."] * (len(self.columns) + 1))
-        head = [["", *self.columns], ["", *map(display.unit_in_words, self.fields.values())]]
+        head = [["", *self.columns], ["", *map(unit_in_words, self.fields.values())]]
         losses = f"; salvage {self.losses}" if self.losses else ""
-        return display.html_table(f"{self.path}: {self._size}{losses}", head, body)
+        return html_table(f"{self.path}: {self._size}{losses}", head, body)
 
 
-def brief_rows(table: Table, most: int | None = display.VALUES_SHOWN) -> Iterator[list[Any]]:
+def brief_rows(table: Table, most: int | None = VALUES_SHOWN) -> Iterator[list[Any]]:
     """Each record's values as they are shown, with arrays of over `most` values cut short."""
     is_single = [column.dtype == "f4" for _, column in table.items()]
     for record in table.rows():
-        yield [display.brief(*pair, most) for pair in zip(record.values(), is_single, strict=True)]
+        yield [brief(*pair, most) for pair in zip(record.values(), is_single, strict=True)]
 
 
 def concatenate(tables: Sequence[Table]) -> Table:
@@ -292,3 +296,63 @@ def _join(arrays: list[Array]) -> Array:
     is_masked = any(np.ma.isMaskedArray(array) for array in arrays)
     joined: Array = (np.ma.concatenate if is_masked else np.concatenate)(arrays)
     return joined
+
+
+def brief(value: Any, is_single: bool = False, most: int | None = VALUES_SHOWN) -> Any:
+    """A real with no more digits than it has, and an array of over `most` values cut short."""
+    if isinstance(value, list):
+        shown = value[: most - 1] if most and len(value) > most else value
+        items = [brief(item, is_single, most) for item in shown]
+        words = ["-" if item is None else str(_plain(item)) for item in items]
+        more = [f"... {len(value)} values"] if len(shown) < len(value) else []
+        return f"[{' '.join(words + more)}]"
+    return float(str(np.float32(value))) if is_single and value is not None else value
+
+
+def _plain(value: Any) -> Any:
+    return value if isinstance(value, float) else jsonable(value)
+
+
+def type_in_words(field: Field) -> str:
+    """Such as float32[3]."""
+    sizes = ["variable"] if field.counted_by else field.shape
+    return f"{field.encoding}{''.join(f'[{size}]' for size in sizes)}"
+
+
+def conversions_in_words(stated: dict[str, Any]) -> str:
+    """What `meaning.conversions` gives, such as "x 0.5 + 100; missing -999"."""
+    words = []
+    if "scale_factor" in stated:
+        offset = stated["add_offset"]
+        words.append(f"x {stated['scale_factor']} {'-' if offset < 0 else '+'} {abs(offset)}")
+    if "scaling" in stated:
+        words.append("scaling unknown")
+    for each in stated.get("special_constants", ()):
+        words.append(
+            f"{each['kind'].removesuffix('_constant').replace('_', ' ')} {each['value']!r}"
+        )
+    return "; ".join(words)
+
+
+def unit_in_words(field: Field) -> str:
+    """The unit, after what must be done to a stored value to reach it."""
+    stated = conversions_in_words(conversions(field))
+    return " ".join(filter(None, (stated and f"({stated})", field.unit)))
+
+
+def html_table(caption: str, head: Sequence[Sequence[Any]], body: Iterable[Sequence[Any]]) -> str:
+    """A table for a notebook. All text is escaped, since it comes from files."""
+
+    def lines(rows: Iterable[Sequence[Any]], tag: str) -> str:
+        cells = ("".join(f"<{tag}>{_html(value)}</{tag}>" for value in row) for row in rows)
+        return "".join(f"<tr>{row}</tr>" for row in cells)
+
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(caption)}</p>'
+        '<div style="overflow-x: auto"><table style="white-space: nowrap">'
+        f"<thead>{lines(head, 'th')}</thead><tbody>{lines(body, 'td')}</tbody></table></div></div>"
+    )
+
+
+def _html(value: Any) -> str:
+    return "-" if value is None else escape(str(_plain(value)))

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scvdr.records.values import BadValueError, to_native
-from scvdr.table.jsonable import jsonable
 from scvdr.table.layout import Encoding
+from scvdr.table.serialize import jsonable
 
 
 def decoded(data, form, size):

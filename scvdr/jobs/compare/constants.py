@@ -9,10 +9,9 @@ import numpy as np
 from scvdr.errors import Finding
 from scvdr.jobs.compare.positions import Places
 from scvdr.jobs.compare.report import Comparison, Difference
-from scvdr.table.layout import Array, Constant, Field
-from scvdr.table.meaning import stored_constant
+from scvdr.table.layout import Array, Constant, Field, stored_constant
 from scvdr.table.ragged import Ragged
-from scvdr.table.special import is_special
+from scvdr.table.scaling import is_special
 from scvdr.table.table import Column
 
 

@@ -13,7 +13,7 @@ from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds4.label import class_of, text_of
 from scvdr.products.product import Product
 from scvdr.records.pairing import bare_name
-from scvdr.table.jsonable import jsonable
+from scvdr.table.serialize import jsonable
 
 Facts = dict[str, Any]
 

@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from scvdr.table.jsonable import jsonable
+from scvdr.table.serialize import jsonable
 
 _TIME = re.compile(
     r"(\d{4})-(?:(\d\d)-(\d\d)|(\d{3}))(?:T(\d\d)(?::(\d\d)(?::(\d\d)(?:\.(\d*))?)?)?)?Z?", re.ASCII

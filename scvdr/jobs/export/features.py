@@ -13,10 +13,9 @@ from scvdr.jobs.export.targets import distinct
 from scvdr.products.product import Product
 from scvdr.science.footprints import ADDED
 from scvdr.storage.geopackage import GEOMETRY
-from scvdr.table.layout import Array, Encoding, Field
-from scvdr.table.meaning import column_metadata, conversions
+from scvdr.table.layout import Array, Encoding, Field, column_metadata, conversions
 from scvdr.table.ragged import Ragged
-from scvdr.table.special import interpret
+from scvdr.table.scaling import interpret
 from scvdr.table.table import Column, Table
 
 _TEXT = Encoding("text", 1)

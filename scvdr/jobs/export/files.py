@@ -18,8 +18,8 @@ from scvdr.jobs.export.targets import OTHER_KINDS, Target, agrees, distinct
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.storage.names import safe_name
-from scvdr.table.jsonable import jsonable
-from scvdr.table.meaning import column_metadata
+from scvdr.table.layout import column_metadata
+from scvdr.table.serialize import jsonable
 from scvdr.table.table import Table
 
 

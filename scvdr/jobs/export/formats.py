@@ -16,9 +16,8 @@ import numpy as np
 from scvdr.errors import Finding, error, warn
 from scvdr.extras import require
 from scvdr.storage.output import atomic, write_bytes
-from scvdr.table.layout import Array, Field
-from scvdr.table.meaning import stored_constant
-from scvdr.table.spreadsheet import csv_cell
+from scvdr.table.layout import Array, Field, stored_constant
+from scvdr.table.serialize import csv_cell
 from scvdr.table.table import Table
 
 Metadata = dict[str, Any]

@@ -12,7 +12,7 @@ from scvdr.magellan.kinds import KINDS
 from scvdr.pds4.writer import MODEL_VERSION, Dictionary, document, in_bytes, optional, tag
 from scvdr.products.magellan import MagellanProduct
 from scvdr.records.pairing import bare_name
-from scvdr.table.jsonable import jsonable
+from scvdr.table.serialize import jsonable
 from scvdr.version import VERSION
 
 _CONTEXT = "urn:nasa:pds:context"

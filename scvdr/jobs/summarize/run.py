@@ -23,8 +23,8 @@ from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.laws import DEFAULT_LAW
-from scvdr.table.jsonable import jsonable
 from scvdr.table.layout import Array
+from scvdr.table.serialize import jsonable
 
 # An area's tallies: one for each group, and under a kind's name one of all its footprints.
 _Tallies = dict[Group | str, Tally]

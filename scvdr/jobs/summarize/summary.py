@@ -12,7 +12,7 @@ from scvdr.batch.account import Account
 from scvdr.batch.outputs import new_result
 from scvdr.errors import bad_request, plural, unknown_name
 from scvdr.extras import require
-from scvdr.table.spreadsheet import csv_cell
+from scvdr.table.serialize import csv_cell
 
 Row = dict[str, Any]
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from scvdr.extras import require
-from scvdr.table.layout import Array, Field
-from scvdr.table.meaning import conversions, stored_constant
+from scvdr.table.layout import Array, Field, conversions, stored_constant
 from scvdr.table.ragged import Ragged
 
 Columns = Mapping[str, Array | Ragged]

@@ -1,10 +1,17 @@
-"""Values in the forms that strict JSON allows."""
+"""Values as strict JSON, and as cells that a spreadsheet takes for text."""
+
+from __future__ import annotations
 
 import dataclasses
+import json
 import math
+import re
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
 from typing import Any
+
+_FORMULA = re.compile(r"\s*[=+\-@']|[\t\r\n]")
+_NUMBER = re.compile(r"[+-]\d+\.?\d*([eE][+-]?\d+)?", re.ASCII)
 
 
 def jsonable(value: Any) -> Any:
@@ -27,3 +34,14 @@ def jsonable(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return jsonable(vars(value))
     return value.hex() if isinstance(value, bytes) else str(value)
+
+
+def csv_cell(value: Any) -> str:
+    """An array is one JSON list. An apostrophe keeps text from being run as a formula."""
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+    if isinstance(value, list):
+        return json.dumps(value, separators=(",", ":"), default=jsonable)
+    if isinstance(value, int | float):
+        return repr(value)
+    return "" if value is None else str(jsonable(value))

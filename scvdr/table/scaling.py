@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from scvdr.errors import Finding, warn
-from scvdr.table.layout import Array, Constant, Field
-from scvdr.table.meaning import as_held, stored_constant
+from scvdr.table.layout import Array, Constant, Field, as_held, stored_constant
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Table
 
