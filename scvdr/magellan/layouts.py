@@ -10,7 +10,7 @@ from scvdr.magellan import rules
 from scvdr.pds3.label import parse_label
 from scvdr.pds3.structure import FormatLoader, read_structure, table_layout
 from scvdr.pds3.syntax import Label
-from scvdr.records.pairing import pair_fields
+from scvdr.records.migrated import pair_fields
 from scvdr.table.layout import Layout
 
 FORMATS = Path(__file__).with_name("formats")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from scvdr.errors import error
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.structure import OpenPart, Structure
-from scvdr.records.placement import check_layout
+from scvdr.records.fixed_tables import check_layout
 from scvdr.table.layout import Count, Field, Group, Layout, fixed_layout
 
 SYNC_CODE = 0x03915ED3

@@ -8,7 +8,7 @@ from typing import Literal
 from scvdr.errors import Finding, error
 from scvdr.pds3.label import objects, text_of, value_of
 from scvdr.pds3.syntax import Label
-from scvdr.records.constants import valid_range, with_conversions
+from scvdr.records.values import valid_range, with_conversions
 from scvdr.table.layout import Encoding, Field, Form
 
 _BINARY_TYPES: dict[str, tuple[Form, Literal["<", ">"]]] = {

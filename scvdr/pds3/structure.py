@@ -13,8 +13,7 @@ from scvdr.pds3.sizes import count_of
 from scvdr.pds3.splicing import FormatLoader as FormatLoader
 from scvdr.pds3.splicing import Splicer
 from scvdr.pds3.syntax import MAX_NESTING, Label
-from scvdr.records.interchange import binary_type_in_text
-from scvdr.records.placement import check_layout, doubting, overlaps
+from scvdr.records.fixed_tables import binary_type_in_text, check_layout, doubting, overlaps
 from scvdr.table.layout import Field, Layout, fixed_layout
 
 

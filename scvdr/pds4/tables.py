@@ -6,9 +6,8 @@ from xml.etree.ElementTree import Element
 from scvdr.errors import Finding, error
 from scvdr.pds4.label import child_texts, class_of, integer_in
 from scvdr.pds4.types import encoding_of, numeral_for
-from scvdr.records.constants import valid_range, with_conversions
-from scvdr.records.interchange import binary_type_in_text
-from scvdr.records.placement import check_layout, doubting, overlaps
+from scvdr.records.fixed_tables import binary_type_in_text, check_layout, doubting, overlaps
+from scvdr.records.values import valid_range, with_conversions
 from scvdr.table.layout import Field, Layout, fixed_layout
 
 MAX_GROUP_DEPTH = 16

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from scvdr.errors import error
 from scvdr.pds4.types import data_type_of
-from scvdr.records.placement import Placement
+from scvdr.records.fixed_tables import Placement
 from scvdr.table.layout import Encoding, Field
 
 MODEL_VERSION = "1.23.0.0"

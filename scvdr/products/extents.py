@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from scvdr.errors import Finding
-from scvdr.records.placement import Blocking
+from scvdr.records.fixed_tables import Blocking
 from scvdr.storage.local import MAP_FROM_BYTES
 from scvdr.storage.node import Node
 

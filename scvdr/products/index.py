@@ -6,9 +6,9 @@ from scvdr.errors import ScvdrError, error
 from scvdr.magellan.layouts import INDEX_FORMAT, builtin_layout
 from scvdr.magellan.rules import mend_index_field
 from scvdr.products.pds3 import Pds3Product
-from scvdr.records.bulk import decode
-from scvdr.records.lines import text_rows
-from scvdr.records.placement import Placement
+from scvdr.records.ascii_tables import text_rows
+from scvdr.records.decode import decode
+from scvdr.records.fixed_tables import Placement
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.node import Node
 from scvdr.table.table import Table

@@ -20,7 +20,7 @@ from scvdr.pds3.syntax import Label
 from scvdr.products.pds3 import format_loader, label_facts
 from scvdr.products.placed import report_losses
 from scvdr.products.product import Product
-from scvdr.records.bulk import Rows, decode
+from scvdr.records.decode import Rows, decode
 from scvdr.sfdu import chain, salvage
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
 from scvdr.sfdu.text_mode import has_swapped_line_ends

@@ -26,7 +26,7 @@ from scvdr.pds3.structure import read_structure, says_text, table_layout
 from scvdr.pds3.syntax import Label
 from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
-from scvdr.records.placement import Blocking, Placement
+from scvdr.records.fixed_tables import Blocking, Placement
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node, Parts, Store
 from scvdr.table.layout import Layout

@@ -28,10 +28,9 @@ from scvdr.pds4.label import (
 from scvdr.pds4.tables import layout_of
 from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
-from scvdr.records import padding
-from scvdr.records.bulk import Rows, decode
-from scvdr.records.pairing import pair_fields
-from scvdr.records.placement import Placement
+from scvdr.records.decode import Rows, decode
+from scvdr.records.fixed_tables import Placement
+from scvdr.records.migrated import pair_fields, trim
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
 from scvdr.storage.names import name_key
@@ -176,5 +175,5 @@ class Pds4Product(PlacedProduct):
         if self.kind is None:
             return decode(rows, columns)
         original = builtin_layout(KINDS[self.kind].data_format)
-        table = padding.trim(decode(rows), original, pair_fields(original, rows.layout))
+        table = trim(decode(rows), original, pair_fields(original, rows.layout))
         return table if columns is None else table.select(columns)

@@ -14,11 +14,17 @@ from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.magellan.kinds import Identity
 from scvdr.products.extents import Extent, size_findings
 from scvdr.products.product import Product
-from scvdr.records.bulk import Rows
-from scvdr.records.interchange import choose_layout
-from scvdr.records.lines import text_rows
-from scvdr.records.placement import Blocking, Placement, even_rows, salvage_even_rows
-from scvdr.records.spacing import check_surplus, settle_spacing
+from scvdr.records.ascii_tables import text_rows
+from scvdr.records.decode import Rows
+from scvdr.records.fixed_tables import (
+    Blocking,
+    Placement,
+    check_surplus,
+    choose_layout,
+    even_rows,
+    salvage_even_rows,
+    settle_spacing,
+)
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.flaws import raise_or_warn
 from scvdr.storage.local import MAP_FROM_BYTES

@@ -11,7 +11,7 @@ from typing import Any
 from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error, unknown_name, warn
 from scvdr.magellan.kinds import Identity
-from scvdr.records.bulk import Rows, decode
+from scvdr.records.decode import Rows, decode
 from scvdr.storage.node import Node
 from scvdr.table.layout import Layout
 from scvdr.table.scaling import interpret

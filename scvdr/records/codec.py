@@ -10,7 +10,7 @@ import construct
 import numpy as np
 
 from scvdr.errors import error
-from scvdr.records.bulk import Rows
+from scvdr.records.decode import Rows
 from scvdr.records.values import BLANKS, missing_words, parse_number, to_native
 from scvdr.table.layout import Field, Group, Layout
 from scvdr.table.table import Record

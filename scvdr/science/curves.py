@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scvdr.errors import bad_request, error
-from scvdr.records.padding import FILL
+from scvdr.records.migrated import FILL
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 from scvdr.table.scaling import interpret

@@ -3,7 +3,7 @@
 from scvdr.errors import bad_request, unknown_name
 from scvdr.products.placed import PlacedProduct
 from scvdr.products.product import Product
-from scvdr.records.pairing import bare_name
+from scvdr.records.migrated import bare_name
 from scvdr.table.table import Table
 
 

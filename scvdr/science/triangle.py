@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from scvdr.errors import error
-from scvdr.records.placement import Placement
+from scvdr.records.fixed_tables import Placement
 from scvdr.records.values import to_native
 from scvdr.storage.node import Node
 from scvdr.table.layout import Array

@@ -22,7 +22,7 @@ from scvdr.products.discovery import product_at
 from scvdr.products.magellan import TABLE, MagellanProduct
 from scvdr.products.product import Product
 from scvdr.products.volume import volume_around
-from scvdr.records.padding import FILL
+from scvdr.records.migrated import FILL
 from scvdr.records.values import parse_number
 from scvdr.science.curves import MeanScattering, mean_scattering
 from scvdr.science.dielectric import dielectric_from_emissivity, dielectric_from_reflectivity

@@ -9,10 +9,8 @@ from math import gcd
 import numpy as np
 
 from scvdr.errors import Finding, ScvdrError, error, plural
-from scvdr.records.bulk import Rows
-from scvdr.records.gathering import gather_spans
-from scvdr.records.padding import FILL
-from scvdr.records.sizing import Sizing, best_sizing
+from scvdr.records.decode import Rows, Sizing, best_sizing, gather_spans
+from scvdr.records.migrated import FILL
 from scvdr.sfdu import sparse, text_mode
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.ending import read_ending

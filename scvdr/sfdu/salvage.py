@@ -8,8 +8,7 @@ import numpy as np
 
 from scvdr.codes import Trait
 from scvdr.errors import Finding
-from scvdr.records.bulk import Rows
-from scvdr.records.sizing import best_sizing
+from scvdr.records.decode import Rows, best_sizing
 from scvdr.sfdu import sparse
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.chain import fits_its_counts

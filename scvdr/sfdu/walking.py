@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from scvdr.records.gathering import gather
+from scvdr.records.decode import gather
 from scvdr.sfdu.units import LABEL_BYTES, TYPE_BYTES, unit_at
 from scvdr.table.layout import Array, Buffer
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import scvdr
 from scvdr.jobs.check import scanning
 from scvdr.magellan.rules import SYNC_CODE
-from scvdr.records.bulk import Rows, decode
+from scvdr.records.decode import Rows, decode
 from scvdr.table.layout import Encoding, Field, Layout
 from tests.support.data import file_in, set_value
 from tests.support.sisters import pds4_label

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scvdr.records.gathering import gather_spans
+from scvdr.records.decode import gather_spans
 from scvdr.sfdu.walking import walk
 from tests.support.packed import unit
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.odd_values import OddValues, flat_values, odd_values
-from scvdr.records.bulk import Rows, decode, lazy_table
+from scvdr.records.decode import Rows, decode, lazy_table
 from scvdr.table.layout import Array, Field, Layout
 from scvdr.table.scaling import is_special
 from scvdr.table.table import Table

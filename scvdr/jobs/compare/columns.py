@@ -12,7 +12,7 @@ import numpy as np
 from scvdr.jobs.compare.constants import marks_saturation
 from scvdr.jobs.compare.fields import type_changes, type_name
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
-from scvdr.records.padding import FILL, fill_value
+from scvdr.records.migrated import FILL, fill_value
 from scvdr.records.values import to_native
 from scvdr.sfdu import units as sfdu
 from scvdr.table.layout import Array, Constant, Field

@@ -12,7 +12,7 @@ from scvdr.jobs.compare.times import same_time
 from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds4.label import class_of, text_of
 from scvdr.products.product import Product
-from scvdr.records.pairing import bare_name
+from scvdr.records.migrated import bare_name
 from scvdr.table.serialize import jsonable
 
 Facts = dict[str, Any]

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from scvdr.errors import Finding
 from scvdr.jobs.compare.names import rightful_owner
 from scvdr.jobs.compare.report import Comparison, Difference, Rename
-from scvdr.records.pairing import bare_name, pair_fields
+from scvdr.records.migrated import bare_name, pair_fields
 from scvdr.table.layout import Field, Layout
 from scvdr.table.units import is_dimensionless, is_given, same_unit
 

@@ -9,8 +9,8 @@ from scvdr.errors import ScvdrError, collect_warnings
 from scvdr.jobs.compare.report import Difference
 from scvdr.jobs.compare.tables import compare_tables
 from scvdr.products.product import Product
-from scvdr.records.bulk import Rows
-from scvdr.records.pairing import bare_name
+from scvdr.records.decode import Rows
+from scvdr.records.migrated import bare_name
 
 _SAMPLE_RECORDS = 32
 _MOST_TRIALS = 1000

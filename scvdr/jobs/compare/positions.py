@@ -9,7 +9,7 @@ import numpy as np
 
 from scvdr.jobs.compare.alignment import Alignment
 from scvdr.jobs.compare.report import Difference
-from scvdr.records.bulk import Rows
+from scvdr.records.decode import Rows
 from scvdr.table.layout import Array
 
 _UNKNOWN = -1

@@ -21,7 +21,7 @@ from scvdr.jobs.compare.report import (
 from scvdr.jobs.compare.tables import compare_tables
 from scvdr.products.integrity import assess
 from scvdr.products.product import Product
-from scvdr.records.bulk import Rows
+from scvdr.records.decode import Rows
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from scvdr.jobs.compare.constants import compare_constants
 from scvdr.jobs.compare.fields import Meanings
 from scvdr.jobs.compare.positions import Places, by_position
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
-from scvdr.records.bulk import Rows, decode
+from scvdr.records.decode import Rows, decode
 from scvdr.table.layout import Encoding, Field
 
 MAX_ALIGNED_RECORDS = 1_000_000

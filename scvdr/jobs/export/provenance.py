@@ -13,7 +13,7 @@ from scvdr.jobs.export.formats import Metadata
 from scvdr.products.discovery import anf_files, companion
 from scvdr.products.placed import PlacedProduct
 from scvdr.products.product import Product
-from scvdr.records.placement import Blocking, Placement
+from scvdr.records.fixed_tables import Blocking, Placement
 from scvdr.science.flags import FlagCounts
 from scvdr.storage.node import Node
 from scvdr.table.layout import Encoding, Field, Group, Layout

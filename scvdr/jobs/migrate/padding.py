@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from scvdr.errors import error
-from scvdr.records.bulk import Rows
-from scvdr.records.padding import FILL_KIND, fill_value
+from scvdr.records.decode import Rows
+from scvdr.records.migrated import FILL_KIND, fill_value
 from scvdr.table.layout import Array, Constant, Field, Layout
 from scvdr.table.ragged import leading
 

@@ -31,7 +31,7 @@ from scvdr.pds4.writer import binary_table, text_header
 from scvdr.products.magellan import HEADER_TABLE, TABLE, MagellanProduct
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
-from scvdr.records.placement import Placement
+from scvdr.records.fixed_tables import Placement
 from scvdr.sfdu import units as sfdu
 from scvdr.sfdu.chain import Chain, warnings_of
 from scvdr.storage.output import atomic, claim_folder

@@ -4,20 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
 from scvdr.caching import cached_property
 from scvdr.errors import error
-from scvdr.records.gathering import gather, gather_spans
-from scvdr.records.heap import reuse_freed_memory
 from scvdr.records.values import BadValueError, to_native
-from scvdr.table.layout import Array, Buffer, Field, Group, Layout
+from scvdr.table.layout import Array, Buffer, Count, Field, Group, Layout
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Losses, Table, get_field
 
 _CACHED_BYTES = 2**19
+
+WRAPPED_COUNT = 256
+# Far beyond what an SFDU's eight digits allow, and small enough that no product overflows.
+_ABSURD = 2**30
+
+_GATHERED_BYTES = 2**18
+
+_BLOCK_BYTES = 30 * 2**20  # glibc learns from no block of 32 MiB or more
 
 
 @dataclass(frozen=True)
@@ -163,3 +170,113 @@ def _convert(rows: Rows, field: Field, stored: Array) -> Array:
 def _convert_mapped(rows: Rows, field: Field, stored: Array) -> Array:
     is_usable = field.encoding.is_plain and stored.dtype.isnative
     return stored if is_usable else _convert(rows, field, stored)
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """For each record, the repetitions of each group and the bytes that they call for."""
+
+    layout: Layout
+    counts: tuple[Array, ...]
+    needed: Array
+
+    def take(self, rows: Array) -> "Sizing":
+        return Sizing(self.layout, tuple(each[rows] for each in self.counts), self.needed[rows])
+
+
+def repetitions(count: Count, column: Callable[[str], Array], records: int) -> Array:
+    """The product of a count's columns; absurdly large where one of them is negative."""
+    total = np.ones(records, np.int64)
+    for name in count.factors:
+        factor = column(name).astype(np.int64)
+        factor[(factor < 0) | (factor > _ABSURD)] = _ABSURD
+        total = np.minimum(total * factor, _ABSURD)
+    return total
+
+
+def spans_all_levels(count: Count, column: Callable[[str], Array]) -> Array:
+    """Whether the lowest and highest level say that a wrapped count means 256."""
+    lowest, highest = (column(name).astype(np.int64) for name in count.wraps or ())
+    spans: Array = highest - lowest + 1 == WRAPPED_COUNT
+    return spans
+
+
+def size_records(layout: Layout, data: Buffer, starts: Array, lengths: Array) -> Sizing:
+    """Size records whose fixed parts all lie within `data`."""
+
+    def column(name: str) -> Array:
+        field: Field = layout.fields[name]
+        return gather(data, starts, field.offset, field.encoding.stored)
+
+    needed = np.full(len(starts), layout.size, np.int64)
+    counts = []
+    for group in layout.groups:
+        times = repetitions(group.count, column, len(starts))
+        if group.count.wraps and not times.all():
+            # The record's length decides; the levels only help where it fits neither reading.
+            room = lengths - needed
+            hinted = (room != 0) & spans_all_levels(group.count, column)
+            times[(times == 0) & ((room == WRAPPED_COUNT * group.size) | hinted)] = WRAPPED_COUNT
+        needed += times * group.size
+        counts.append(times)
+    return Sizing(layout, tuple(counts), needed)
+
+
+def best_sizing(layout: Layout, data: Buffer, starts: Array, lengths: Array) -> Sizing:
+    """Size records by whichever reading of the label fits more of them exactly.
+
+    The choice is made for the file: record by record, a damaged count could pass as the fallback.
+    """
+    sizing = size_records(layout, data, starts, lengths)
+    fits = np.count_nonzero(sizing.needed == lengths)
+    if layout.fallback is None or fits == len(starts):
+        return sizing
+    other = size_records(layout.fallback, data, starts, lengths)
+    return other if np.count_nonzero(other.needed == lengths) > fits else sizing
+
+
+def gather(data: Buffer, starts: Array, offset: int, dtype: np.dtype[Any]) -> Array:
+    """One item of `dtype` from `offset` bytes after each start."""
+    items: Array = _windows(data, dtype.itemsize)[starts + offset].view(dtype)
+    return items
+
+
+def gather_spans(data: Buffer, starts: Array, lengths: Array) -> Array:
+    """The bytes of spans of any lengths, end to end.
+
+    numpy copies only pieces of one size at a time. But a piece of n bytes from the front and one
+    of up to n from the back cover any span of n to 2n bytes, so a few rounds take all spans.
+    """
+    joined = np.empty(int(lengths.sum()), np.uint8)
+    places, left = np.cumsum(lengths) - lengths, np.flatnonzero(lengths)
+    while left.size:
+        size = int(lengths[left].min())
+        is_covered = lengths[left] <= 2 * size
+        spans, left = left[is_covered], left[~is_covered]
+        sources, targets, ends = starts[spans], places[spans], lengths[spans]
+        _copy(data, sources, joined.data, targets, size)
+        if rest := int(ends.max()) - size:
+            _copy(data, sources + ends - rest, joined.data, targets + ends - rest, rest)
+    return joined
+
+
+def _copy(source: Buffer, sources: Array, target: Buffer, targets: Array, size: int) -> None:
+    old, new, step = _windows(source, size), _windows(target, size), max(_GATHERED_BYTES // size, 1)
+    for at in range(0, len(sources), step):
+        new[targets[at : at + step]] = old[sources[at : at + step]]
+
+
+def _windows(data: Buffer, size: int) -> Array:
+    """The `size` bytes from each offset. As raw bytes, unaligned items need no conversion."""
+    return np.ndarray((max(len(data) - size + 1, 0),), f"V{size}", data, strides=(1,))
+
+
+@cache
+def reuse_freed_memory() -> None:
+    """Keep glibc from handing a table's memory back to the system, only to ask for it again.
+
+    Getting fresh pages takes about as long as decoding into them. glibc keeps up to twice the
+    largest block that it has seen freed (see M_MMAP_THRESHOLD in `man mallopt`), so we show it
+    a large one. The block is never written to, and other allocators take no notice.
+    """
+    np.empty(_BLOCK_BYTES, np.uint8)
