@@ -16,8 +16,8 @@ from scvdr.products.magellan import TABLE, MagellanProduct
 from scvdr.products.pds3 import Pds3Product
 from scvdr.products.pds4 import Pds4Product, identity_in_label
 from scvdr.products.product import Product
-from scvdr.sfdu import units as sfdu
-from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
+from scvdr.sfdu import framing as sfdu
+from scvdr.sfdu.framing import MAX_PREAMBLE_BYTES, leading_units
 from scvdr.storage.downloads import first_download_name, wrong_content
 from scvdr.storage.names import clean_name
 from scvdr.storage.node import Node

@@ -21,11 +21,10 @@ from scvdr.products.magellan import MagellanProduct
 from scvdr.products.pds4 import Pds4Product
 from scvdr.products.product import Product
 from scvdr.products.subset import promised_size
-from scvdr.sfdu import sparse
 from scvdr.sfdu.chain import Chain, padding_flaws
+from scvdr.sfdu.framing import BLOCK_BYTES, has_swapped_line_ends
 from scvdr.sfdu.salvage import Salvage
-from scvdr.sfdu.text_mode import has_swapped_line_ends
-from scvdr.sfdu.units import BLOCK_BYTES
+from scvdr.sfdu.zero_runs import out_of_place
 from scvdr.storage.downloads import SNIFF_BYTES, repeated_text, wrong_content
 from scvdr.storage.fill import holds_text
 from scvdr.storage.flaws import Flaw, Span, doubts, merged
@@ -131,7 +130,7 @@ def _assess_records(product: MagellanProduct) -> Assessment:
         if fault.finding.has(Trait.UNSUPPORTED):
             return _assess_bytes(product.data_file, None)
         return _assess_remains(product, fault.finding)
-    likely = sparse.out_of_place(chain.rows.data, chain.doubts, chain.frames)
+    likely = out_of_place(chain.rows.data, chain.doubts, chain.frames)
     padding = padding_flaws(chain)
     findings = [flaw.finding for flaw in padding] or list(product.size_findings(chain))
     for oddity in chain.oddities:
@@ -154,9 +153,7 @@ def _assess_remains(product: MagellanProduct, first: Finding) -> Assessment:
     for flaw in bad:
         if (flaw.finding.code, flaw.finding.byte) != (first.code, first.byte):
             faults.append(flaw.finding)
-    lost = [
-        flaw.span for flaw in bad + sparse.out_of_place(left.rows.data, left.flaws, left.frames)
-    ]
+    lost = [flaw.span for flaw in bad + out_of_place(left.rows.data, left.flaws, left.frames)]
     size = len(left.rows.data)
     for start, stop in left.losses.ranges:
         if any(flaw.touches(start, stop + 1) for flaw in bad):

@@ -22,9 +22,14 @@ from scvdr.products.placed import report_losses
 from scvdr.products.product import Product
 from scvdr.records.decode import Rows, decode
 from scvdr.sfdu import chain, salvage
-from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
-from scvdr.sfdu.text_mode import has_swapped_line_ends
-from scvdr.sfdu.units import BLOCK_BYTES
+from scvdr.sfdu.framing import (
+    BLOCK_BYTES,
+    MAX_PREAMBLE_BYTES,
+    Framing,
+    Preamble,
+    has_swapped_line_ends,
+    read_preamble,
+)
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
 from scvdr.table.layout import Layout

@@ -31,8 +31,8 @@ from scvdr.products.placed import PlacedProduct
 from scvdr.records.decode import Rows, decode
 from scvdr.records.fixed_tables import Placement
 from scvdr.records.migrated import pair_fields, trim
-from scvdr.sfdu import units as sfdu
-from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, leading_units
+from scvdr.sfdu import framing as sfdu
+from scvdr.sfdu.framing import MAX_PREAMBLE_BYTES, leading_units
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
 from scvdr.table.layout import Layout

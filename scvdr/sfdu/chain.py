@@ -9,14 +9,27 @@ from math import gcd
 import numpy as np
 
 from scvdr.errors import Finding, ScvdrError, error, plural
-from scvdr.records.decode import Rows, Sizing, best_sizing, gather_spans
+from scvdr.records.decode import Rows, Sizing, best_sizing, gather, gather_spans
 from scvdr.records.migrated import FILL
-from scvdr.sfdu import sparse, text_mode
-from scvdr.sfdu import units as sfdu
-from scvdr.sfdu.ending import read_ending
-from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing, Preamble, read_preamble
-from scvdr.sfdu.sparse import Frames
-from scvdr.sfdu.walking import walk
+from scvdr.sfdu import framing as sfdu
+from scvdr.sfdu.framing import (
+    LABEL_BYTES,
+    MAX_PREAMBLE_BYTES,
+    TYPE_BYTES,
+    Framing,
+    Preamble,
+    has_swapped_line_ends,
+    read_ending,
+    read_preamble,
+    text_mode_transfer,
+    unit_at,
+)
+from scvdr.sfdu.zero_runs import (
+    RecordBounds,
+    classify_zero_runs,
+    with_record_numbers,
+    zero_run_warnings,
+)
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.fill import SECTOR, as_error, find_fill, with_fill
 from scvdr.storage.flaws import FileContents, Flaw, Span, merged, raise_or_warn, without
@@ -24,6 +37,13 @@ from scvdr.table.layout import Array, Buffer, Layout
 
 # Fill that starts this far after a record's first byte can still wipe out its label or counts.
 _REACH = 256
+
+_WORD = 4
+_LONG_RECORD = 8192  # a step over one costs less than a search through it
+_FEW_RECORDS, _SAMPLED = 4, 64
+_CACHED_WORDS = 2**18
+_LABEL = np.dtype([("type", "<u8"), ("type_end", "<u4"), ("digits", "<u8")])
+_PLACE_VALUES = 10 ** np.arange(LABEL_BYTES - TYPE_BYTES)[::-1]
 
 
 @dataclass(frozen=True)
@@ -35,7 +55,7 @@ class Chain:
 
     preamble: Preamble
     rows: Rows
-    frames: Frames
+    frames: RecordBounds
     trailer: Span
     oddities: tuple[Finding, ...]
     doubts: tuple[Flaw, ...] = ()
@@ -49,19 +69,17 @@ def follow(stored: FileContents, framing: Framing, layout: Layout, path: str) ->
         chain = _follow(data, framing, layout, path)
     except ScvdrError as fault:
         raise ScvdrError(diagnose(fault.finding, data)) from None
-    if text_mode.has_swapped_line_ends(data) and (
-        cause := text_mode.text_mode_transfer(bytes(data), path)
-    ):
+    if has_swapped_line_ends(data) and (cause := text_mode_transfer(bytes(data), path)):
         raise ScvdrError(cause)
     if not (stored.flaws or _could_hide_fill(chain)):
         return chain
-    flaws = sparse.weighed(with_fill(stored, path), chain.frames)
+    flaws = classify_zero_runs(with_fill(stored, path), chain.frames)
     # Fill in the padding changes no value, and is left to `padding_flaws`.
     flaws = tuple(f for f in flaws if f.start < chain.trailer[1] or not f.is_bad)
     if len(chain.frames.starts) == len(chain.rows):
-        flaws = tuple(sparse.numbered(flaws, chain.frames))
+        flaws = tuple(with_record_numbers(flaws, chain.frames))
     raise_or_warn([flaw for flaw in flaws if flaw.is_bad])
-    oddities = (*chain.oddities, *sparse.warnings_of(data, flaws, chain.frames))
+    oddities = (*chain.oddities, *zero_run_warnings(data, flaws, chain.frames))
     return replace(chain, oddities=oddities, doubts=flaws)
 
 
@@ -95,7 +113,7 @@ def padding_flaws(chain: Chain) -> list[Flaw]:
 def diagnose(symptom: Finding, data: Buffer) -> Finding:
     """The accident behind a symptom, if the bytes show one."""
     path, whole = symptom.path, bytes(data)
-    cause = wrong_content(whole, path) or text_mode.text_mode_transfer(whole, path)
+    cause = wrong_content(whole, path) or text_mode_transfer(whole, path)
     if cause or symptom.byte is None:
         return cause or symptom
     for flaw in with_fill(FileContents(whole, ()), path).flaws:
@@ -136,7 +154,7 @@ def _follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
         raise error("row-count", path, message, byte=trailer[0])
     oddities = [*preamble.oddities, *_primary_length(data, preamble, trailer, path)]
     oddities += [odd_ending] if odd_ending else []
-    frames = Frames(starts, stops, layout.size, preamble.stop, trailer[0])
+    frames = RecordBounds(starts, stops, layout.size, preamble.stop, trailer[0])
     if surplus.size:
         _refuse_pds4_padding(data, sizing, starts, lengths, path)
         oddities.append(_surplus(sizing, starts, lengths, surplus, path))
@@ -211,3 +229,61 @@ def _surplus(sizing: Sizing, starts: Array, lengths: Array, surplus: Array, path
         f"counts need, not decoded ({plural(len(surplus), 'record')} in all with a surplus)"
     )
     return Finding("surplus-bytes", path, message, "warning", first + 1, int(starts[first]))
+
+
+def walk(data: Buffer, position: int, sfdu_type: bytes) -> Array:
+    """Where each SFDU starts, and where the last one claims to end."""
+    known = _bulk_start(data, position, sfdu_type)
+    position = int(known[-1])
+    rest: list[int] = []
+    while True:
+        label = bytes(data[position : position + LABEL_BYTES])
+        digits = label[TYPE_BYTES:]
+        if not (label.startswith(sfdu_type) and len(label) == LABEL_BYTES and digits.isdigit()):
+            return np.append(known, np.array(rest, np.int64))
+        position += LABEL_BYTES + int(digits)
+        rest.append(position)
+
+
+def _bulk_start(data: Buffer, position: int, sfdu_type: bytes) -> Array:
+    """As much of the walk as is quicker in bulk than step by step; as a rule all, or none."""
+    first = unit_at(data, position)
+    if first is None or first.type != sfdu_type:
+        return np.array([position], np.int64)
+    length = first.stop - position
+    if length > _LONG_RECORD or len(data) - position < _FEW_RECORDS * length:
+        return np.array([position], np.int64)
+    count = (len(data) - position - LABEL_BYTES) // length + 1
+    labels = np.ndarray(count, f"S{LABEL_BYTES}", data, position, (length,))
+    if (labels[:_SAMPLED] != labels[0]).any():  # a look at the rest would be in vain
+        labels = labels[:_SAMPLED]
+    alike = int(np.argmin(np.append(labels == labels[0], False)))
+    bounds = position + length * np.arange(alike + 1)
+    following = unit_at(data, int(bounds[-1]))
+    if following is None or following.type != sfdu_type:
+        return bounds
+    return np.append(bounds[:-1], _confirmed_guesses(data, following.start, sfdu_type))
+
+
+def _confirmed_guesses(data: Buffer, position: int, sfdu_type: bytes) -> Array:
+    """The start of a walk over records of many lengths, by a search for their labels.
+
+    Data can look like a label, so what a search finds is only a guess. A guess counts for as
+    long as each length leads exactly to the next one.
+    """
+    places = (len(data) - position - LABEL_BYTES) // _WORD + 1
+    wanted = np.frombuffer(sfdu_type.ljust(LABEL_BYTES), _LABEL)[0]
+    skip = -position % _WORD  # aligned words compare three times as fast
+    words = np.frombuffer(data, np.uint32, places, position + skip)
+    word = np.frombuffer(sfdu_type, np.uint32, 1, skip)[0]
+    chunks = ((at, words[at : at + _CACHED_WORDS]) for at in range(0, places, _CACHED_WORDS))
+    found = [at + np.flatnonzero(chunk == word) for at, chunk in chunks]
+    starts = position + _WORD * np.concatenate(found)
+    labels = gather(data, starts, 0, _LABEL)
+    digits = labels["digits"].copy().view(np.uint8).reshape(-1, len(_PLACE_VALUES)) - ord("0")
+    is_label = (labels["type"] == wanted["type"]) & (labels["type_end"] == wanted["type_end"])
+    is_label &= (digits > 9).view(np.uint64)[:, 0] == 0
+    starts, lengths = starts[is_label], (digits @ _PLACE_VALUES)[is_label]
+    bounds = np.append(position, starts + LABEL_BYTES + lengths)
+    confirmed = np.argmin(np.append(bounds[:-1] == starts, False))
+    return bounds[: confirmed + 1]

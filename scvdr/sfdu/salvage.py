@@ -9,12 +9,16 @@ import numpy as np
 from scvdr.codes import Trait
 from scvdr.errors import Finding
 from scvdr.records.decode import Rows, best_sizing
-from scvdr.sfdu import sparse
-from scvdr.sfdu import units as sfdu
+from scvdr.sfdu import framing as sfdu
 from scvdr.sfdu.chain import fits_its_counts
-from scvdr.sfdu.preamble import MAX_PREAMBLE_BYTES, Framing
-from scvdr.sfdu.sparse import Frames
-from scvdr.sfdu.units import LABEL_BYTES
+from scvdr.sfdu.framing import LABEL_BYTES, MAX_PREAMBLE_BYTES, Framing
+from scvdr.sfdu.zero_runs import (
+    RecordBounds,
+    classify_zero_runs,
+    is_doubtful_fill,
+    name_rows,
+    zero_run_warnings,
+)
 from scvdr.storage.flaws import FileContents, Flaw, Span
 from scvdr.table.layout import Array, Layout
 from scvdr.table.table import Losses
@@ -33,15 +37,15 @@ class Salvage:
 
     rows: Rows
     losses: Losses
-    frames: Frames
+    frames: RecordBounds
     flaws: tuple[Flaw, ...]
     lost: tuple[int, ...] | None
 
     @property
     def warnings(self) -> list[Finding]:
         """The doubts about what was kept."""
-        found = sparse.warnings_of(self.rows.data, self.flaws, self.frames)
-        advice = sparse.name_rows(self.losses.doubtful)
+        found = zero_run_warnings(self.rows.data, self.flaws, self.frames)
+        advice = name_rows(self.losses.doubtful)
         return [
             each.adding(advice) if each.has(Trait.FILL) else each
             for each in found
@@ -61,15 +65,15 @@ def salvage(contents: FileContents, framing: Framing, layout: Layout, path: str)
     ends = [match.start() for match in _END_MARKER.finditer(data, first)]
     framed = _in_turn(fitting.tolist(), starts, stops)
     end = _end_of_records(data, framing, ends, int(stops[framed].max(initial=0)))
-    frames = Frames(starts[framed], stops[framed], layout.size, first, end)
+    frames = RecordBounds(starts[framed], stops[framed], layout.size, first, end)
 
-    flaws = sparse.weighed(contents, frames)
+    flaws = classify_zero_runs(contents, frames)
     bad = [flaw.span for flaw in flaws if flaw.is_bad]
     anchors = sorted([*labels.tolist(), *ends])
     clean = fitting[~_touch(starts[fitting], stops[fitting], bad)].tolist()
     whole = [i for i in clean if _ends_well(data, starts[i], stops[i], framing, anchors, bad)]
     kept = _in_turn(whole, starts, stops)
-    doubtful = [flaw.span for flaw in flaws if sparse.is_doubtful_fill(flaw)]
+    doubtful = [flaw.span for flaw in flaws if is_doubtful_fill(flaw)]
     in_doubt = np.flatnonzero(_touch(starts[kept], stops[kept], doubtful))
     losses = _losses(frames, starts[kept], stops[kept], framing.rows, in_doubt)
     rows = Rows(path, data, sizing.layout, starts[kept], sizing.take(kept).counts, losses)
@@ -140,7 +144,7 @@ def _end_of_records(data: bytes, framing: Framing, ends: list[int], last_stop: i
 
 
 def _losses(
-    frames: Frames, starts: Array, stops: Array, promised: int | None, in_doubt: Array
+    frames: RecordBounds, starts: Array, stops: Array, promised: int | None, in_doubt: Array
 ) -> Losses:
     gaps = zip([frames.first, *stops.tolist()], [*starts.tolist(), frames.end], strict=True)
     ranges = tuple((start, stop) for start, stop in gaps if start < stop)
@@ -148,7 +152,9 @@ def _losses(
     return Losses(ranges, count, tuple(in_doubt.tolist()))
 
 
-def _lost_numbers(frames: Frames, kept: Array, promised: int | None) -> tuple[int, ...] | None:
+def _lost_numbers(
+    frames: RecordBounds, kept: Array, promised: int | None
+) -> tuple[int, ...] | None:
     """Number the records, if there is only one way to share the unframed ones among the gaps."""
     if promised is None or promised < len(frames.starts):
         return None

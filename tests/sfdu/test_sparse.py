@@ -5,7 +5,7 @@ import pytest
 
 import scvdr
 from scvdr.errors import Finding, collect_warnings
-from scvdr.sfdu.sparse import Frames, out_of_place
+from scvdr.sfdu.zero_runs import RecordBounds, out_of_place
 from scvdr.storage.flaws import Flaw
 from tests.support.damage import filled, with_own_zeros
 from tests.support.data import SAMPLE, bits, codes, file_in, refused
@@ -62,7 +62,7 @@ def is_probably_lost(hole=(10240, 12288), *, holed=1, before=0, after=0, usual=(
     starts = np.arange(100) * 25600
     finding = Finding("zero-run", NAME, "holds zeros", "warning")
     flaws = [Flaw(start + hole[0], start + hole[1], finding) for start in starts[:holed]]
-    frames = Frames(starts, starts + 25600, fixed=20, first=0, end=records.size)
+    frames = RecordBounds(starts, starts + 25600, fixed=20, first=0, end=records.size)
     return out_of_place(records.tobytes(), flaws, frames) == flaws
 
 

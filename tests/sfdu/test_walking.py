@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scvdr.records.decode import gather_spans
-from scvdr.sfdu.walking import walk
+from scvdr.sfdu.chain import walk
 from tests.support.packed import unit
 
 TYPE = b"NJPL1I000006"

@@ -14,7 +14,7 @@ from scvdr.jobs.compare.fields import type_changes, type_name
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
 from scvdr.records.migrated import FILL, fill_value
 from scvdr.records.values import to_native
-from scvdr.sfdu import units as sfdu
+from scvdr.sfdu import framing as sfdu
 from scvdr.table.layout import Array, Constant, Field
 from scvdr.table.ragged import Ragged, leading
 from scvdr.table.table import Column

@@ -32,7 +32,7 @@ from scvdr.products.magellan import HEADER_TABLE, TABLE, MagellanProduct
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.records.fixed_tables import Placement
-from scvdr.sfdu import units as sfdu
+from scvdr.sfdu import framing as sfdu
 from scvdr.sfdu.chain import Chain, warnings_of
 from scvdr.storage.output import atomic, claim_folder
 

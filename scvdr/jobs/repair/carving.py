@@ -9,7 +9,7 @@ from importlib import resources
 
 from scvdr.jobs.repair.sorting import EMPTY, STRUCTURE, Look
 from scvdr.magellan.kinds import KINDS, identify
-from scvdr.sfdu import units as sfdu
+from scvdr.sfdu import framing as sfdu
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.fill import SECTOR
 

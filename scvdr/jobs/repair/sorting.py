@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from enum import Enum, auto
 
-from scvdr.sfdu.units import PRIMARY
+from scvdr.sfdu.framing import PRIMARY
 from scvdr.storage.disc.descriptor import is_descriptor
 from scvdr.storage.disc.directory import Dialect, path_table_order
 from scvdr.storage.disc.sectors import State

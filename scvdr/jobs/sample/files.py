@@ -9,7 +9,7 @@ from typing import Any
 from scvdr.magellan.kinds import KINDS, Identity
 from scvdr.magellan.layouts import builtin_layout
 from scvdr.records.codec import RecordBuilder
-from scvdr.sfdu import units as sfdu
+from scvdr.sfdu import framing as sfdu
 
 DATA_SET = "MGN-V-RDRS-5-SCVDR-V1.0"
 SYNTHETIC = "Synthetic data, made by scvdr sample. Not an observation."

@@ -12,7 +12,7 @@ import numpy as np
 
 from scvdr.codes import Trait
 from scvdr.errors import Finding, plural
-from scvdr.sfdu.units import LABEL_BYTES
+from scvdr.sfdu.framing import LABEL_BYTES
 from scvdr.storage.fill import SECTOR, as_error
 from scvdr.storage.flaws import FileContents, Flaw, doubts
 from scvdr.table.layout import Array, Buffer
@@ -32,7 +32,7 @@ _CHANCE_ZEROS = 2 * _WORD  # and a value or two beside it may be zero by chance
 
 
 @dataclass(frozen=True)
-class Frames:
+class RecordBounds:
     """The records whose labels and counts are intact, among those from byte `first` to `end`.
 
     `fixed` is the size of the part that every record has, its counts included.
@@ -65,7 +65,7 @@ def is_doubtful_fill(flaw: Flaw) -> bool:
     return not flaw.is_bad and flaw.finding.has(Trait.FILL)
 
 
-def weighed(contents: FileContents, frames: Frames) -> tuple[Flaw, ...]:
+def classify_zero_runs(contents: FileContents, frames: RecordBounds) -> tuple[Flaw, ...]:
     """A file's flaws, with doubtful fill turned bad wherever no record can own it."""
     return tuple(
         as_error(flaw, contents.data)
@@ -75,7 +75,7 @@ def weighed(contents: FileContents, frames: Frames) -> tuple[Flaw, ...]:
     )
 
 
-def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Flaw]:
+def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: RecordBounds) -> list[Flaw]:
     """The doubtful zeros that are probably lost sectors, though they could be data.
 
     Most records have no such zeros. Their long runs of zeros, if any, keep to one part of the
@@ -113,7 +113,7 @@ def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Fl
     return [flaw for flaw, record in zeros.items() if is_unusual(flaw, record)]
 
 
-def warnings_of(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Finding]:
+def zero_run_warnings(data: Buffer, flaws: Sequence[Flaw], frames: RecordBounds) -> list[Finding]:
     """At most one warning of each kind for a file. Zeros that are out of place are named first."""
     likely = out_of_place(data, flaws, frames)
     found = doubts([*likely, *(flaw for flaw in flaws if flaw not in likely)])
@@ -121,7 +121,7 @@ def warnings_of(data: Buffer, flaws: Sequence[Flaw], frames: Frames) -> list[Fin
     return [each.adding(advice) if likely and each.code == "zero-run" else each for each in found]
 
 
-def numbered(flaws: Sequence[Flaw], frames: Frames) -> list[Flaw]:
+def with_record_numbers(flaws: Sequence[Flaw], frames: RecordBounds) -> list[Flaw]:
     """Flaws that say which record holds them, in a file whose records are all framed."""
     holders = map(frames.holder, flaws)
     return [
