@@ -20,7 +20,7 @@ from scvdr.cli.output import (
     terminal_width,
 )
 from scvdr.errors import bad_request, plural
-from scvdr.magellan.orbit_lists import orbit_list
+from scvdr.magellan.kinds import orbit_list
 
 if TYPE_CHECKING:
     from scvdr.table.table import Table

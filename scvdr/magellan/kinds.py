@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from scvdr.errors import bad_request, unknown_name
@@ -131,3 +132,10 @@ def _parse_orbits(text: str) -> frozenset[int]:
 def kinds_with_type(sfdu_type: bytes) -> list[Kind]:
     """The kinds that hold this header or data type; SIF and OIF share theirs."""
     return [kind for kind in _KINDS if sfdu_type in (kind.data_type, kind.header_type)]
+
+
+def orbit_list(orbits: Iterable[int]) -> str:
+    """As --orbits takes them: "376-399,412"."""
+    ranked = enumerate(sorted(set(orbits)))
+    runs = ([orbit for _, orbit in run] for _, run in groupby(ranked, lambda p: p[1] - p[0]))
+    return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)

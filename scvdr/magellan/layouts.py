@@ -8,8 +8,8 @@ from typing import Any
 from scvdr.errors import ScvdrError
 from scvdr.magellan import rules
 from scvdr.pds3.label import parse_label
-from scvdr.pds3.structure import FormatLoader, read_structure, table_layout
-from scvdr.pds3.syntax import Label
+from scvdr.pds3.layout import FormatLoader, read_structure, table_layout
+from scvdr.pds3.parser import Label
 from scvdr.records.migrated import pair_fields
 from scvdr.table.layout import Layout
 

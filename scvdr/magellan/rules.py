@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scvdr.errors import error
 from scvdr.magellan.kinds import KINDS
-from scvdr.pds3.structure import OpenPart, Structure
+from scvdr.pds3.layout import OpenPart, Structure
 from scvdr.records.fixed_tables import check_layout
 from scvdr.table.layout import Count, Field, Group, Layout, fixed_layout
 

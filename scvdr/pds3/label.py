@@ -1,13 +1,18 @@
-"""Label files as people keep them, and typed access to their keywords."""
+"""Label files as people keep them, and typed access to their keywords.
+
+The result is that of parsing the whole. Wherever that is not certain, the whole is parsed.
+"""
+
+from __future__ import annotations
 
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from scvdr.errors import ScvdrError, error
-from scvdr.pds3.siblings import parse_like
-from scvdr.pds3.syntax import Label, parse
+from scvdr.pds3.parser import Label, Quantity, parse, parse_with_lines, simple_value
 from scvdr.records.values import NOT_GIVEN
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.fill import as_error, find_fill
@@ -17,6 +22,18 @@ MAX_LABEL_BYTES = 2**20
 
 _SFDU_LINE = re.compile(r"\A\s*(CCSD|NJPL)[0-9A-Z$]{16,}([ \t]*=[ \t]*\w*SFDU_LABEL)?")
 _END_LINE = re.compile(rb"[\r\n][ \t]*END[ \t]*[\r\n\0]")
+
+_LONGEST_LABEL, _MOST_MODELS = 2**14, 64
+_TEXT = r"""(?:"[^"\r]*"|'[^'\r]*')"""
+_PLAIN_LINE = re.compile(
+    rf"""(?P<keyword>[ ]*\^?\w+[ ]*=)[ ]*
+    (?: (?P<value>{_TEXT}|(?!(?i:END))[\w:.+-]+)
+      | \((?P<file>{_TEXT}),[ ]*(?P<position>\d{{1,18}})(?P<unit>[ ]*<BYTES>)?\)
+    )[ ]*\r?""",
+    re.VERBOSE | re.ASCII,
+)
+
+_models: dict[tuple[str, int], _Model] = {}
 
 
 def read_label(file: Node) -> Label:
@@ -106,3 +123,69 @@ def integer_of(block: Label, keyword: str, path: object, least: int = 0) -> int 
         message = f"{keyword}{owner} is {str(value)[:40]}, not a whole number from {least}"
         raise error("bad-label", path, message)
     return value
+
+
+def parse_like(family: str, text: str, path: str) -> Label:
+    """Parse a label, with the help of the last one of its `family` that had as many lines."""
+    if len(text) > _LONGEST_LABEL:
+        return parse(text, path)
+    lines = text.split("\n")
+    model = _models.get((family, len(lines)))
+    if model and (label := model.varied(lines)) is not None:
+        return label
+    label, numbers = parse_with_lines(text, path)
+    if not (label.doubts or _has_columns(label)):
+        if len(_models) >= _MOST_MODELS:
+            _models.clear()
+        _models[family, len(lines)] = _Model(lines, _copied(label, {}, count()), numbers)
+    return label
+
+
+class _Model:
+    def __init__(self, lines: list[str], label: Label, numbers: list[int | None]) -> None:
+        self._lines, self._label = lines, label
+        plain = (
+            (n, at, _PLAIN_LINE.fullmatch(lines[at - 1])) for n, at in enumerate(numbers) if at
+        )
+        self._statements = {at - 1: (n, found["keyword"]) for n, at, found in plain if found}
+
+    def varied(self, lines: list[str]) -> Label | None:
+        """The label of these lines; None unless they differ only in plain values."""
+        values = {}
+        for index, (ours, theirs) in enumerate(zip(self._lines, lines, strict=True)):
+            if ours != theirs:
+                number, keyword = self._statements.get(index, (0, None))
+                found = _PLAIN_LINE.fullmatch(theirs)
+                if found is None or found["keyword"] != keyword:
+                    return None
+                values[number] = _value_of(found)
+        return _copied(self._label, values, count())
+
+
+def _has_columns(block: Label) -> bool:
+    """A column also keeps the spelling of its values."""
+    blocks = ((name, value) for name, value in block if isinstance(value, dict))
+    return any(name == "COLUMN" or _has_columns(value) for name, value in blocks)
+
+
+def _value_of(line: re.Match[str]) -> Any:
+    if line["value"]:
+        return simple_value(line["value"])
+    position = int(line["position"])
+    return [simple_value(line["file"]), Quantity(position, "BYTES") if line["unit"] else position]
+
+
+def _copied(block: Label, values: dict[int, Any], numbers: Iterator[int]) -> Label:
+    """With other `values` for some statements. A copy, since whoever gets a label may change it."""
+    copy = type(block)()
+    for keyword, value in block:
+        if isinstance(value, dict):
+            copy.append(keyword, _copied(value, values, numbers))
+        else:
+            copy.append(keyword, _unshared(values.get(next(numbers), value)))
+    copy.doubts = ()
+    return copy
+
+
+def _unshared(value: Any) -> Any:
+    return list(map(_unshared, value)) if isinstance(value, list) else value

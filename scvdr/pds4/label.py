@@ -12,17 +12,34 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from scvdr.errors import ScvdrError, error
-from scvdr.pds4.types import encoding_of
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.node import Node
+from scvdr.table.layout import Encoding, Form
 
 MAX_XML_BYTES = 8 * 2**20
 TABLE_CLASSES = ("Table_Binary", "Table_Character")
 _WHOLE = re.compile(r"\+?\d{1,18}", re.ASCII)
 
+_FAMILIES: dict[str, Form] = {"Signed": "int", "Unsigned": "uint", "Complex": "complex"}
+_SIZED = re.compile(r"(Signed|Unsigned|Complex)(MSB|LSB)(\d\d?)|IEEE754(MSB|LSB)(Single|Double)")
+_NAMED: dict[str, tuple[Form, int]] = {
+    "SignedByte": ("int", 10),
+    "UnsignedByte": ("uint", 10),
+    "SignedBitString": ("bytes", 10),
+    "UnsignedBitString": ("bytes", 10),
+    "UTF8_String": ("utf8", 10),
+    "ASCII_Real": ("ascii_real", 10),
+    "ASCII_Boolean": ("ascii_bool", 10),
+    "ASCII_Integer": ("ascii_int", 10),
+    "ASCII_NonNegative_Integer": ("ascii_int", 10),
+    "ASCII_Numeric_Base2": ("ascii_int", 2),
+    "ASCII_Numeric_Base8": ("ascii_int", 8),
+    "ASCII_Numeric_Base16": ("ascii_int", 16),
+}
+
 
 @dataclass(frozen=True)
-class DataObject:
+class FileAreaObject:
     """A header, table, array or other object of a file area."""
 
     name: str
@@ -105,16 +122,16 @@ def size_of(element: Element) -> int | None:
     return math.prod(map(int, axes), start=item) if item and is_known else None
 
 
-def data_objects(root: Element) -> dict[str, DataObject]:
+def data_objects(root: Element) -> dict[str, FileAreaObject]:
     """Every object, under its name, its local identifier, or else its class and a number."""
-    found: dict[str, DataObject] = {}
+    found: dict[str, FileAreaObject] = {}
     for area in (child for child in root if class_of(child).startswith("File_Area")):
         file = text_of(area, "File/file_name") or ""
         for element in (child for child in area if class_of(child) != "File"):
             kind = class_of(element)
             name = text_of(element, "name") or text_of(element, "local_identifier") or kind
             name = f"{name}_{len(found) + 1}" if name in found else name
-            found[name] = DataObject(name, kind, file, element)
+            found[name] = FileAreaObject(name, kind, file, element)
     return found
 
 
@@ -123,3 +140,36 @@ def named_files(root: Element) -> list[list[str]]:
     files = root.iterfind(".//{*}file_name/..")
     paths = (f"{text_of(f, 'directory_path_name') or ''}/{text_of(f, 'file_name')}" for f in files)
     return [[name for name in path.split("/") if name] for path in paths]
+
+
+def encoding_of(data_type: str, length: int) -> Encoding | None:
+    """None for an unknown type, or a length that the type cannot have."""
+    if sized := _SIZED.fullmatch(data_type):
+        size = int(sized[3]) if sized[3] else {"Single": 4, "Double": 8}[sized[5]]
+        form = _FAMILIES.get(sized[1], "float")
+        encoding = Encoding(form, size, ">" if "MSB" in data_type else "<")
+        return encoding if size == length and encoding.is_valid else None
+    if data_type in _NAMED:
+        form, base = _NAMED[data_type]
+        is_misfit = data_type.endswith("Byte") and length != 1
+        return None if is_misfit else Encoding(form, length, base=base)
+    return Encoding("text", length) if data_type.startswith("ASCII_") else None
+
+
+def numeral_for(data_type: str, length: int) -> Encoding | None:
+    """A binary integer or real as it would be in characters; None for any other type."""
+    if data_type.startswith("IEEE754"):
+        return Encoding("ascii_real", length)
+    is_integer = data_type.startswith(("Signed", "Unsigned")) and "BitString" not in data_type
+    return Encoding("ascii_int", length) if is_integer else None
+
+
+def data_type_of(encoding: Encoding) -> str | None:
+    """None for an encoding that we do not write."""
+    order = "MSB" if encoding.order == ">" else "LSB"
+    if encoding.form == "float":
+        return f"IEEE754{order}{'Single' if encoding.size == 4 else 'Double'}"
+    if encoding.form in ("int", "uint"):
+        sign = "Signed" if encoding.form == "int" else "Unsigned"
+        return f"{sign}Byte" if encoding.size == 1 else f"{sign}{order}{encoding.size}"
+    return "ASCII_String" if encoding.form == "text" else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, indent, tostring
 
 from scvdr.errors import error
-from scvdr.pds4.types import data_type_of
+from scvdr.pds4.label import data_type_of
 from scvdr.records.fixed_tables import Placement
 from scvdr.table.layout import Encoding, Field
 

@@ -15,8 +15,8 @@ from scvdr.errors import Finding, SalvageableError, ScvdrError, error, plural, w
 from scvdr.magellan.kinds import KINDS, Identity, Kind
 from scvdr.magellan.layouts import builtin_layout, record_layout
 from scvdr.pds3.label import integer_of, read_label, text_of
+from scvdr.pds3.parser import Label
 from scvdr.pds3.pointers import DataObject, data_objects
-from scvdr.pds3.syntax import Label
 from scvdr.products.pds3 import format_loader, label_facts
 from scvdr.products.placed import report_losses
 from scvdr.products.product import Product

@@ -12,18 +12,19 @@ from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.magellan.layouts import builtin_format, has_builtin_format, parse_format
 from scvdr.pds3.label import integer_of, is_block, label_bytes, read_label, value_of
+from scvdr.pds3.layout import FormatLoader, read_structure, says_text, table_layout, whole_table
+from scvdr.pds3.parser import Label
 from scvdr.pds3.pointers import (
     DataObject,
+    count_of,
     data_objects,
     find_data,
     find_format,
+    line_offset,
     named_files,
     other_pointers,
+    size_of,
 )
-from scvdr.pds3.sizes import count_of, line_offset, size_of
-from scvdr.pds3.splicing import FormatLoader, whole_table
-from scvdr.pds3.structure import read_structure, says_text, table_layout
-from scvdr.pds3.syntax import Label
 from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
 from scvdr.records.fixed_tables import Blocking, Placement

@@ -16,7 +16,7 @@ from scvdr.magellan.rules import check_numbers
 from scvdr.pds4.inventory import COLLECTION, check_files, read_inventory
 from scvdr.pds4.label import (
     TABLE_CLASSES,
-    DataObject,
+    FileAreaObject,
     class_of,
     data_objects,
     integer_of,
@@ -25,7 +25,7 @@ from scvdr.pds4.label import (
     size_of,
     text_of,
 )
-from scvdr.pds4.tables import layout_of
+from scvdr.pds4.layout import layout_of
 from scvdr.products.extents import Extent
 from scvdr.products.placed import PlacedProduct
 from scvdr.records.decode import Rows, decode
@@ -64,7 +64,7 @@ class Pds4Product(PlacedProduct):
         return read_label(self.label_file)
 
     @cached_property
-    def _objects(self) -> dict[str, DataObject]:
+    def _objects(self) -> dict[str, FileAreaObject]:
         return data_objects(self.label)
 
     @property

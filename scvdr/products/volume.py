@@ -10,8 +10,8 @@ from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error, plural, unknown_name, warn
 from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds3.label import objects, read_label, text_of
+from scvdr.pds3.parser import Label
 from scvdr.pds3.pointers import find_volume_description, folders_up, is_volume_root
-from scvdr.pds3.syntax import Label
 from scvdr.products.contents import Contents, contents_below
 from scvdr.products.discovery import data_identity
 from scvdr.products.index import read_index

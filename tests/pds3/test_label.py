@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import scvdr
 from scvdr.pds3.label import parse_label, read_label
-from scvdr.pds3.syntax import PVLModule
+from scvdr.pds3.parser import PVLModule
 from scvdr.storage.locate import locate
 from tests.support.damage import damaged
 from tests.support.data import SAMPLE, each_shared, refused

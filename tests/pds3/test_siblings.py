@@ -4,8 +4,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import scvdr
-from scvdr.pds3.siblings import parse_like
-from scvdr.pds3.syntax import parse
+from scvdr.pds3.label import parse_like
+from scvdr.pds3.parser import parse
 from tests.support.data import SAMPLE
 
 LINES = (SAMPLE / "S0376_01/ANF00376.LBL").read_bytes().decode().split("\n")[1:]

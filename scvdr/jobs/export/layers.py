@@ -17,7 +17,7 @@ from scvdr.jobs.export.pieces import Piece, Pieces, make_piece
 from scvdr.jobs.export.report import ExportReport
 from scvdr.jobs.export.sharing import run_sharing_files
 from scvdr.jobs.export.targets import Target, agrees
-from scvdr.magellan.orbit_lists import orbit_list
+from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.footprints import has_footprints

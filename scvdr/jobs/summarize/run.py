@@ -18,7 +18,7 @@ from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.jobs.summarize.measures import INSTRUMENTS, series_in
 from scvdr.jobs.summarize.summary import Group, Row, Summary
 from scvdr.jobs.summarize.tally import Spread, Tally
-from scvdr.magellan.orbit_lists import orbit_list
+from scvdr.magellan.kinds import orbit_list
 from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts

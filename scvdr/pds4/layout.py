@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from scvdr.errors import Finding, error
-from scvdr.pds4.label import child_texts, class_of, integer_in
-from scvdr.pds4.types import encoding_of, numeral_for
+from scvdr.pds4.label import child_texts, class_of, encoding_of, integer_in, numeral_for
 from scvdr.records.fixed_tables import binary_type_in_text, check_layout, doubting, overlaps
 from scvdr.records.values import valid_range, with_conversions
 from scvdr.table.layout import Field, Layout, fixed_layout
@@ -19,12 +18,12 @@ def layout_of(table: Element, path: str, as_text: bool = False) -> Layout:
     if record is None:
         raise error("bad-label", path, f"a {class_of(table)} describes no record")
     size = integer_in(child_texts(record), "record_length", record, path, least=1)
-    reader = _Reader(path, as_text)
+    reader = _RecordReader(path, as_text)
     layout = check_layout(fixed_layout(size, reader.fields(record, depth=0)), path)
     return doubting(layout, [*reader.doubts, *overlaps(layout, path)])
 
 
-class _Reader:
+class _RecordReader:
     def __init__(self, path: str, as_text: bool) -> None:
         self._path, self._as_text = path, as_text
         self.doubts: list[Finding] = []

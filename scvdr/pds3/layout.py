@@ -1,20 +1,33 @@
-"""From a table object's COLUMN and CONTAINER statements to fields."""
+"""From a table object, with its format files spliced in, to a `Layout`."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from scvdr.errors import Finding, error
 from scvdr.pds3 import columns
-from scvdr.pds3.items import TEXT_SLACK, Member, is_open, item_habit, item_size, required
-from scvdr.pds3.label import integer_of, is_block, text_of
-from scvdr.pds3.sizes import count_of
-from scvdr.pds3.splicing import FormatLoader as FormatLoader
-from scvdr.pds3.splicing import Splicer
-from scvdr.pds3.syntax import MAX_NESTING, Label
+from scvdr.pds3.columns import TEXT_SLACK, TableMember, is_open, item_habit, item_size, required
+from scvdr.pds3.label import integer_of, is_block, text_of, value_of
+from scvdr.pds3.parser import MAX_NESTING, Label, PVLObject
+from scvdr.pds3.pointers import TABLE_CLASSES, DataObject, class_of, count_of
 from scvdr.records.fixed_tables import binary_type_in_text, check_layout, doubting, overlaps
 from scvdr.table.layout import Field, Layout, fixed_layout
+
+MAX_STRUCTURE_DEPTH = 8
+MAX_STATEMENTS = 10_000
+
+# Takes a format file's name, and gives its statements and the path to show for it.
+FormatLoader = Callable[[str], tuple[Label, str]]
+
+# These describe the bytes around a row, from another origin than its columns'.
+_BESIDE_THE_ROW = ("^ROW_PREFIX_STRUCTURE", "^ROW_SUFFIX_STRUCTURE")
+_OF_THE_TABLE = (
+    "INTERCHANGE_FORMAT", "ROWS", "COLUMNS", "ROW_BYTES", "ROW_PREFIX_BYTES", "ROW_SUFFIX_BYTES",
+    "TABLE_STORAGE_TYPE",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -51,7 +64,7 @@ def says_text(table: Label, file: Label) -> bool | None:
 
 def read_structure(block: Label, load: FormatLoader, path: str, is_text: bool = False) -> Structure:
     """The columns of a table object or format file, with every ^STRUCTURE spliced in."""
-    reader = _Reader(load, is_text)
+    reader = _StructureReader(load, is_text)
     fields, parts = reader.members(block, (path,), count_of(block, "ROW_BYTES"), depth=0)
     return Structure(tuple(fields), tuple(parts), reader.columns, path, is_text, (*reader.doubts,))
 
@@ -81,7 +94,7 @@ def table_layout(
     return doubting(layout, [*structure.doubts, *overlaps(layout, path)])
 
 
-class _Reader:
+class _StructureReader:
     def __init__(self, load: FormatLoader, is_text: bool) -> None:
         self._splicer, self._is_text = Splicer(load), is_text
         self.doubts, self.columns = self._splicer.doubts, 0
@@ -111,7 +124,7 @@ class _Reader:
                 fields += part
         return fields, open_parts
 
-    def _listed(self, block: Label, paths: tuple[str, ...], size: int | None) -> list[Member]:
+    def _listed(self, block: Label, paths: tuple[str, ...], size: int | None) -> list[TableMember]:
         found = [
             (name, child, within, count_of(child, "START_BYTE"))
             for name, child, within in self._splicer.statements(block, paths)
@@ -124,11 +137,11 @@ class _Reader:
             return edges[following] - start if start and following < len(edges) else None
 
         return [
-            Member(name, child, within, room(start), self._is_text)
+            TableMember(name, child, within, room(start), self._is_text)
             for name, child, within, start in found
         ]
 
-    def _container(self, member: Member, depth: int) -> list[Field] | OpenPart:
+    def _container(self, member: TableMember, depth: int) -> list[Field] | OpenPart:
         block, path = member.block, member.path
         name = text_of(block, "NAME") or "CONTAINER"
         if depth > MAX_NESTING // 2:
@@ -148,7 +161,7 @@ class _Reader:
         offset = required(block, "START_BYTE", path) - 1
         return [field.repeated(offset, times, size) for field in fields]
 
-    def _column(self, member: Member, habits: set[str]) -> list[Field] | OpenPart:
+    def _column(self, member: TableMember, habits: set[str]) -> list[Field] | OpenPart:
         block, path = member.block, member.path
         name = text_of(block, "NAME")
         if name is None:
@@ -176,3 +189,60 @@ class _Reader:
 def _offset(block: Label, path: str) -> int | None:
     start = integer_of(block, "START_BYTE", path, least=1)
     return None if start is None else start - 1
+
+
+class Splicer:
+    """Follows ^STRUCTURE and its named forms, such as ^HEADER_STRUCTURE."""
+
+    def __init__(self, load: FormatLoader) -> None:
+        self._load, self._count = load, 0
+        self.doubts: list[Finding] = []
+
+    def statements(
+        self, block: Label, paths: tuple[str, ...], is_included: bool = False
+    ) -> Iterator[tuple[str, Any, tuple[str, ...]]]:
+        """Each keyword and value, with the chain of files that led to it."""
+        for name, value in block.items():
+            self._count += 1
+            if self._count > MAX_STATEMENTS:
+                raise error("limit", paths[0], f"a table has over {MAX_STATEMENTS:,} statements")
+            if _is_format(name):
+                for file in value if isinstance(value, list) else [value]:
+                    yield from self._included(str(file), paths)
+            elif is_included and is_block(value) and class_of(name) in TABLE_CLASSES:
+                yield from self.statements(value, paths)  # the format repeats the table's object
+            else:
+                yield name, value, paths
+
+    def _included(
+        self, name: str, paths: tuple[str, ...]
+    ) -> Iterator[tuple[str, Any, tuple[str, ...]]]:
+        included, path = self._load(name)
+        if path in paths[1:]:
+            raise error("limit", path, "^STRUCTURE loops: this file includes itself")
+        if len(paths) > MAX_STRUCTURE_DEPTH:
+            raise error("limit", path, f"^STRUCTURE is over {MAX_STRUCTURE_DEPTH} deep")
+        self.doubts += included.doubts
+        yield from self.statements(included, (*paths, path), is_included=True)
+
+
+def _is_format(keyword: str) -> bool:
+    return keyword[0] == "^" and keyword.endswith("STRUCTURE") and keyword not in _BESIDE_THE_ROW
+
+
+def whole_table(pointed: DataObject, load: FormatLoader, path: str) -> Label:
+    """A table's object, with the keywords that only its format files give, such as ROW_BYTES."""
+    # A label may leave the whole object to a format file.
+    formats = (each for each in pointed.scope.items() if _is_format(each[0]))
+    table = pointed.block or PVLObject(list(formats))
+    whole = PVLObject(list(table.items()))
+    for name, value, paths in Splicer(load).statements(table, (path,)):
+        theirs = value_of({name: value}, name) if paths[1:] and name in _OF_THE_TABLE else None
+        ours = value_of(whole, name) if theirs is not None else None
+        if theirs is not None and ours is None:
+            whole[name] = value
+        # A format serves many products, each with its own number of ROWS.
+        elif name.endswith("_BYTES") and str(ours) != str(theirs):
+            message = f"gives {name} as {ours}, but {paths[-1]} gives it as {theirs}"
+            raise error("row-length", path, message)
+    return whole
