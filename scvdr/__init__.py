@@ -23,14 +23,14 @@ if TYPE_CHECKING:
     from scvdr.jobs.sample.run import write_sample
     from scvdr.jobs.summarize.run import summarize
     from scvdr.magellan.time import tdb_to_utc
-    from scvdr.products.opening import open
     from scvdr.products.product import Product
-    from scvdr.products.volume import Volume
     from scvdr.science import views
     from scvdr.science.gravity import GravityModel
     from scvdr.science.steering import SteeringCoefficients
+    from scvdr.sources import open
     from scvdr.table.ragged import Ragged
     from scvdr.table.table import Record, Table
+    from scvdr.volumes.volume import Volume
 
 # Imported on first use, so that the command's help needs no numpy.
 _HOMES = {
@@ -43,7 +43,7 @@ _HOMES = {
     "ScvdrWarning": "errors",
     "SteeringCoefficients": "science.steering",
     "Table": "table.table",
-    "Volume": "products.volume",
+    "Volume": "volumes.volume",
     "bin_footprints": "jobs.maps",
     "catalog": "jobs.catalog.run",
     "check": "jobs.check.run",
@@ -55,7 +55,7 @@ _HOMES = {
     "manifest": "jobs.manifest",
     "migrate": "jobs.migrate.run",
     "mount": "jobs.mount.run",
-    "open": "products.opening",
+    "open": "sources",
     "plot": "jobs.plots",
     "repair": "jobs.repair.run",
     "summarize": "jobs.summarize.run",

@@ -13,9 +13,9 @@ from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds4.inventory import identify_label
 from scvdr.products.integrity import Assessment, assess
 from scvdr.products.product import Product
-from scvdr.products.survey import Sources, Survey, survey
-from scvdr.products.volume import select
 from scvdr.storage.downloads import first_download_name
+from scvdr.volumes.survey import Sources, Survey, survey
+from scvdr.volumes.volume import select
 
 
 def choose(

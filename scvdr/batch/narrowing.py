@@ -13,11 +13,11 @@ from scvdr.products.catalog.consulting import Standing, offline_findings, reach,
 from scvdr.products.catalog.entries import Entry
 from scvdr.products.catalog.file import is_catalog, open_catalog
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding, Opened, Sources, Survey, listed, survey
-from scvdr.products.volume import select
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
+from scvdr.volumes.survey import Opened, Sources, Survey, VolumeInventory, listed, survey
+from scvdr.volumes.volume import select
 
 # Copies, versions and migrations of one product share this. Which of them a job takes depends
 # on them all, so they are ruled out together or not at all.
@@ -59,7 +59,7 @@ def narrowed(standings: list[Standing], window: Window) -> tuple[Survey, list[En
         p.name.upper() for each in holdings for p in each.products if p not in each.unreached
     }
     needed = [entry for entry in offline if entry.name.upper() not in at_hand]
-    return Survey([*holdings, Holding(unread=offline_findings(needed))]), _once(ruled_out)
+    return Survey([*holdings, VolumeInventory(unread=offline_findings(needed))]), _once(ruled_out)
 
 
 def catalog_named(source: Source | Opened | Survey) -> Node | None:
@@ -96,7 +96,7 @@ def _observation(product: Product | Entry) -> Observation:
     return product.kind or product.name.upper(), product.orbit
 
 
-def _only(wanted: set[Observation], holding: Holding) -> Holding:
+def _only(wanted: set[Observation], holding: VolumeInventory) -> VolumeInventory:
     def kept(products: list[Product]) -> list[Product]:
         return [product for product in products if _observation(product) in wanted]
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scvdr.errors import bad_request, collect_warnings
-from scvdr.products.appearance import is_part_of_volume
-from scvdr.products.discovery import owner_of
+from scvdr.products.file_types import is_part_of_volume
+from scvdr.products.identify import owner_of
 from scvdr.products.integrity import assess
 from scvdr.storage.local import local_node
 from scvdr.storage.output import atomic, claim_file

@@ -25,9 +25,8 @@ from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.catalog.entries import Entry
 from scvdr.products.integrity import refuse_damaged_migration
-from scvdr.products.orbit import check_orbit
 from scvdr.products.product import Product
-from scvdr.products.survey import Sources, Survey
+from scvdr.products.sfdu_product import check_orbit
 from scvdr.science.derived import law_for, with_fit
 from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags
 from scvdr.science.footprints import has_footprints, read_footprints
@@ -35,6 +34,7 @@ from scvdr.science.frames import VBF85, frame_named
 from scvdr.science.laws import law_named
 from scvdr.table.layout import Array
 from scvdr.table.table import Table
+from scvdr.volumes.survey import Sources, Survey
 
 __all__ = ["Box", "Chosen", "Criteria", "Moment", "Picked", "RegionSource", "Selection"]
 

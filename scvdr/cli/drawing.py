@@ -14,7 +14,7 @@ from scvdr.errors import plural
 if TYPE_CHECKING:
     from scvdr.batch.selection import Criteria
     from scvdr.pictures.account import PictureAccount
-    from scvdr.products.opening import Sources
+    from scvdr.sources import Sources
 
 
 @click.command("map")

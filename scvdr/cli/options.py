@@ -14,7 +14,7 @@ from scvdr.cli.output import progress_bar
 
 if TYPE_CHECKING:
     from scvdr.products.product import Product
-    from scvdr.products.volume import Volume
+    from scvdr.volumes.volume import Volume
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -116,7 +116,7 @@ def output(metavar: str, text: str) -> Callable[[Command], Command]:
 
 def command_line() -> str:
     """The command as it was typed, for a report, but without passwords."""
-    from scvdr.products.survey import name_of
+    from scvdr.volumes.survey import name_of
 
     return shlex.join(["scvdr", *map(name_of, sys.argv[1:])])
 
@@ -133,8 +133,8 @@ def batch(jobs: int, scheduler: str | None, unit: str = "products") -> Iterator[
 def open_subject(source: str, product: str | None) -> Volume | Product:
     """What SOURCE [PRODUCT] names."""
     from scvdr.errors import unknown_name
-    from scvdr.products.opening import open
-    from scvdr.products.volume import Volume, matching
+    from scvdr.sources import open
+    from scvdr.volumes.volume import Volume, matching
 
     opened: Volume | Product = open(source)
     if product is None:

@@ -39,7 +39,7 @@ def info(source: str, product: str | None, descriptions: bool, as_json: bool) ->
     """
     from scvdr.batch.account import Account
     from scvdr.jobs.describe import describe_product, describe_volume
-    from scvdr.products.volume import Volume
+    from scvdr.volumes.volume import Volume
 
     subject = options.open_subject(source, product)
     account = Account()
@@ -138,8 +138,8 @@ def dump(
     Example:
       scvdr dump sample_volumes/MG_2101 EDF00376.1 --columns er_lat,emissivity --rows 0:5
     """
-    from scvdr.products.volume import Volume
     from scvdr.table.table import brief_rows
+    from scvdr.volumes.volume import Volume
 
     subject = options.open_subject(source, product)
     if isinstance(subject, Volume):

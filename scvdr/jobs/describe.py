@@ -10,10 +10,10 @@ from scvdr.errors import ScvdrError, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product
-from scvdr.products.survey import survey
-from scvdr.products.volume import Volume
 from scvdr.table.layout import Layout, conversions
 from scvdr.table.table import type_in_words
+from scvdr.volumes.survey import survey
+from scvdr.volumes.volume import Volume
 
 
 def describe_volume(volume: Volume, account: Account) -> dict[str, Any]:

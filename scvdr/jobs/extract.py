@@ -13,13 +13,13 @@ from scvdr.batch.outputs import holds_sound_file
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, os_error, warn
 from scvdr.products.integrity import assess
-from scvdr.products.missing import missing_files
 from scvdr.storage.fill import with_lost_marked
 from scvdr.storage.local import local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import distinct_names
 from scvdr.storage.node import Node
 from scvdr.storage.output import atomic, claim_folder, lies_in, set_date
+from scvdr.volumes.missing import missing_files
 
 
 @dataclass

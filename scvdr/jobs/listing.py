@@ -17,9 +17,9 @@ from scvdr.batch.tracks import Track
 from scvdr.products.catalog.consulting import Standing
 from scvdr.products.catalog.entries import Entry
 from scvdr.products.product import Product
-from scvdr.products.survey import Sources, Survey
-from scvdr.products.volume import select
 from scvdr.science.flags import FlagCounts
+from scvdr.volumes.survey import Sources, Survey
+from scvdr.volumes.volume import select
 
 
 class Listed(NamedTuple):

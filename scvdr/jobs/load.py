@@ -11,8 +11,8 @@ from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.codes import Trait
 from scvdr.errors import Finding, SalvageableError, ScvdrError, bad_request, warn
-from scvdr.products.opening import Sources
 from scvdr.science.flags import FlagCounts
+from scvdr.sources import Sources
 from scvdr.table.table import Table, concatenate
 
 

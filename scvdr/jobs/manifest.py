@@ -12,13 +12,19 @@ from scvdr.batch.account import Account
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
 from scvdr.products.integrity import assess
-from scvdr.products.manifest import Listed, files_below, manifest_line, read_manifest, stored_digest
-from scvdr.products.missing import missing_files
 from scvdr.storage.local import FolderStore, local_node, local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import clean_name, name_key
 from scvdr.storage.node import Node
 from scvdr.storage.output import claim_file, lies_in, write_bytes
+from scvdr.volumes.checksums import (
+    ChecksumLine,
+    files_below,
+    manifest_line,
+    read_manifest,
+    stored_digest,
+)
+from scvdr.volumes.missing import missing_files
 
 ALGORITHMS = ("md5", "sha256")
 
@@ -88,7 +94,7 @@ def manifest(
     return report
 
 
-def _earlier_list(target: Path) -> list[Listed]:
+def _earlier_list(target: Path) -> list[ChecksumLine]:
     if not (target.is_file() and target.stat().st_size):
         return []
     try:
@@ -98,7 +104,7 @@ def _earlier_list(target: Path) -> list[Listed]:
 
 
 def _hold_against(
-    earlier: list[Listed], target: Path, paths: dict[Node, str], report: ManifestReport
+    earlier: list[ChecksumLine], target: Path, paths: dict[Node, str], report: ManifestReport
 ) -> None:
     """Enter the files whose earlier checksum the new list would replace or lose."""
     files = {name_key(path): file for file, path in paths.items()}

@@ -17,11 +17,11 @@ from scvdr.pictures.coverage import Track, coverage_figure
 from scvdr.pictures.figures import Figure
 from scvdr.pictures.looks import LOOKS, product_figure
 from scvdr.pictures.region import Sample, absent_panels, page_columns, region_figure
-from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.footprints import has_footprints
 from scvdr.science.laws import LAWS
+from scvdr.sources import Sources
 from scvdr.storage.locate import locate
 
 _MOST_POINTS = 300_000  # more take long to draw, and look no different

@@ -1,1 +1,1 @@
-"""Volumes and products: what `scvdr.open` returns."""
+"""One product: a data file with its label, and the judge of whether a file is sound."""

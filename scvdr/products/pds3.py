@@ -10,7 +10,14 @@ from weakref import WeakKeyDictionary
 
 from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error
-from scvdr.magellan.layouts import builtin_format, has_builtin_format, parse_format
+from scvdr.magellan.layouts import (
+    INDEX_FORMAT,
+    builtin_format,
+    builtin_layout,
+    has_builtin_format,
+    parse_format,
+)
+from scvdr.magellan.rules import mend_index_field
 from scvdr.pds3.label import integer_of, is_block, label_bytes, read_label, value_of
 from scvdr.pds3.layout import FormatLoader, read_structure, says_text, table_layout, whole_table
 from scvdr.pds3.parser import Label
@@ -25,15 +32,20 @@ from scvdr.pds3.pointers import (
     other_pointers,
     size_of,
 )
-from scvdr.products.extents import Extent
-from scvdr.products.placed import PlacedProduct
+from scvdr.products.table_product import Extent, TableProduct
+from scvdr.records.ascii_tables import text_rows
+from scvdr.records.decode import decode
 from scvdr.records.fixed_tables import Blocking, Placement
+from scvdr.storage.downloads import wrong_content
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node, Parts, Store
 from scvdr.table.layout import Layout
+from scvdr.table.table import Table
 
 # Like its folders' listings, a source's format files are read once after it is opened.
 _formats: WeakKeyDictionary[Store, dict[Parts, tuple[Label, str]]] = WeakKeyDictionary()
+
+MAX_INDEX_BYTES = 64 * 2**20
 
 
 def format_loader(beside: Node) -> FormatLoader:
@@ -59,7 +71,7 @@ def label_facts(label: Label) -> dict[str, Any]:
     return {key: value for key in plain if (value := value_of(label, key)) is not None}
 
 
-class Pds3Product(PlacedProduct):
+class Pds3Product(TableProduct):
     standard = "PDS3"
 
     def __init__(self, label_file: Node) -> None:
@@ -163,3 +175,24 @@ class Pds3Product(PlacedProduct):
                     yield Extent(pointed.name, file, self._start(pointed), size)
                 elif is_data and pointed.pointer.file not in table_files:
                     yield self._missing(pointed.pointer.file or "")
+
+
+def read_index(root: Node, stem: str, *, with_label: bool = True) -> Table | None:
+    """Through its label, or by the built-in format where that is absent; None without the table."""
+    file = root.find("INDEX", f"{stem}.TAB")
+    if file is None:
+        return None
+    data = file.read(0, MAX_INDEX_BYTES).rstrip(b"\0\x1a")
+    if accident := wrong_content(data, str(file)):
+        raise ScvdrError(accident)
+    lines = len(data.rstrip().splitlines())
+    if with_label and (label_file := root.find("INDEX", f"{stem}.LBL")):
+        place = Pds3Product(label_file).placement()
+        place = replace(place, layout=place.layout.map(mend_index_field))
+        if lines > place.rows and not place.offset:
+            message = f"has {lines:,} lines, but its label says ROWS = {place.rows:,}"
+            raise error("row-count", file, message)
+    else:
+        layout = builtin_layout(INDEX_FORMAT)
+        place = Placement(0, lines, replace(layout, size=layout.size + len('"\r\n')))
+    return decode(text_rows(data, place, str(file)))

@@ -26,8 +26,7 @@ from scvdr.pds4.label import (
     text_of,
 )
 from scvdr.pds4.layout import layout_of
-from scvdr.products.extents import Extent
-from scvdr.products.placed import PlacedProduct
+from scvdr.products.table_product import Extent, TableProduct
 from scvdr.records.decode import Rows, decode
 from scvdr.records.fixed_tables import Placement
 from scvdr.records.migrated import pair_fields, trim
@@ -56,7 +55,7 @@ def identity_in_label(label: Element) -> Identity | None:
     return next(filter(None, map(identify, (*files[:1], identifier))), None)
 
 
-class Pds4Product(PlacedProduct):
+class Pds4Product(TableProduct):
     standard = "PDS4"
 
     @cached_property

@@ -10,7 +10,7 @@ import numpy as np
 from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.time import tdb_to_utc
-from scvdr.products.discovery import companion
+from scvdr.products.identify import companion
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.science.flags import OFF_PLANET, flag_columns

@@ -1,14 +1,14 @@
 """Find a sister product's tables and columns, however its label spells them."""
 
 from scvdr.errors import bad_request, unknown_name
-from scvdr.products.placed import PlacedProduct
 from scvdr.products.product import Product
+from scvdr.products.table_product import TableProduct
 from scvdr.records.migrated import bare_name
 from scvdr.table.table import Table
 
 
-def placed(product: Product, what: str) -> PlacedProduct:
-    if not isinstance(product, PlacedProduct):
+def placed(product: Product, what: str) -> TableProduct:
+    if not isinstance(product, TableProduct):
         raise bad_request(f"is not {what}", product.path)
     return product
 

@@ -9,7 +9,7 @@ import numpy as np
 from scvdr.caching import cached_property
 from scvdr.errors import ScvdrError, collect_warnings
 from scvdr.magellan.kinds import KINDS, Kind
-from scvdr.products.discovery import companion
+from scvdr.products.identify import companion
 from scvdr.products.product import Product
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged

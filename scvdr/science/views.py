@@ -18,10 +18,9 @@ from numpy.typing import ArrayLike
 from scvdr.errors import Finding, bad_request, error, plural, unknown_name, warn
 from scvdr.pds3.label import text_of
 from scvdr.pds3.pointers import folders_up
-from scvdr.products.discovery import product_at
-from scvdr.products.magellan import TABLE, MagellanProduct
+from scvdr.products.identify import product_at
 from scvdr.products.product import Product
-from scvdr.products.volume import volume_around
+from scvdr.products.sfdu_product import TABLE, MagellanProduct
 from scvdr.records.migrated import FILL
 from scvdr.records.values import parse_number
 from scvdr.science.curves import MeanScattering, mean_scattering
@@ -32,6 +31,7 @@ from scvdr.science.stanford import fit_arrays
 from scvdr.table.layout import Array, Encoding
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Table
+from scvdr.volumes.volume import volume_around
 
 __all__ = [
     "GMatrix", "Histogram", "MeanScattering", "OrbitElements", "ScatteringFunction", "backscatter",

@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
-from scvdr.products.bundle import check_bundle, is_bundle
-from scvdr.products.survey import survey
+from scvdr.volumes.bundle import check_bundle, is_bundle
+from scvdr.volumes.survey import survey
 from tests.support.bundles import LID, RELEASED, set_inventory
 from tests.support.data import edit, patch
 

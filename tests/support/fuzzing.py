@@ -8,12 +8,12 @@ import scvdr
 from scvdr.errors import collect_warnings
 from scvdr.jobs.repair.rebuilding import rebuild
 from scvdr.jobs.repair.rips import MergedRips
-from scvdr.products.discovery import product_at
-from scvdr.products.manifest import read_manifest
+from scvdr.products.identify import product_at
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Track
 from scvdr.storage.locate import unpack
 from scvdr.storage.node import Node, Store
+from scvdr.volumes.checksums import read_manifest
 from tests.support import packed
 from tests.support.damage import filled
 from tests.support.data import SAMPLE, file_in

@@ -17,10 +17,10 @@ from scvdr.jobs.catalog.update import CatalogReport, Update
 from scvdr.products.catalog.file import SUFFIX, catalog_at, open_catalog
 from scvdr.products.catalog.stamps import local_path
 from scvdr.products.catalog.writing import new_catalog
-from scvdr.products.survey import Opened, Sources, listed
 from scvdr.storage.locate import locate
 from scvdr.storage.names import is_url
 from scvdr.storage.output import claim_file
+from scvdr.volumes.survey import Opened, Sources, listed
 
 
 def catalog(

@@ -24,10 +24,10 @@ from scvdr.products.catalog.stamps import (
 )
 from scvdr.products.catalog.writing import Draft
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding, Survey, survey
 from scvdr.science.footprints import has_footprints
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
+from scvdr.volumes.survey import Survey, VolumeInventory, survey
 
 
 @dataclass
@@ -114,7 +114,7 @@ class Update:
         self._report.failures += source.unread
         self._report.passed_over += source.passed_over
 
-    def _read(self, holdings: list[Holding]) -> None:
+    def _read(self, holdings: list[VolumeInventory]) -> None:
         items = []
         for holding in holdings:
             formats = formats_of(holding)
@@ -169,7 +169,7 @@ def _is_settled(source: Catalogued, entries: list[Entry]) -> bool:
     return not (has_faults or is_url(source.location)) and is_unchanged(source)
 
 
-def _entry_of(product: Product, holding: Holding) -> Entry:
+def _entry_of(product: Product, holding: VolumeInventory) -> Entry:
     return Entry(
         product.path,
         product.name,

@@ -15,9 +15,8 @@ from scvdr.jobs.check.scanning import scan_rows, scan_table, scanned_table
 from scvdr.jobs.check.values import check_header, check_values
 from scvdr.magellan.rules import ORBIT_SUMMARY
 from scvdr.products.integrity import assess
-from scvdr.products.magellan import HEADER_TABLE, MagellanProduct
-from scvdr.products.orbit import check_orbit
 from scvdr.products.product import Product
+from scvdr.products.sfdu_product import HEADER_TABLE, MagellanProduct, check_orbit
 from scvdr.science.subject import Subject
 from scvdr.sfdu.chain import Chain
 from scvdr.table.layout import Array

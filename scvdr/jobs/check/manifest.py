@@ -11,14 +11,14 @@ from itertools import takewhile
 
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, Severity, plural
-from scvdr.products import appearance
-from scvdr.products.manifest import Listed, files_below, read_manifest, stored_digest
+from scvdr.products.file_types import is_document
 from scvdr.products.product import Product
-from scvdr.products.survey import open_node
 from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node, Parts
+from scvdr.volumes.checksums import ChecksumLine, files_below, read_manifest, stored_digest
+from scvdr.volumes.survey import open_node
 
 # These hold no data, so a list that has the image need not have them.
 _NOTES_OF_A_RIP = (*SHEET_SUFFIXES, ".MAP", ".MAPFILE", ".LOG", ".SUB")
@@ -46,14 +46,14 @@ class ManifestCheck:
     def __init__(self, manifest: Source) -> None:
         self._file = locate(manifest)
         self._listed = read_manifest(self._file)
-        self._met: set[Listed] = set()
+        self._met: set[ChecksumLine] = set()
         self.result = ManifestResult(str(self._file))
 
     def findings(
         self, sources: Sequence[Source], executor: Executor | None, progress: Progress | None
     ) -> list[Finding]:
         findings: list[Finding] = []
-        pairs: list[tuple[Node, Listed]] = []
+        pairs: list[tuple[Node, ChecksumLine]] = []
         for source in sources:
             try:
                 pairs += self._pairs_of(source, findings)
@@ -71,7 +71,7 @@ class ManifestCheck:
             self.result.verified += not changes
         return findings
 
-    def _pairs_of(self, source: Source, findings: list[Finding]) -> list[tuple[Node, Listed]]:
+    def _pairs_of(self, source: Source, findings: list[Finding]) -> list[tuple[Node, ChecksumLine]]:
         """Pair all the files of what was named: a folder's, a product's or a rip's."""
         node = locate(source)
         opened = open_node(node)
@@ -90,7 +90,7 @@ class ManifestCheck:
                 findings.append(self._unlisted(file))
         return pairs
 
-    def _line_of(self, file: Node) -> Listed | None:
+    def _line_of(self, file: Node) -> ChecksumLine | None:
         """Return the line whose path has the most in common with a file's, unless two do."""
         ours = _key(file.parts)
         named = [each for each in self._listed if _key(each.parts[-1:]) == ours[-1:]]
@@ -101,10 +101,10 @@ class ManifestCheck:
     def _unlisted(self, file: Node) -> Finding:
         """Nothing vouches for this file. That matters for data, but not for someone's notes."""
         self.result.unlisted.append(str(file))
-        severity: Severity = "warning" if appearance.is_document(file) else "error"
+        severity: Severity = "warning" if is_document(file) else "error"
         return Finding("not-in-manifest", str(file), "is not in the manifest", severity)
 
-    def _pair(self, root: Node, findings: list[Finding]) -> Iterator[tuple[Node, Listed]]:
+    def _pair(self, root: Node, findings: list[Finding]) -> Iterator[tuple[Node, ChecksumLine]]:
         found = list(files_below(root))
         findings += (each for each in found if isinstance(each, Finding))
         nodes = (each for each in found if isinstance(each, Node) and not self._is_own(each))
@@ -149,7 +149,7 @@ def _shared_end(one: Parts, other: Parts) -> int:
     return len(list(takewhile(bool, map(str.__eq__, one[::-1], other[::-1]))))
 
 
-def _verify(manifest: str, pair: tuple[Node, Listed]) -> list[Finding]:
+def _verify(manifest: str, pair: tuple[Node, ChecksumLine]) -> list[Finding]:
     file, listed = pair
     found = stored_digest(file, listed.algorithm)
     if found == listed.digest or file.digest(listed.algorithm) == listed.digest:  # without its XAR

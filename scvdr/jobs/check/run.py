@@ -20,10 +20,10 @@ from scvdr.jobs.check.relations import check_g_matrices, check_orbits
 from scvdr.jobs.check.report import CheckReport
 from scvdr.jobs.check.volumes import check_volume
 from scvdr.pictures.report.page import Run, check_target
-from scvdr.products.bundle import check_bundle
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding, Opened, Sources, Survey, listed, name_of, survey
 from scvdr.storage.locate import Source
+from scvdr.volumes.bundle import check_bundle
+from scvdr.volumes.survey import Opened, Sources, Survey, VolumeInventory, listed, name_of, survey
 
 
 def check(
@@ -101,7 +101,7 @@ def _check_holdings(found: Survey, report: CheckReport) -> None:
 
 
 def _findings(
-    holding: Holding,
+    holding: VolumeInventory,
     inspected: Iterable[tuple[Product, Outcome[Inspection]]],
     report: CheckReport,
     md5s: dict[str, str],

@@ -11,9 +11,9 @@ from scvdr.jobs.compare.report import Comparison, Difference
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products.integrity import assess
 from scvdr.products.subset import SUBSET_FILE
-from scvdr.products.survey import Holding, Survey
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
+from scvdr.volumes.survey import Survey, VolumeInventory
 
 _LONGEST_TEXT = 64 * 2**20
 _SHOWN_OF_A_LINE = 200
@@ -35,7 +35,7 @@ def compare_other_files(old: Survey, new: Survey, result: Comparison) -> set[Nod
     return compared
 
 
-def _twins(old: Survey, new: Survey) -> Iterator[tuple[Holding, Holding]]:
+def _twins(old: Survey, new: Survey) -> Iterator[tuple[VolumeInventory, VolumeInventory]]:
     """The one volume of each side, or else those with the same id."""
     left, right = (
         [
@@ -52,11 +52,11 @@ def _twins(old: Survey, new: Survey) -> Iterator[tuple[Holding, Holding]]:
                 yield before, after
 
 
-def _is_pds3(holding: Holding) -> bool:
+def _is_pds3(holding: VolumeInventory) -> bool:
     return not holding.products or any(each.standard == "PDS3" for each in holding.products)
 
 
-def _by_path(holding: Holding) -> dict[str, Node]:
+def _by_path(holding: VolumeInventory) -> dict[str, Node]:
     depth = 0 if holding.volume is None else len(holding.volume.root.parts)
     files = (file for file in holding.other_files if file.name != SUBSET_FILE)
     return {"/".join(map(name_key, file.parts[depth:])): file for file in files}

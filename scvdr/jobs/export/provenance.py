@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from scvdr.batch.selection import Selection
 from scvdr.errors import Finding, collect_warnings, warn
 from scvdr.jobs.export.formats import Metadata
-from scvdr.products.discovery import anf_files, companion
-from scvdr.products.placed import PlacedProduct
+from scvdr.products.identify import anf_files, companion
 from scvdr.products.product import Product
+from scvdr.products.table_product import TableProduct
 from scvdr.records.fixed_tables import Blocking, Placement
 from scvdr.science.flags import FlagCounts
 from scvdr.storage.node import Node
@@ -65,7 +65,7 @@ def _sha256(text: str) -> str:
 
 
 def _shape_text(product: Product, table: str | None) -> str:
-    if isinstance(product, PlacedProduct):
+    if isinstance(product, TableProduct):
         return _placement_text(product.placement(table))
     return _layout_text(product.layout(table))
 

@@ -19,7 +19,7 @@ from scvdr.jobs.export.layers import LayerExport
 from scvdr.jobs.export.leftovers import warn_of_leftovers
 from scvdr.jobs.export.provenance import request_of
 from scvdr.jobs.export.report import ExportReport
-from scvdr.products.opening import Sources
+from scvdr.sources import Sources
 from scvdr.storage.output import claim_folder, refuse_inputs
 
 _ALL_FORMATS: dict[str, Format | LayerFormat] = {**FORMATS, **LAYER_FORMATS}

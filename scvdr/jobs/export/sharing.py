@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from scvdr.batch.runner import Outcome, Progress, Result, attempt, run_tasks
 from scvdr.errors import ScvdrError
-from scvdr.products.discovery import anf_files
+from scvdr.products.identify import anf_files
 from scvdr.products.product import Product
 
 

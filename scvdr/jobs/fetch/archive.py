@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.magellan.kinds import Identity, identify
-from scvdr.products.index import read_index
+from scvdr.products.pds3 import read_index
 from scvdr.storage.node import Node
 
 _VOLUME_NAME = re.compile(r"MG_\d{4}", re.IGNORECASE)

@@ -11,11 +11,11 @@ from scvdr.batch.outputs import holds_sound_file
 from scvdr.errors import Finding, bad_request, error
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE, Subset
-from scvdr.products.volume import Volume
 from scvdr.storage.local import local_node, local_paths
 from scvdr.storage.names import clean_name, safe_name
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import lies_in, write_bytes
+from scvdr.volumes.volume import Volume
 
 
 class Copy(NamedTuple):

@@ -19,13 +19,13 @@ from scvdr.jobs.fetch.delivery import deliver
 from scvdr.jobs.fetch.mirror import Mirror, Parcel
 from scvdr.jobs.fetch.sources import Origin, origins
 from scvdr.jobs.fetch.wishes import Wishes, wishes_for
-from scvdr.products.missing import missing_files
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
 from scvdr.storage.http import limiting_connections
 from scvdr.storage.locate import Source
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import claim_folder
+from scvdr.volumes.missing import missing_files
 
 _WITHIN_A_FILE = ("columns", "where", "flagged")
 

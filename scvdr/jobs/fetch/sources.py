@@ -16,12 +16,12 @@ from scvdr.jobs.fetch.wishes import Choice
 from scvdr.magellan.kinds import Identity
 from scvdr.pds3.pointers import folders_up
 from scvdr.products.catalog.file import is_catalog
-from scvdr.products.contents import is_root
 from scvdr.products.product import Product
-from scvdr.products.survey import Survey, open_node, survey
-from scvdr.products.volume import Volume, select
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import safe_name
+from scvdr.volumes.survey import Survey, open_node, survey
+from scvdr.volumes.volume import Volume, select
+from scvdr.volumes.walk import is_root
 
 
 class Origin(NamedTuple):

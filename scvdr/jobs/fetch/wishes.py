@@ -11,12 +11,12 @@ from scvdr.batch.account import Account
 from scvdr.batch.choosing import account_for
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.magellan.kinds import KINDS, Identity, identify
-from scvdr.products.contents import ORBIT_FOLDER
 from scvdr.products.product import Product
-from scvdr.products.survey import Survey, holdings_of
-from scvdr.products.volume import Volume
 from scvdr.storage.node import Node, Parts
 from scvdr.table.table import Table
+from scvdr.volumes.survey import Survey, inventories_of
+from scvdr.volumes.volume import Volume
+from scvdr.volumes.walk import ORBIT_FOLDER
 
 _VOLUME_FILES = (
     *(("VOLDESC.CAT",), ("AAREADME.TXT",), ("ERRATA.TXT",)),
@@ -99,7 +99,7 @@ def _all_beside_the_data(root: Node, account: Account) -> Iterator[Node]:
 
 
 def _from_folders(volume: Volume, choice: Choice, account: Account) -> Wishes:
-    found = Survey(holdings_of(volume, choice.orbits))
+    found = Survey(inventories_of(volume, choice.orbits))
     account_for(found, account, choice.kinds, choice.orbits)
     account.passed_over.clear()  # a mirror takes images and other objects as they are
     chosen = [product for product in found.products if choice.takes(product.identity)]

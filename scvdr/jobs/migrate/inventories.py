@@ -10,7 +10,7 @@ from scvdr.errors import Finding, ScvdrError, bad_request, error
 from scvdr.jobs.migrate import labels
 from scvdr.magellan.kinds import identify
 from scvdr.pds4.inventory import BUNDLE, Identifier, identify_label
-from scvdr.products.discovery import XML_SUFFIXES
+from scvdr.products.identify import XML_SUFFIXES
 from scvdr.storage.local import local_node
 from scvdr.storage.node import Node
 from scvdr.storage.output import write_bytes

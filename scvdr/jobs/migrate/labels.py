@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds4.writer import MODEL_VERSION, Dictionary, document, in_bytes, optional, tag
-from scvdr.products.magellan import MagellanProduct
+from scvdr.products.sfdu_product import MagellanProduct
 from scvdr.records.migrated import bare_name
 from scvdr.table.serialize import jsonable
 from scvdr.version import VERSION

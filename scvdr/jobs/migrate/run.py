@@ -28,12 +28,12 @@ from scvdr.jobs.migrate.padding import pad
 from scvdr.magellan.kinds import Orbits
 from scvdr.pds3.label import text_of
 from scvdr.pds4.writer import binary_table, text_header
-from scvdr.products.magellan import HEADER_TABLE, TABLE, MagellanProduct
-from scvdr.products.opening import Sources
 from scvdr.products.product import Product
+from scvdr.products.sfdu_product import HEADER_TABLE, TABLE, MagellanProduct
 from scvdr.records.fixed_tables import Placement
 from scvdr.sfdu import framing as sfdu
 from scvdr.sfdu.chain import Chain, warnings_of
+from scvdr.sources import Sources
 from scvdr.storage.output import atomic, claim_folder
 
 # The Schematron allows only the agencies' prefixes, so it is the bundle's name that disowns NASA.

@@ -13,9 +13,9 @@ from typing import Any
 from scvdr.errors import MissingExtraError, ScvdrError, bad_request, error, warn
 from scvdr.extras import require
 from scvdr.jobs.mount.tree import Tree
-from scvdr.products.contents import volume_root_in
 from scvdr.storage.local import local_paths
 from scvdr.storage.locate import Source, open_tree
+from scvdr.volumes.walk import volume_root_in
 
 _INSTEAD = "`scvdr extract` copies the files out instead, and needs no FUSE."
 _STOPPING = (signal.SIGINT, signal.SIGTERM)

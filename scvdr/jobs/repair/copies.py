@@ -11,15 +11,15 @@ from pathlib import Path
 from scvdr.errors import ScvdrError, bad_request, error
 from scvdr.jobs.repair.report import MAJORITY
 from scvdr.jobs.repair.rips import VotedTrack, with_gaps
-from scvdr.products.contents import volume_root_in
-from scvdr.products.survey import name_of
-from scvdr.products.volume import Volume
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.local import local_paths
 from scvdr.storage.locate import Source, locate, open_medium
 from scvdr.storage.node import Node
+from scvdr.volumes.survey import name_of
+from scvdr.volumes.volume import Volume
+from scvdr.volumes.walk import volume_root_in
 
 
 @dataclass(frozen=True)

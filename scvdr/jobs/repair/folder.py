@@ -17,12 +17,9 @@ from scvdr.jobs.repair.rebuilding import Rebuilt, rebuild
 from scvdr.jobs.repair.report import Loss, RepairReport
 from scvdr.jobs.repair.rips import MergedRips, have_one_layout
 from scvdr.jobs.repair.versions import MergedFile, Version, difference, fallbacks, merge_versions
-from scvdr.products.contents import volume_root_in
-from scvdr.products.discovery import data_identity
-from scvdr.products.expected import named_files
+from scvdr.products.identify import data_identity
 from scvdr.products.integrity import Assessment, assess
 from scvdr.products.subset import SUBSET_FILE, Subset
-from scvdr.products.volume import Volume
 from scvdr.storage.archives import ArchiveStore
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Medium
@@ -32,6 +29,9 @@ from scvdr.storage.local import local_node
 from scvdr.storage.names import distinct_names, is_litter
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import move_into, scratch_folder, set_date, write_bytes
+from scvdr.volumes.expected import named_files
+from scvdr.volumes.volume import Volume
+from scvdr.volumes.walk import volume_root_in
 
 _KEPT = "That is so in the copies; the sound file that was there is kept."
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 from scvdr.errors import Finding, collect_warnings
 from scvdr.jobs.repair.report import Loss, RepairReport
 from scvdr.products.integrity import Assessment
-from scvdr.products.missing import missing_files
-from scvdr.products.survey import holdings_of
-from scvdr.products.volume import Volume
 from scvdr.storage.flaws import Span, merged
 from scvdr.storage.node import Node
+from scvdr.volumes.missing import missing_files
+from scvdr.volumes.survey import inventories_of
+from scvdr.volumes.volume import Volume
 
 
 def with_holes(found: Assessment, holes: list[Span]) -> Assessment:
@@ -45,7 +45,7 @@ def note_missing(root: Node, report: RepairReport) -> None:
         elif all(loss.file.upper() != name.upper() for loss in report.lost):
             report.lost.append(Loss(name, finding.message))
     with collect_warnings():
-        for holding in holdings_of(Volume(root)):
+        for holding in inventories_of(Volume(root)):
             volume = holding.volume
             has_discs_files = any(p.kind and p.standard == "PDS3" for p in holding.products)
             if volume is not None and volume.indexed_products is None and has_discs_files:

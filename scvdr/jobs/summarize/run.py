@@ -19,10 +19,10 @@ from scvdr.jobs.summarize.measures import INSTRUMENTS, series_in
 from scvdr.jobs.summarize.summary import Group, Row, Summary
 from scvdr.jobs.summarize.tally import Spread, Tally
 from scvdr.magellan.kinds import orbit_list
-from scvdr.products.opening import Sources
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.laws import DEFAULT_LAW
+from scvdr.sources import Sources
 from scvdr.table.layout import Array
 from scvdr.table.serialize import jsonable
 

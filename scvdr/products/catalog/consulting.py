@@ -9,12 +9,12 @@ from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.products.catalog.entries import Catalogued, Entry, orbits_in_words
 from scvdr.products.catalog.file import Catalog, open_catalog
 from scvdr.products.catalog.stamps import formats_of, is_unchanged, product_stamp
-from scvdr.products.contents import is_for_other_orbits
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding, survey
-from scvdr.products.volume import Volume, select
 from scvdr.storage.locate import locate, unpack
 from scvdr.storage.node import Node
+from scvdr.volumes.survey import VolumeInventory, survey
+from scvdr.volumes.volume import Volume, select
+from scvdr.volumes.walk import is_for_other_orbits
 
 
 @dataclass
@@ -31,11 +31,11 @@ class Standing:
 
     catalog: Catalog | None = None
     location: str = ""
-    surveyed: list[Holding] | None = None
+    surveyed: list[VolumeInventory] | None = None
     trusted: list[Entry] = field(default_factory=list)
     offline: list[Entry] = field(default_factory=list)
     untrusted: list[Product] = field(default_factory=list)
-    noted: Holding = field(default_factory=Holding)
+    noted: VolumeInventory = field(default_factory=VolumeInventory)
 
 
 def standings_in(
@@ -63,7 +63,7 @@ def standings_in(
     return standings
 
 
-def catalogued_holdings(node: Node, orbits: Container[int] | None) -> list[Holding]:
+def catalogued_holdings(node: Node, orbits: Container[int] | None) -> list[VolumeInventory]:
     """A new survey of a catalogue's sources, in which each disc that is offline is unread."""
     holdings, offline = [], []
     with open_catalog(node) as catalog:
@@ -71,10 +71,10 @@ def catalogued_holdings(node: Node, orbits: Container[int] | None) -> list[Holdi
             found = _holdings_at(source.location, orbits)
             offline += offline_among(catalog.entries(source, None, orbits), found)
             holdings += found or [_noted(source, orbits)]
-    return [*holdings, Holding(unread=offline_findings(offline))]
+    return [*holdings, VolumeInventory(unread=offline_findings(offline))]
 
 
-def reach(standing: Standing, entries: list[Entry]) -> list[Holding]:
+def reach(standing: Standing, entries: list[Entry]) -> list[VolumeInventory]:
     """The holdings of these trusted entries, without a look at any other disc or orbit."""
     holdings = []
     for disc, on_disc in _by_disc(entries).items():
@@ -83,12 +83,14 @@ def reach(standing: Standing, entries: list[Entry]) -> list[Holding]:
         except ScvdrError as fault:
             if fault.finding.code == "missing-extra":
                 raise
-            holding = Holding(unread=[f.adding(f"{fault}") for f in offline_findings(on_disc)])
+            holding = VolumeInventory(
+                unread=[f.adding(f"{fault}") for f in offline_findings(on_disc)]
+            )
         holdings.append(holding)
     return holdings
 
 
-def offline_among(entries: list[Entry], found: list[Holding]) -> list[Entry]:
+def offline_among(entries: list[Entry], found: list[VolumeInventory]) -> list[Entry]:
     """The entries of the discs that a survey did not meet."""
     present = {disc_of(holding) for holding in found}
     return [entry for entry in entries if (entry.disc, entry.volume_id) not in present]
@@ -108,14 +110,14 @@ def offline_findings(entries: list[Entry]) -> list[Finding]:
     return findings
 
 
-def disc_of(holding: Holding) -> tuple[str, str | None] | None:
+def disc_of(holding: VolumeInventory) -> tuple[str, str | None] | None:
     """The path and id of a holding's volume, or of its one product."""
     if holding.volume is not None:
         return holding.volume.path, holding.volume.id
     return next(((product.path, product.volume_id) for product in holding.products), None)
 
 
-def _holdings_at(location: str, orbits: Container[int] | None) -> list[Holding]:
+def _holdings_at(location: str, orbits: Container[int] | None) -> list[VolumeInventory]:
     try:
         return survey(location, orbits).holdings
     except ScvdrError as fault:
@@ -153,7 +155,7 @@ def _warn_of_changes(catalog: Catalog, source: Catalogued, names: list[str]) -> 
     warn(Finding("stale-catalog", source.location, message))
 
 
-def _noted(source: Catalogued, orbits: Container[int] | None) -> Holding:
+def _noted(source: Catalogued, orbits: Container[int] | None) -> VolumeInventory:
     """Without what lies in the folders of other orbits, which a survey would not enter."""
 
     def is_met(path: str) -> bool:
@@ -161,7 +163,7 @@ def _noted(source: Catalogued, orbits: Container[int] | None) -> Holding:
         return not any(is_for_other_orbits(name, orbits) for name in names)
 
     unread = [finding for finding in source.unread if is_met(finding.path)]
-    return Holding(unread=unread, passed_over=list(filter(is_met, source.passed_over)))
+    return VolumeInventory(unread=unread, passed_over=list(filter(is_met, source.passed_over)))
 
 
 def _by_disc(entries: Iterable[Entry]) -> dict[tuple[str, str | None], list[Entry]]:
@@ -189,7 +191,7 @@ def _as_folder(node: Node) -> Node:
     return folder
 
 
-def _holding_of(root: Node, entries: list[Entry]) -> Holding:
+def _holding_of(root: Node, entries: list[Entry]) -> VolumeInventory:
     """The volume at `root`. It is unread in just those of the entries that it lacks."""
     # A product may lie in the folder of another orbit, or have no orbit: then look at all.
     for narrowed in ({entry.orbit for entry in entries if entry.orbit is not None}, None):

@@ -13,12 +13,12 @@ from pathlib import Path
 from scvdr.errors import ScvdrError
 from scvdr.magellan.kinds import KINDS
 from scvdr.products.catalog.entries import Catalogued
-from scvdr.products.discovery import anf_files
+from scvdr.products.identify import anf_files
 from scvdr.products.product import Product
-from scvdr.products.survey import Holding
 from scvdr.storage.local import FolderStore
 from scvdr.storage.names import is_litter, is_url
 from scvdr.storage.node import Node
+from scvdr.volumes.survey import VolumeInventory
 
 _OTHERS = "others"  # the files that are not named for a kind
 # What scvdr and GIS programs write may lie among the discs, and changes nothing in them.
@@ -58,7 +58,7 @@ def fingerprints(location: str, kinds: list[str] | None = None) -> dict[str, str
     return {group: _digest(sorted(walk.lines[group])) for group in walk.groups}
 
 
-def watched_files(holdings: Iterable[Holding]) -> dict[str, str | None]:
+def watched_files(holdings: Iterable[VolumeInventory]) -> dict[str, str | None]:
     """The stamps of the local images behind these volumes, which may lie outside the source."""
     roots = (holding.volume.root for holding in holdings if holding.volume is not None)
     files = (file for root in roots for file in root.outermost() if not file.is_folder)
@@ -77,7 +77,7 @@ def product_stamp(product: Product, formats: list[Node]) -> str | None:
     return None if None in stamps else _digest(list(map(str, stamps)))
 
 
-def formats_of(holding: Holding) -> list[Node]:
+def formats_of(holding: VolumeInventory) -> list[Node]:
     """A volume's format files, which say where its records keep their places."""
     return [file for file in holding.other_files if file.suffix == ".FMT"]
 

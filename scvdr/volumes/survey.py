@@ -9,18 +9,18 @@ from dataclasses import dataclass, field, replace
 
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, error
-from scvdr.products.appearance import is_bundle_label
 from scvdr.products.catalog.file import is_catalog
-from scvdr.products.contents import Contents, is_root
-from scvdr.products.discovery import is_known_by_name, product_at
-from scvdr.products.expected import missing_by_cumulative_index
-from scvdr.products.magellan import MagellanProduct
+from scvdr.products.file_types import is_bundle_label
+from scvdr.products.identify import is_known_by_name, product_at
 from scvdr.products.product import Product
+from scvdr.products.sfdu_product import MagellanProduct
 from scvdr.products.subset import Subset
-from scvdr.products.volume import Volume, select, volume_id_around
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.locate import Source, locate, unpack
 from scvdr.storage.node import Node
+from scvdr.volumes.expected import missing_by_cumulative_index
+from scvdr.volumes.volume import Volume, select, volume_id_around
+from scvdr.volumes.walk import FolderContents, is_root
 
 Opened = Volume | Product
 Sources = Source | Opened | Iterable[Source | Opened]
@@ -29,7 +29,7 @@ MAX_NESTING = 8
 
 
 @dataclass
-class Holding(Contents):
+class VolumeInventory(FolderContents):
     """One volume or folder with its files; `volume` is None for a file that was named alone.
 
     `products` include those that the index lists but that are `unreached`, each for its reason,
@@ -44,9 +44,9 @@ class Holding(Contents):
 
 @dataclass
 class Survey:
-    """What some sources hold. The lists are those of `Contents`, over all the holdings."""
+    """What some sources hold. The lists are those of `FolderContents`, over all the holdings."""
 
-    holdings: list[Holding]
+    holdings: list[VolumeInventory]
 
     @property
     def volumes(self) -> list[Volume]:
@@ -76,10 +76,10 @@ def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> S
     """
     if isinstance(sources, Survey):
         return sources
-    holdings: list[Holding] = []
+    holdings: list[VolumeInventory] = []
     for source in listed(sources):
         if isinstance(source, Opened):
-            holdings += holdings_of(source, orbits)
+            holdings += inventories_of(source, orbits)
             continue
         node = locate(source)
         if is_catalog(node):
@@ -88,9 +88,9 @@ def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> S
             holdings += catalogued_holdings(node, orbits)
             continue
         try:
-            found = holdings_of(open_node(node), orbits)
+            found = inventories_of(open_node(node), orbits)
         except ScvdrError as fault:
-            found = [Holding(unread=[fault.finding])]
+            found = [VolumeInventory(unread=[fault.finding])]
         _refuse_if_absent(node, found)
         holdings += found
     return Survey(holdings)
@@ -113,11 +113,11 @@ def open_node(node: Node) -> Opened:
     return product_at(node) if root is None else Volume(root)
 
 
-def holdings_of(opened: Opened, orbits: Container[int] | None = None) -> list[Holding]:
+def inventories_of(opened: Opened, orbits: Container[int] | None = None) -> list[VolumeInventory]:
     """A product's one holding, or one for a folder and for each disc below it."""
     if isinstance(opened, Volume):
-        return list(_holdings(opened, orbits, depth=0))
-    holding = Holding([opened])
+        return list(_inventories(opened, orbits, depth=0))
+    holding = VolumeInventory([opened])
     opened.volume_id = opened.volume_id or volume_id_around(opened)
     if opened.kind is None and opened.tables:
         holding.note_objects(opened)
@@ -128,7 +128,7 @@ def nothing_in(path: object) -> ScvdrError:
     return error("no-products", path, "holds no volume, label or Magellan data file")
 
 
-def _refuse_if_absent(node: Node, found: list[Holding]) -> None:
+def _refuse_if_absent(node: Node, found: list[VolumeInventory]) -> None:
     if any(each.volume is not None or each.products for each in found):
         return
     unread = [finding for each in found for finding in each.unread]
@@ -138,25 +138,27 @@ def _refuse_if_absent(node: Node, found: list[Holding]) -> None:
         raise ScvdrError(unread[0])
 
 
-def _holdings(volume: Volume, orbits: Container[int] | None, depth: int) -> Iterator[Holding]:
+def _inventories(
+    volume: Volume, orbits: Container[int] | None, depth: int
+) -> Iterator[VolumeInventory]:
     try:
         if depth > MAX_NESTING:
             raise error("limit", volume.path, f"lies more than {MAX_NESTING} volumes deep")
-        holding = _holding(volume, orbits)
+        holding = _inventory(volume, orbits)
     except ScvdrError as fault:
-        yield Holding(unread=[fault.finding])
+        yield VolumeInventory(unread=[fault.finding])
         return
     is_image = isinstance(volume.root.store, IsoStore) and not volume.root.parts
     if depth and is_image and holding.volume is None and not (holding.discs or holding.unread):
         holding.unread.append(nothing_in(volume.path).finding)
     for root in holding.discs:
-        yield from _holdings(Volume(root), orbits, depth + 1)
+        yield from _inventories(Volume(root), orbits, depth + 1)
     yield holding
 
 
-def _holding(volume: Volume, orbits: Container[int] | None) -> Holding:
+def _inventory(volume: Volume, orbits: Container[int] | None) -> VolumeInventory:
     found = volume.contents(orbits)
-    holding = Holding(
+    holding = VolumeInventory(
         list(found.products),
         found.discs,
         list(found.unread),
@@ -189,7 +191,7 @@ def _not_arrived(root: Node, subset: Subset) -> Iterator[Finding]:
             yield Finding("missing-file", f"{root}/{path}", message)
 
 
-def _hold_against_index(holding: Holding, volume: Volume, indexed: list[Product]) -> None:
+def _hold_against_index(holding: VolumeInventory, volume: Volume, indexed: list[Product]) -> None:
     """Take the index's products in its order, and note those that the folders lack."""
     holding.products = list(indexed)
     refusals = {f.path.upper(): f for f in holding.unread if f.code == "missing-file"}
@@ -213,7 +215,7 @@ def _hold_against_index(holding: Holding, volume: Volume, indexed: list[Product]
         _pass_over(holding, refusals[folder])
 
 
-def _pass_over(holding: Holding, refusal: Finding) -> None:
+def _pass_over(holding: VolumeInventory, refusal: Finding) -> None:
     holding.unread.remove(refusal)
     holding.passed_over.append(f"{refusal}, so only the index's files were looked at")
 

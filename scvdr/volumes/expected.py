@@ -9,8 +9,8 @@ from scvdr.errors import Finding, ScvdrError
 from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds3.pointers import find_volume_description
 from scvdr.products.product import Product
-from scvdr.products.volume import Volume
 from scvdr.storage.node import Node
+from scvdr.volumes.volume import Volume
 
 _INDEX_FILES = ["INDEX.TAB", "INDEX.LBL", "CUMINDEX.TAB", "CUMINDEX.LBL"]
 _COLUMNS = ("VOLUME_ID", "DIRECTORY_NAME", "FILE_NAME")

@@ -18,8 +18,8 @@ from scvdr.pds3.label import integer_of, read_label, text_of
 from scvdr.pds3.parser import Label
 from scvdr.pds3.pointers import DataObject, data_objects
 from scvdr.products.pds3 import format_loader, label_facts
-from scvdr.products.placed import report_losses
 from scvdr.products.product import Product
+from scvdr.products.table_product import report_losses
 from scvdr.records.decode import Rows, decode
 from scvdr.sfdu import chain, salvage
 from scvdr.sfdu.framing import (
@@ -33,8 +33,11 @@ from scvdr.sfdu.framing import (
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
 from scvdr.table.layout import Layout
+from scvdr.table.table import Table
 
 TABLE, HEADER_TABLE = "TABLE", "HEADER_TABLE"
+
+_ORBIT = "ORBIT_NUMBER"
 
 
 class MagellanProduct(Product):
@@ -292,3 +295,28 @@ class MagellanProduct(Product):
             message = f"the header record has {stop - start} bytes, but needs {layout.size}"
             raise error("short-record", self.data_file, message, byte=start)
         return Rows(str(self.data_file), data, layout, range(start, stop, stop - start))
+
+
+def check_orbit(product: Product, table: Table, header: Table | None = None) -> Iterator[Finding]:
+    """`header` saves reading the header record again, for a caller that has it."""
+    if product.kind == "GMF" or product.orbit is None:
+        return  # GMF00827.1 was GMF00800.1 on tape, so a GMF may name another orbit inside
+    stated = {
+        "label": product.facts.get(_ORBIT),
+        "keywords": product.keywords.get(_ORBIT),
+        "header": _header_orbit(product) if header is None else _first_orbit(header),
+        "record": _first_orbit(table) if product.kind == "OHF" else None,
+    }
+    for where, orbit in stated.items():
+        if orbit is not None and str(orbit).lstrip("0") != str(product.orbit).lstrip("0"):
+            message = f"is named for orbit {product.orbit}, but {orbit} stands in its {where}"
+            yield Finding("orbit-mismatch", product.path, message)
+
+
+def _header_orbit(product: Product) -> object:
+    name = product.header_table
+    return None if name is None else _first_orbit(product.read(name))
+
+
+def _first_orbit(table: Table) -> object:
+    return table[_ORBIT].tolist()[0] if _ORBIT in table and len(table) else None

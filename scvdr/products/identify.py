@@ -11,11 +11,11 @@ from scvdr.magellan.kinds import KINDS, Identity, Kind, identify, kinds_with_typ
 from scvdr.pds3.label import read_label, text_of
 from scvdr.pds3.pointers import data_objects, find_data
 from scvdr.pds4 import label as pds4_label
-from scvdr.products.appearance import is_document, is_volumes_own
-from scvdr.products.magellan import TABLE, MagellanProduct
+from scvdr.products.file_types import is_document, is_volumes_own
 from scvdr.products.pds3 import Pds3Product
 from scvdr.products.pds4 import Pds4Product, identity_in_label
 from scvdr.products.product import Product
+from scvdr.products.sfdu_product import TABLE, MagellanProduct
 from scvdr.sfdu import framing as sfdu
 from scvdr.sfdu.framing import MAX_PREAMBLE_BYTES, leading_units
 from scvdr.storage.downloads import first_download_name, wrong_content

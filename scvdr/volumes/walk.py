@@ -9,8 +9,14 @@ from dataclasses import dataclass, field
 
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.pds3.pointers import is_volume_root
-from scvdr.products import appearance
-from scvdr.products.discovery import (
+from scvdr.products.file_types import (
+    is_bundle_label,
+    is_document,
+    is_volumes_own,
+    is_worth_opening,
+    looks_like_data,
+)
+from scvdr.products.identify import (
     LABEL_SUFFIXES,
     named_products,
     product_at,
@@ -32,7 +38,7 @@ _NO_DATA = ("HEADER", "Header", "Inventory")
 
 
 @dataclass
-class Contents:
+class FolderContents:
     """The place of every file below a folder.
 
     `discs` are the roots of the volumes and images there, which have contents of their own.
@@ -60,12 +66,12 @@ class Contents:
 
 def contents_below(
     root: Node, *, is_shallow: bool = False, orbits: Container[int] | None = None
-) -> Contents:
+) -> FolderContents:
     """Sort the files below a folder. `orbits` saves looking into the folders of other orbits.
 
     A file with a Magellan name is known by that name, and is not opened.
     """
-    walk = _Walk(root, is_shallow, orbits)
+    walk = _FolderWalk(root, is_shallow, orbits)
     walk.enter(root)
     walk.look_into_strangers()
     walk.contents.products.sort(key=lambda product: (product.orbit or 0, product.name))
@@ -74,7 +80,7 @@ def contents_below(
 
 def is_root(folder: Node) -> bool:
     """Whether a folder is the top of a PDS3 volume or of a PDS4 bundle."""
-    is_bundle = any(map(appearance.is_bundle_label, folder.children()))
+    is_bundle = any(map(is_bundle_label, folder.children()))
     return is_bundle or has_subset(folder) or is_volume_root(folder)
 
 
@@ -87,9 +93,9 @@ def is_for_other_orbits(folder_name: str, orbits: Container[int] | None) -> bool
     return not any(orbit in orbits for orbit in range(first, last + 1))
 
 
-class _Walk:
+class _FolderWalk:
     def __init__(self, root: Node, is_shallow: bool, orbits: Container[int] | None) -> None:
-        self.contents = Contents()
+        self.contents = FolderContents()
         self._root, self._is_shallow, self._orbits = root, is_shallow, orbits
         self._is_volume = is_volume_root(root)
         self._strangers: list[Node] = []
@@ -135,7 +141,7 @@ class _Walk:
         self.contents.products += products
         within = folder.parts[len(self._root.parts) :] if self._is_volume else None
         for file in rest:
-            if appearance.is_volumes_own(file, within):
+            if is_volumes_own(file, within):
                 self.contents.other_files.append(file)
             elif file.suffix in LABEL_SUFFIXES:
                 self._read_label(file)
@@ -164,7 +170,7 @@ class _Walk:
             self.contents.products.append(product)
 
     def _recognise(self, file: Node) -> bool:
-        if not appearance.is_worth_opening(file):
+        if not is_worth_opening(file):
             return False
         if root := unpack(file):
             if root.store.origins[0] not in self._claimed:  # a rip may have two sheets
@@ -174,7 +180,7 @@ class _Walk:
         try:
             product = product_by_content(file)
         except ScvdrError as fault:
-            if appearance.is_document(file) and fault.finding.code == "label-syntax":
+            if is_document(file) and fault.finding.code == "label-syntax":
                 return False  # the labels at the head of old documents follow no grammar
             raise
         if product:
@@ -182,7 +188,7 @@ class _Walk:
         return product is not None
 
     def _judge(self, file: Node) -> None:
-        if not appearance.looks_like_data(file):
+        if not looks_like_data(file):
             self.contents.other_files.append(file)
         elif not ((file.parent, file.stem.upper()) in self._described or self._has_owner(file)):
             raise unknown_file(file)

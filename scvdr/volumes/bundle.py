@@ -20,10 +20,10 @@ from scvdr.pds4.inventory import (
     read_inventory,
 )
 from scvdr.pds4.label import read_label
-from scvdr.products.discovery import XML_SUFFIXES
+from scvdr.products.identify import XML_SUFFIXES
 from scvdr.products.subset import has_subset
-from scvdr.products.survey import Holding
 from scvdr.storage.node import Node
+from scvdr.volumes.survey import VolumeInventory
 
 _INVENTORY_NAME = re.compile(r"collection.*\.(csv|tab)", re.I)
 
@@ -34,12 +34,12 @@ class _Label(NamedTuple):
     identifier: Identifier
 
 
-def is_bundle(holding: Holding) -> bool:
+def is_bundle(holding: VolumeInventory) -> bool:
     """Whether this is a bundle, or what is left of one. A folder of loose labels is none."""
     return bool(structure_files(holding))
 
 
-def structure_files(holding: Holding) -> list[Node]:
+def structure_files(holding: VolumeInventory) -> list[Node]:
     """The labels of a bundle and of its collections, and their inventories."""
     labels = _identified(_own_labels(holding), faults=[])
     inventories = [file for file in holding.other_files if _INVENTORY_NAME.fullmatch(file.name)]
@@ -47,7 +47,7 @@ def structure_files(holding: Holding) -> list[Node]:
 
 
 def check_bundle(
-    holding: Holding, expects: Callable[[Identifier], bool] = lambda _: True
+    holding: VolumeInventory, expects: Callable[[Identifier], bool] = lambda _: True
 ) -> Iterator[Finding]:
     """The faults of a bundle as a whole; none for anything else.
 
@@ -74,7 +74,7 @@ def check_bundle(
     yield from dict.fromkeys(faults)
 
 
-def _own_labels(holding: Holding) -> list[Node]:
+def _own_labels(holding: VolumeInventory) -> list[Node]:
     """Those of the bundle, its collections, and products without a table, such as documents."""
     return [file for file in dict.fromkeys(holding.other_files) if file.suffix in XML_SUFFIXES]
 
@@ -88,7 +88,7 @@ def _identified(files: Iterable[Node], faults: list[Finding]) -> Iterator[_Label
                 faults.append(fault.finding)
 
 
-def _root(holding: Holding) -> Node:
+def _root(holding: VolumeInventory) -> Node:
     if holding.volume is not None:
         return holding.volume.root
     return min((file.parent for file in holding.other_files), key=lambda folder: len(folder.parts))

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from scvdr.caching import cached_property
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.magellan.kinds import Identity
-from scvdr.products.extents import Extent, size_findings
 from scvdr.products.product import Product
 from scvdr.records.ascii_tables import text_rows
 from scvdr.records.decode import Rows
@@ -32,7 +31,7 @@ from scvdr.storage.node import Node
 from scvdr.table.layout import Buffer, Layout
 
 
-class PlacedProduct(Product):
+class TableProduct(Product):
     """Tables of equal-length records, at offsets that a label gives.
 
     A label is not taken at its word: `placement` holds it against the file.
@@ -193,3 +192,53 @@ def report_losses(rows: Rows) -> Rows:
     if rows.losses is not None:
         warn(Finding("salvaged", rows.path, f"salvaged {len(rows):,} and {rows.losses}"))
     return rows
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Where a label puts an object. `size` is None if we cannot tell."""
+
+    name: str
+    file: Node
+    offset: int
+    size: int | None
+
+
+def size_findings(
+    file: Node,
+    others: Sequence[Extent],
+    tables_end: int,
+    blocking: Blocking | None,
+    has_text: bool,
+) -> Iterator[Finding]:
+    """`others` are the file's objects that are no tables; reading a table checks its own bytes."""
+    size, stated = file.size, blocking and blocking.file_size
+    cut = [each for each in others if each.offset + (1 if each.size is None else each.size) > size]
+    if not cut and stated in (None, size):
+        return
+    if has_text and size < MAP_FROM_BYTES:
+        text = file.read()
+        if blocking and len(text.rstrip(b"\r\n\0\x1a").splitlines()) == blocking.count:
+            return  # every record is there, with other line ends
+        size += text.count(b"\n") - text.count(b"\r\n")
+        cut = [each for each in cut if each.offset + (each.size or 1) > size]
+    for each in cut:
+        end = f"ends at byte {each.offset + each.size:,}" if each.size else "starts beyond that"
+        message = f"is too short: it has {file.size:,} bytes, but {each.name} {end}"
+        yield Finding("cut-off", str(file), message, byte=file.size)
+    if cut or not (blocking and stated) or size == stated or size < tables_end:
+        return
+    message = f"has {file.size:,} bytes, but its label says {stated:,}"
+    last = max(others, key=lambda each: each.offset, default=None)
+    last = last if last and last.offset >= tables_end else None
+    if size > stated:
+        if last or tables_end > stated:  # reading the last table tells of what follows it
+            yield Finding("file-size", str(file), message, "warning")
+    elif last and last.size is None:
+        yield Finding("file-size", str(file), f"{message}, so {last.name} may be cut short")
+    elif stated - size < blocking.size:
+        message += "; only padding is missing"
+        yield Finding("padding-missing", str(file), message, "warning", byte=file.size)
+    else:
+        message += "; it is short, though all that the label describes is there"
+        yield Finding("file-size", str(file), message, "warning")

@@ -12,15 +12,15 @@ from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds3.label import objects, read_label, text_of
 from scvdr.pds3.parser import Label
 from scvdr.pds3.pointers import find_volume_description, folders_up, is_volume_root
-from scvdr.products.contents import Contents, contents_below
-from scvdr.products.discovery import data_identity
-from scvdr.products.index import read_index
-from scvdr.products.magellan import MagellanProduct
+from scvdr.products.identify import data_identity
+from scvdr.products.pds3 import read_index
 from scvdr.products.product import Product
+from scvdr.products.sfdu_product import MagellanProduct
 from scvdr.products.subset import Subset, read_subset
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
 from scvdr.table.table import Table
+from scvdr.volumes.walk import FolderContents, contents_below
 
 
 class Volume:
@@ -39,7 +39,7 @@ class Volume:
         self.root = root
         self.faults: list[Finding] = []
         self._is_shallow = is_shallow
-        self._contents: Contents | None = None
+        self._contents: FolderContents | None = None
 
     @property
     def path(self) -> str:
@@ -151,7 +151,7 @@ class Volume:
             warn(finding.adding("It is left out."))
         return list(found.products)
 
-    def contents(self, orbits: Container[int] | None = None) -> Contents:
+    def contents(self, orbits: Container[int] | None = None) -> FolderContents:
         """The place of each file. `orbits` saves looking into the folders of other orbits."""
         found = self._contents or contents_below(
             self.root, is_shallow=self._is_shallow, orbits=orbits

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from scvdr.errors import Finding, error
-from scvdr.products.expected import named_files
 from scvdr.storage.names import is_litter, lines_of, name_key
 from scvdr.storage.node import Node, Parts
+from scvdr.volumes.expected import named_files
 
 MAX_MANIFEST_BYTES = 256 * 2**20
 _ALGORITHMS = {32: "md5", 40: "sha1", 64: "sha256", 128: "sha512"}
@@ -21,7 +21,7 @@ _CHUNK_BYTES = 16 * 2**20
 
 
 @dataclass(frozen=True)
-class Listed:
+class ChecksumLine:
     """One line of a manifest."""
 
     parts: Parts
@@ -33,7 +33,7 @@ class Listed:
         return _ALGORITHMS[len(self.digest)]
 
 
-def read_manifest(file: Node) -> list[Listed]:
+def read_manifest(file: Node) -> list[ChecksumLine]:
     """GNU's lines or BSD's, with either slash. A line that is neither is an error."""
     data = file.store.read(file.parts, 0, MAX_MANIFEST_BYTES + 1)
     if len(data) > MAX_MANIFEST_BYTES:
@@ -48,7 +48,7 @@ def read_manifest(file: Node) -> list[Listed]:
             raise error("bad-manifest", file, message, line=number)
         path = _unescaped(found["path"]) if found["escaped"] else found["path"].lstrip()
         parts = tuple(part for part in re.split(r"[/\\]", path) if part not in ("", "."))
-        listed.append(Listed(parts, found["digest"].lower(), number))
+        listed.append(ChecksumLine(parts, found["digest"].lower(), number))
     if not listed:
         raise error("bad-manifest", file, "lists no file")
     return listed

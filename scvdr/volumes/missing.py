@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from scvdr.errors import Finding, ScvdrError, collect_warnings
-from scvdr.products.bundle import check_bundle
-from scvdr.products.expected import missing_own_files
-from scvdr.products.magellan import MagellanProduct
-from scvdr.products.survey import Holding, holdings_of
-from scvdr.products.volume import Volume
+from scvdr.products.sfdu_product import MagellanProduct
 from scvdr.storage.node import Node
+from scvdr.volumes.bundle import check_bundle
+from scvdr.volumes.expected import missing_own_files
+from scvdr.volumes.survey import VolumeInventory, inventories_of
+from scvdr.volumes.volume import Volume
 
 
 def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
@@ -22,7 +22,7 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
     named = tuple(finding.path.upper() for finding in known)
     found: list[Finding] = []
     with collect_warnings():
-        for holding in holdings_of(Volume(root)):
+        for holding in inventories_of(Volume(root)):
             if holding.volume is None or holding.volume.root.store is root.store:
                 found += _absent_from(holding, root)
     return [
@@ -32,7 +32,7 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
     ]
 
 
-def _absent_from(holding: Holding, root: Node) -> Iterator[Finding]:
+def _absent_from(holding: VolumeInventory, root: Node) -> Iterator[Finding]:
     yield from holding.unreached.values()
     yield from (finding for finding in holding.unread if finding.code == "missing-file")
     for finding in check_bundle(holding):

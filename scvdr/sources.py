@@ -8,10 +8,10 @@ from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products.catalog.file import is_catalog
 from scvdr.products.product import Product
-from scvdr.products.survey import Opened as Opened
-from scvdr.products.survey import Sources as Sources
-from scvdr.products.survey import Survey, holdings_of, nothing_in, open_node, survey
 from scvdr.storage.locate import Source, locate
+from scvdr.volumes.survey import Opened as Opened
+from scvdr.volumes.survey import Sources as Sources
+from scvdr.volumes.survey import Survey, inventories_of, nothing_in, open_node, survey
 
 
 # Which of the two it is depends on the file, so a union would make every caller cast.
@@ -32,7 +32,7 @@ def open(source: Source) -> Any:
         opened = open_node(node)
         if isinstance(opened, Product) or is_volume_root(opened.root):
             return opened
-        found = Survey(holdings_of(opened))
+        found = Survey(inventories_of(opened))
     if not found.volumes:
         raise ScvdrError(found.unread[0]) if found.unread else nothing_in(node)
     volume, *others = found.volumes
