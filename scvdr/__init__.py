@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from scvdr.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from scvdr import views
     from scvdr.errors import Finding, ScvdrError, ScvdrWarning
     from scvdr.jobs.catalog.run import catalog
     from scvdr.jobs.check.run import check
@@ -24,9 +25,7 @@ if TYPE_CHECKING:
     from scvdr.jobs.summarize.run import summarize
     from scvdr.magellan.time import tdb_to_utc
     from scvdr.products.product import Product
-    from scvdr.science import views
-    from scvdr.science.gravity import GravityModel
-    from scvdr.science.steering import SteeringCoefficients
+    from scvdr.science.sister_products import GravityModel, SteeringCoefficients
     from scvdr.sources import open
     from scvdr.table.ragged import Ragged
     from scvdr.table.table import Record, Table
@@ -35,13 +34,13 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command's help needs no numpy.
 _HOMES = {
     "Finding": "errors",
-    "GravityModel": "science.gravity",
+    "GravityModel": "science.sister_products",
     "Product": "products.product",
     "Ragged": "table.ragged",
     "Record": "table.table",
     "ScvdrError": "errors",
     "ScvdrWarning": "errors",
-    "SteeringCoefficients": "science.steering",
+    "SteeringCoefficients": "science.sister_products",
     "Table": "table.table",
     "Volume": "volumes.volume",
     "bin_footprints": "jobs.maps",
@@ -104,7 +103,7 @@ if not TYPE_CHECKING:  # a type checker would take any misspelt name for valid
 
     def __getattr__(name: str) -> Any:
         if name == "views":
-            return importlib.import_module("scvdr.science.views")
+            return importlib.import_module("scvdr.views")
         if name not in _HOMES:
             raise AttributeError(f"module 'scvdr' has no attribute {name!r}")
         return getattr(importlib.import_module(f"scvdr.{_HOMES[name]}"), name)

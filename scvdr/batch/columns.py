@@ -15,8 +15,7 @@ from scvdr.magellan.layouts import builtin_layout
 from scvdr.products.catalog.entries import Entry
 from scvdr.products.product import Product
 from scvdr.records.decode import Rows, decode
-from scvdr.science.derived import FIT_INPUTS, FITTED_KIND, is_fitted
-from scvdr.science.fitting import FIT_FIELDS
+from scvdr.science.fitting import FIT_FIELDS, FIT_INPUTS, FITTED_KIND, is_fitted
 from scvdr.science.footprints import ADDED, ORBIT, TIME, place_fields
 from scvdr.science.frames import Frame
 from scvdr.table.layout import Field, Layout

@@ -27,11 +27,11 @@ from scvdr.products.catalog.entries import Entry
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import check_orbit
-from scvdr.science.derived import law_for, with_fit
+from scvdr.science.fitting import law_for, with_fit
 from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags
 from scvdr.science.footprints import has_footprints, read_footprints
 from scvdr.science.frames import VBF85, frame_named
-from scvdr.science.laws import law_named
+from scvdr.science.scattering import law_named
 from scvdr.table.layout import Array
 from scvdr.table.table import Table
 from scvdr.volumes.survey import Sources, Survey

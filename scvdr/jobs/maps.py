@@ -20,11 +20,10 @@ from scvdr.pictures.charts import view_of
 from scvdr.pictures.grid import Binned, Grid, Totals
 from scvdr.pictures.maps import Map
 from scvdr.products.product import Product
-from scvdr.science.derived import FITTED_KIND, is_fitted
+from scvdr.science.fitting import FITTED_KIND, is_fitted
 from scvdr.science.flags import FlagCounts
-from scvdr.science.laws import LAWS
 from scvdr.science.quantities import quantity
-from scvdr.science.stanford import LAW_ID
+from scvdr.science.scattering import LAW_ID, LAWS
 from scvdr.sources import Sources
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged

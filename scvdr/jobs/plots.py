@@ -20,7 +20,7 @@ from scvdr.pictures.region import Sample, absent_panels, page_columns, region_fi
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.footprints import has_footprints
-from scvdr.science.laws import LAWS
+from scvdr.science.scattering import LAWS
 from scvdr.sources import Sources
 from scvdr.storage.locate import locate
 

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scvdr import views
 from scvdr.errors import bad_request
 from scvdr.magellan.kinds import KINDS
 from scvdr.pictures import figures
 from scvdr.pictures.figures import COLOURS, Axes, Figure, dots, latitude_label, plain
 from scvdr.products.product import Product
-from scvdr.science import views
 from scvdr.science.quantities import quantity
-from scvdr.science.stanford import LAW_ID
+from scvdr.science.scattering import LAW_ID
 from scvdr.table.table import Record, Table
 
 _ALONG_TRACK = {"EDF": "EMISSIVITY", "RDF": "SURFACE_EMISSIVITY", "ADF": "DERIVED_PLANETARY_RADIUS"}

@@ -16,11 +16,10 @@ from scvdr.pictures import figures
 from scvdr.pictures.charts import Chart, view_of
 from scvdr.pictures.coverage import Track, colour_of, draw_tracks
 from scvdr.pictures.figures import Axes, Figure, plain
-from scvdr.science.curves import CURVE_COLUMNS, MeanScattering, combined, mean_scattering
 from scvdr.science.fitting import fit_mean
 from scvdr.science.frames import VENUS_RADIUS
-from scvdr.science.laws import LAWS
 from scvdr.science.quantities import quantity
+from scvdr.science.scattering import CURVE_COLUMNS, LAWS, MeanScattering, combined, mean_scattering
 from scvdr.table.layout import Array
 from scvdr.table.table import Table
 

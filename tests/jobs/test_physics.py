@@ -8,7 +8,7 @@ import pytest
 
 import scvdr
 from scvdr.jobs.sample.files import build_file
-from scvdr.science.identities import IDENTITIES
+from scvdr.science.invariants import IDENTITIES
 from tests.support.command import json_lines, run
 from tests.support.data import (
     ROOT,

@@ -3,8 +3,8 @@ import pytest
 
 import scvdr
 from scvdr import views
-from scvdr.science.curves import combined
 from scvdr.science.fitting import fit_mean
+from scvdr.science.scattering import combined
 from tests.support.curves import FORMULAS, anf_table, drawn_curves, scipy_fit, scipy_inputs
 from tests.support.data import SAMPLE, refused
 

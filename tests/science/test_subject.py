@@ -3,7 +3,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from scvdr import Ragged
-from scvdr.science.subject import sums
+from scvdr.science.invariants import sums
 
 
 @given(st.lists(st.lists(st.integers(0, 2**32 - 1), max_size=4), max_size=5))

@@ -8,7 +8,7 @@ import numpy as np
 
 from scvdr.errors import plural
 from scvdr.magellan.rules import BIN_COLUMNS
-from scvdr.science.subject import Subject, sums
+from scvdr.science.invariants import Subject, sums
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 

@@ -17,7 +17,7 @@ from scvdr.magellan.rules import ORBIT_SUMMARY
 from scvdr.products.integrity import assess
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import HEADER_TABLE, MagellanProduct, check_orbit
-from scvdr.science.subject import Subject
+from scvdr.science.invariants import Subject
 from scvdr.sfdu.chain import Chain
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged

@@ -14,8 +14,7 @@ import numpy as np
 from scvdr.errors import Finding, plural
 from scvdr.jobs.check.image_bins import BinEvidence, weigh_bins
 from scvdr.jobs.check.values_met import ValuesMet
-from scvdr.science.identities import IDENTITIES, PIXEL_SUM, FieldIdentity
-from scvdr.science.subject import Subject, UntestableError
+from scvdr.science.invariants import IDENTITIES, PIXEL_SUM, FieldIdentity, Subject, UntestableError
 from scvdr.table.layout import Array
 
 _ORDER = {identity.name: number for number, identity in enumerate(IDENTITIES)}

@@ -21,7 +21,7 @@ from scvdr.jobs.summarize.tally import Spread, Tally
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
-from scvdr.science.laws import DEFAULT_LAW
+from scvdr.science.scattering import DEFAULT_LAW
 from scvdr.sources import Sources
 from scvdr.table.layout import Array
 from scvdr.table.serialize import jsonable

@@ -1,17 +1,27 @@
-"""By how much each record misses an identity: 0 where it holds, NaN where a value is no number."""
+"""The identities between a record's fields, and by how much records miss them.
+
+A wrong offset, type or layout breaks these, so real files can confirm how we read them.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
 
+from scvdr.caching import cached_property
+from scvdr.errors import ScvdrError, collect_warnings
+from scvdr.magellan.kinds import KINDS, Kind
 from scvdr.magellan.rules import ANTENNA_OFFSET, DOPPLER_BIN, METHOD_CODES, ORBIT_SUMMARY
 from scvdr.magellan.time import tdb_to_utc
+from scvdr.products.identify import companion
+from scvdr.products.product import Product
 from scvdr.science.frames import VBF85, VENUS_RADIUS, direction_of
-from scvdr.science.subject import Subject, UntestableError
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
+from scvdr.table.table import Table
 
 _METRES = 1000.0  # in a km
 
@@ -29,6 +39,27 @@ BEAMS = {
     "OIF": ("SAR_ANTENNA_UNIT_BORESIGHT_VECTOR",),
     "SIF": ("SAR_ANTENNA_UNIT_BORESIGHT_VECTOR",),
 }
+
+
+@dataclass(frozen=True)
+class FieldIdentity:
+    """A `statement` about files of some `kinds`.
+
+    `miss` gives a number in `unit` for each record tested, and one above `tolerance` fails.
+    """
+
+    name: str
+    kinds: tuple[str, ...]
+    statement: str
+    miss: Callable[[Subject], Array]
+    tolerance: float = 0
+    unit: str = ""
+    is_about_records: bool = True  # else about a label or a header, and a failure has no record
+
+
+_IMAGES = ("OIF", "SIF")
+# Rounding a longitude to 32 bits moves a place by up to 1.6 m.
+_PLACE = 5.0
 
 
 def nadir(subject: Subject) -> Array:
@@ -86,6 +117,13 @@ def pixel_sum(subject: Subject) -> Array:
     return _apart(subject.totals("NUMBER_OF_PIXELS"), by_level)
 
 
+PIXEL_SUM = FieldIdentity(
+    "pixel-sum", _IMAGES,
+    "the angle bins hold as many pixels as the histogram",
+    pixel_sum,
+)  # fmt: skip
+
+
 def axes_increase(subject: Subject) -> Array:
     """How many steps along the three axes do not go up."""
     axes = (subject.arrays(f"{axis}_VECTOR") for axis in ("ANGLE", "RANGE", "FREQUENCY"))
@@ -125,6 +163,86 @@ def label_times(subject: Subject) -> Array:
     if (stated == stated.astype("M8[s]")).all():  # the label may have dropped the fractions
         seconds = np.maximum(seconds - 1, 0)
     return seconds if len(subject.table) > 1 else seconds.max(keepdims=True)
+
+
+IDENTITIES = (
+    FieldIdentity(
+        "nadir", tuple(POSITIONS),
+        "the nadir follows from the J2000 position and the time",
+        nadir, _PLACE, "m",
+    ),
+    FieldIdentity(
+        "sub-spacecraft", ("ANF",),
+        "the sub-spacecraft vector is the position, shortened to 6051 km",
+        sub_spacecraft, _PLACE, "m",
+    ),
+    FieldIdentity(
+        "covariance-size", ("ANF",),
+        "the covariance has as many elements as the angles and the header's flag call for",
+        covariance_size,
+    ),
+    FieldIdentity(
+        "doppler-rotation", ("ANF",),
+        "the Doppler rotation is a multiple of 935 Hz",
+        doppler_rotation, 0.5, "Hz",
+    ),
+    FieldIdentity(
+        "unit-vectors", tuple(BEAMS),
+        "pointing vectors have length 1",
+        unit_vectors, 1e-4,
+    ),
+    FieldIdentity(
+        "antenna-offset", ("ANF", "EDF", "GMF"),
+        "the two antennas point 25 degrees apart",
+        antenna_offset, 0.5, "deg",  # the angle is stated in whole degrees
+    ),
+    FieldIdentity(
+        "angle-bins", _IMAGES,
+        "the count of angle bins is the highest, less the lowest, plus 1",
+        angle_bins,
+    ),
+    FieldIdentity(
+        "histogram-levels", _IMAGES,
+        "the count of levels is the highest, less the lowest, plus 1",
+        histogram_levels,
+    ),
+    FieldIdentity(
+        "intercept", _IMAGES,
+        "the intercept's latitude and longitude follow from its vector",
+        intercept, _PLACE, "m",
+    ),
+    PIXEL_SUM,
+    FieldIdentity(
+        "axes-increase", ("GMF",),
+        "angles, ranges and frequencies increase",
+        axes_increase,
+    ),
+    FieldIdentity(
+        "frequencies-odd", ("GMF",),
+        "the frequencies are odd in number",
+        frequencies_odd,
+    ),
+    FieldIdentity(
+        "frequencies-symmetric", ("GMF",),
+        "the frequencies are symmetric about 0",
+        frequencies_symmetric, 0.5, "Hz",
+    ),
+    FieldIdentity(
+        "method-codes", ("NFF",),
+        "the header's method codes are those of its ANF",
+        method_codes, is_about_records=False,
+    ),
+    FieldIdentity(
+        "footprint-numbers", ("ANF", "EDF", "NFF", *_IMAGES),
+        "footprints are numbered from 1, without a gap",
+        footprint_numbers,
+    ),
+    FieldIdentity(
+        "label-times", tuple(KINDS),
+        "the label's times are those of the first and the last record",
+        label_times, 0.1, "s", is_about_records=False,
+    ),
+)  # fmt: skip
 
 
 def _first_and_last(subject: Subject) -> Array:
@@ -193,3 +311,91 @@ def _length(vectors: Array) -> Array:
 def _apart(values: Array, expected: Array | float) -> Array:
     distance: Array = np.abs(values - expected)
     return distance
+
+
+class UntestableError(Exception):
+    """The product lacks something that an identity needs; the message says what."""
+
+
+@dataclass
+class Subject:
+    """A Magellan product, its records with arrays of their true lengths, and its header record.
+
+    A label can leave out or reshape any column, so each look-up may raise `UntestableError`.
+    """
+
+    product: Product
+    table: Table
+    header: Table | None
+    _totals: dict[str, Array] = field(default_factory=dict, init=False)
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.product.kind or ""]
+
+    def numbers(self, name: str | None) -> Array:
+        """One number for each record."""
+        return _reals(self.table, name or "", ())
+
+    def vectors(self, name: str) -> Array:
+        """Three numbers for each record."""
+        return _reals(self.table, name, (3,))
+
+    def arrays(self, name: str) -> Ragged:
+        """Any count of numbers for each record."""
+        column = _column(self.table, name)
+        if not isinstance(column, Ragged) or column.dtype.kind not in "iuf":
+            raise UntestableError(f"{name} is not an array of numbers")
+        return column
+
+    def totals(self, name: str) -> Array:
+        """The sum of each record's array of integers."""
+        if name not in self._totals:
+            self._totals[name] = sums(self.arrays(name))
+        return self._totals[name]
+
+    def header_numbers(self, *names: str) -> Array:
+        if not self.header:
+            raise UntestableError("there is no header record")
+        return np.array([_reals(self.header, name, ())[0] for name in names])
+
+    @cached_property
+    def anf(self) -> Subject:
+        """The ANF that an NFF was fitted to, with only the times of its records."""
+        try:
+            with collect_warnings():  # they belong to the ANF, which is checked in its own right
+                anf = companion(self.product, "ANF")
+                if anf is None:
+                    raise UntestableError("its ANF is not beside it")
+                times = anf.read(columns=[KINDS["ANF"].time or ""])
+                return Subject(anf, times, anf.read(anf.header_table) if anf.header_table else None)
+        except ScvdrError:
+            raise UntestableError("its ANF cannot be read") from None
+
+
+def sums(column: Ragged) -> Array:
+    """Of each record's integers, exactly."""
+    values, counts = column.values, column.counts
+    # Widening every value takes longer than the adding does, and small counts do not need it.
+    is_small = values.dtype == np.uint32 and values.max(initial=0) < 2**32 // counts.max(initial=1)
+    totals, has_any = np.zeros(len(column), np.int64), counts > 0
+    starts = column.offsets[:-1][has_any]
+    totals[has_any] = np.add.reduceat(values, starts, dtype=np.uint32 if is_small else np.int64)
+    return totals
+
+
+def _column(table: Table, name: str) -> object:
+    if name not in table:
+        raise UntestableError(f"there is no {name}")
+    return table[name]
+
+
+def _reals(table: Table, name: str, shape: tuple[int, ...]) -> Array:
+    column = _column(table, name)
+    if not isinstance(column, np.ndarray) or column.dtype.kind not in "iuf":
+        raise UntestableError(f"{name} does not hold numbers")
+    if column.shape[1:] != shape:
+        raise UntestableError(f"{name} does not have the shape that the format gives it")
+    # numpy is much quicker along a whole component than along each record's three numbers.
+    reals: Array = np.ma.filled(column.astype(np.float64, order="F"), np.nan)
+    return reals

@@ -1,13 +1,20 @@
-"""The scattering functions of a whole ANF table as plain arrays, and their mean."""
+"""Scattering laws, an ANF's measured curves, and Stanford's own fits to them.
+
+Each gives sigma-zero as a Fresnel reflectivity R times a shape, which depends on the incidence
+angle and a roughness C. The nominal rms slope is C ** -0.5 radians.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from scvdr.errors import bad_request, error
+from scvdr.errors import bad_request, error, unknown_name
+from scvdr.magellan.kinds import KINDS
+from scvdr.magellan.layouts import builtin_layout
 from scvdr.records.migrated import FILL
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
@@ -20,6 +27,67 @@ _COUNT_OF = {
     "COVARIANCE_MATRIX": "NUMBER_OF_ELEMENTS_SAVED_IN_CVM",
 }
 CURVE_COLUMNS = tuple(_COUNT_OF)
+
+LAW_ID = "SCATTERING_LAW_ID"
+_COUNT = "NUMBER_OF_SCATTERING_LAWS"
+
+
+@dataclass(frozen=True)
+class Law:
+    """`shape(cos⁴, sin², C)` gives sigma-zero for R = 1, and its derivative by ln C."""
+
+    title: str
+    shape: Callable[[Array, Array, Array], tuple[Array, Array]]
+
+    def sigma0(self, angles: ArrayLike, reflectivity: float, roughness: float) -> Array:
+        """Sigma-zero at incidence angles in radians."""
+        shape, _ = self.shape(*angle_terms(np.asarray(angles, np.float64)), np.array(roughness))
+        return reflectivity * shape
+
+
+def angle_terms(angles: Array) -> tuple[Array, Array]:
+    """cos⁴ and sin² of the angles: all that the laws need of them."""
+    sin2 = np.sin(angles) ** 2
+    return (1 - sin2) ** 2, sin2
+
+
+def _hagfors(cos4: Array, sin2: Array, roughness: Array) -> tuple[Array, Array]:
+    inverse = 1 / (cos4 + roughness * sin2)
+    shape = roughness / 2 * inverse * np.sqrt(inverse)
+    return shape, shape * (1.5 * cos4 * inverse - 0.5)
+
+
+def _gaussian(cos4: Array, sin2: Array, roughness: Array) -> tuple[Array, Array]:
+    exponent = roughness * sin2 / (1 - sin2)
+    shape = roughness / cos4 * _decay(exponent)
+    return shape, shape * (1 - exponent)
+
+
+def _exponential(cos4: Array, sin2: Array, roughness: Array) -> tuple[Array, Array]:
+    exponent = np.sqrt(6 * roughness * sin2 / (1 - sin2))
+    shape = 3 * roughness / cos4 * _decay(exponent)
+    return shape, shape * (1 - exponent / 2)
+
+
+def _decay(exponent: Array) -> Array:
+    """exp(-exponent), stopped short of underflow, where arithmetic is very slow."""
+    decayed: Array = np.exp(-np.minimum(exponent, 300))
+    return decayed
+
+
+LAWS = {
+    "hagfors": Law("Hagfors", _hagfors),
+    "gaussian": Law("Gaussian", _gaussian),
+    "exponential": Law("Exponential", _exponential),
+}
+DEFAULT_LAW = "hagfors"
+
+
+def law_named(name: str) -> Law:
+    """The law with this name, in any letter case."""
+    if str(name).lower() not in LAWS:
+        raise unknown_name("scattering law", name, LAWS, "")
+    return LAWS[name.lower()]
 
 
 @dataclass(frozen=True)
@@ -172,3 +240,28 @@ class Covariances:
         values = self._values if len(self._values) else np.zeros(1)
         taken: Array = values.take(places, mode="clip").astype(np.float64)
         return taken
+
+
+def fit_arrays(table: Table) -> dict[str, Ragged]:
+    """Those columns that the table has, under its own names and without PDS4's padding."""
+    stored = builtin_layout(KINDS["NFF"].data_format).variable
+    columns = {table.field(name).name: table[name] for name in stored if name in table}
+    arrays = {
+        name: column if isinstance(column, Ragged) else _unpadded(table, name, column)
+        for name, column in columns.items()
+        if isinstance(column, Ragged) or column.ndim == 2
+    }
+    if not arrays:
+        message = f"this view needs an NFF's table with a column of its fits, such as {LAW_ID}"
+        raise bad_request(message, table.path)
+    return arrays
+
+
+def _unpadded(table: Table, name: str, grid: Array) -> Ragged:
+    if _COUNT not in table:
+        message = f"its fits are padded, so read it with trim=True or with the column {_COUNT}"
+        raise bad_request(message, table.path)
+    counts = np.ma.filled(table[_COUNT], 0).astype(np.int64)
+    if (counts > grid.shape[1]).any() or (counts < 0).any():
+        raise bad_request(f"{_COUNT} does not fit the width of {name}", table.path)
+    return Ragged.from_padded(grid, counts)

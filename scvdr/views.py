@@ -23,11 +23,10 @@ from scvdr.products.product import Product
 from scvdr.products.sfdu_product import TABLE, MagellanProduct
 from scvdr.records.migrated import FILL
 from scvdr.records.values import parse_number
-from scvdr.science.curves import MeanScattering, mean_scattering
 from scvdr.science.dielectric import dielectric_from_emissivity, dielectric_from_reflectivity
 from scvdr.science.fitting import fit_law
 from scvdr.science.footprints import read_footprints
-from scvdr.science.stanford import fit_arrays
+from scvdr.science.scattering import MeanScattering, fit_arrays, mean_scattering
 from scvdr.table.layout import Array, Encoding
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Table
