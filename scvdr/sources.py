@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from scvdr.catalogs.database import is_catalog
 from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.pds3.pointers import is_volume_root
-from scvdr.products.catalog.file import is_catalog
 from scvdr.products.product import Product
 from scvdr.storage.locate import Source, locate
 from scvdr.volumes.survey import Opened as Opened

@@ -14,12 +14,11 @@ from pyarrow import parquet
 from pyogrio import read_arrow
 
 import scvdr
+from scvdr.catalogs.database import ENTRIES, SOURCES, catalog_at, new_catalog, open_catalog
 from scvdr.errors import collect_warnings
 from scvdr.jobs.export import provenance
 from scvdr.jobs.export.formats import FORMATS
 from scvdr.jobs.export.layer_formats import LAYER_FORMATS
-from scvdr.products.catalog.file import ENTRIES, SOURCES, catalog_at, open_catalog
-from scvdr.products.catalog.writing import new_catalog
 from tests.support.bundles import RELEASED
 from tests.support.command import json_lines
 from tests.support.data import ROOT, SAMPLE, bits, contents, files_of

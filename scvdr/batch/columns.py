@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scvdr.batch.conditions import Condition
+from scvdr.catalogs.database import CatalogEntry
 from scvdr.errors import Finding, ScvdrError, unknown_name, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.layouts import builtin_layout
-from scvdr.products.catalog.entries import Entry
 from scvdr.products.product import Product
 from scvdr.records.decode import Rows, decode
 from scvdr.science.fitting import FIT_FIELDS, FIT_INPUTS, FITTED_KIND, is_fitted
@@ -74,8 +74,8 @@ class Columns:
         return table.select([*(name for name in wanted if name not in added), *added])
 
     def having(
-        self, products: list[Product], ruled_out: list[Entry]
-    ) -> tuple[list[Product], list[Entry]]:
+        self, products: list[Product], ruled_out: list[CatalogEntry]
+    ) -> tuple[list[Product], list[CatalogEntry]]:
         """Both without the kinds that lack a tested column, or all of the wanted ones.
 
         A column that no kind has is an error, and so is a condition that its column cannot meet.
@@ -131,7 +131,7 @@ def blank_table(kind: str, frame: Frame) -> Table:
     return stored.with_columns((field, np.zeros(0, dtype)) for field, dtype in added)
 
 
-def _layouts(products: list[Product], ruled_out: list[Entry]) -> dict[_Sort, Layout]:
+def _layouts(products: list[Product], ruled_out: list[CatalogEntry]) -> dict[_Sort, Layout]:
     """One for each sort. The built-in layout stands in for a kind that is wholly ruled out."""
     layouts: dict[_Sort, Layout] = {}
     for product in products:

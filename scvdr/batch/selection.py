@@ -14,16 +14,13 @@ from scvdr.batch.account import Account
 from scvdr.batch.choosing import choose, newest_versions, without_twins
 from scvdr.batch.columns import Columns, blank_table
 from scvdr.batch.conditions import Condition, Moment, meeting, moment_of
-from scvdr.batch.narrowing import narrowed, standings_of
-from scvdr.batch.places.area import Area
-from scvdr.batch.places.box import PLANET, Box
-from scvdr.batch.places.circle import Circle
-from scvdr.batch.places.reading import RegionSource, read_region
-from scvdr.batch.tracks import unplaced
-from scvdr.batch.window import Window
+from scvdr.catalogs.database import CatalogEntry
+from scvdr.catalogs.ground_track import Window, unplaced
+from scvdr.catalogs.query import statuses_of, survey_window
 from scvdr.errors import ScvdrError, bad_request, warn
+from scvdr.geo.areas import PLANET, Area, Box, Circle
+from scvdr.geo.region_files import RegionSource, read_region
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
-from scvdr.products.catalog.entries import Entry
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import check_orbit
@@ -73,7 +70,7 @@ class Chosen(NamedTuple):
     """The `products` to read, and those `ruled_out`: a catalogue shows that they yield nothing."""
 
     products: list[Product]
-    ruled_out: list[Entry]
+    ruled_out: list[CatalogEntry]
 
 
 class Picked(NamedTuple):
@@ -203,7 +200,9 @@ class Selection:
         products = without_twins(choose(found, account, self.kinds, self.orbits))
         return self.able(newest_versions(products) if newest else products, ruled_out, account)
 
-    def able(self, products: list[Product], ruled_out: list[Entry], account: Account) -> Chosen:
+    def able(
+        self, products: list[Product], ruled_out: list[CatalogEntry], account: Account
+    ) -> Chosen:
         """Without the products that lack the footprints or the columns that are asked for."""
         if self.picks_footprints:
             strangers = (product for product in products if product.kind is None)
@@ -251,9 +250,9 @@ class Selection:
         bounds = self.bounds
         return PLANET if bounds.west >= -180 and bounds.east < 180 else bounds
 
-    def _narrow(self, sources: Sources | Survey) -> tuple[Survey, list[Entry]]:
-        with standings_of(sources, self.kinds, self.orbits) as standings:
-            return narrowed(standings, self.window)
+    def _narrow(self, sources: Sources | Survey) -> tuple[Survey, list[CatalogEntry]]:
+        with statuses_of(sources, self.kinds, self.orbits) as standings:
+            return survey_window(standings, self.window)
 
     def _in_window(self, table: Table, product: Product) -> Table:
         if self.window.is_open:

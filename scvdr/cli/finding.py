@@ -64,7 +64,7 @@ def ls(
 
 
 def _coverage(listing: Listing) -> str:
-    from scvdr.products.catalog.entries import orbits_in_words
+    from scvdr.catalogs.database import orbits_in_words
 
     words = [
         f"Listed {plural(len(listing.products), 'product')}",

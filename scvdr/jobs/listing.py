@@ -10,12 +10,11 @@ from typing import NamedTuple, Unpack
 
 from scvdr.batch.account import Account
 from scvdr.batch.choosing import account_for
-from scvdr.batch.narrowing import standings_of
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
-from scvdr.batch.tracks import Track
-from scvdr.products.catalog.consulting import Standing
-from scvdr.products.catalog.entries import Entry
+from scvdr.catalogs.database import CatalogEntry
+from scvdr.catalogs.ground_track import GroundTrack
+from scvdr.catalogs.query import SourceStatus, statuses_of
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.volumes.survey import Sources, Survey
@@ -34,7 +33,7 @@ class Listed(NamedTuple):
     path: str
 
     @classmethod
-    def of(cls, each: Product | Entry, footprints: int | None = None) -> Listed:
+    def of(cls, each: Product | CatalogEntry, footprints: int | None = None) -> Listed:
         return cls(
             each.name, each.kind, each.orbit, each.version, each.volume_id, footprints, each.path
         )
@@ -71,7 +70,7 @@ def list_products(
     lister = _Lister(selection, Listing(selection.frame, has_counts), executor, progress)
     # A catalogue knows times and places, but no other values.
     known = selection.survey(sources) if selection.picks_values else sources
-    with standings_of(known, selection.kinds, selection.orbits) as standings:
+    with statuses_of(known, selection.kinds, selection.orbits) as standings:
         rows = [row for standing in standings for row in lister.rows_of(standing)]
     lister.listing.products = list({(row.path, row.volume): row for row in rows}.values())
     return lister.listing
@@ -84,7 +83,7 @@ class _Lister:
     executor: Executor | None
     progress: Progress | None
 
-    def rows_of(self, standing: Standing) -> list[Listed]:
+    def rows_of(self, standing: SourceStatus) -> list[Listed]:
         kinds, orbits = self.selection.kinds, self.selection.orbits
         found = Survey([*(standing.surveyed or ()), standing.noted])
         account_for(found, self.listing, kinds, orbits)
@@ -105,7 +104,7 @@ class _Lister:
         )
         return offline + rows
 
-    def _catalogued(self, standing: Standing, entries: list[Entry]) -> Iterator[Listed]:
+    def _catalogued(self, standing: SourceStatus, entries: list[CatalogEntry]) -> Iterator[Listed]:
         window = self.selection.window
         is_counted = standing.catalog is not None and not window.is_open
         counts = window.counts(standing.catalog, entries) if standing.catalog and is_counted else {}
@@ -133,4 +132,4 @@ def _count(selection: Selection, product: Product) -> tuple[Listed, FlagCounts]:
     if selection.picks_values:
         table, flagged = selection.pick(product)
         return Listed.of(product, len(table)), flagged
-    return Listed.of(product, selection.window.count(Track.of(product))), FlagCounts()
+    return Listed.of(product, selection.window.count(GroundTrack.of(product))), FlagCounts()

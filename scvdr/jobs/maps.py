@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from scvdr.batch.places.box import PLANET
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Moment, RegionSource, Selection
 from scvdr.errors import Finding, bad_request, error, warn
+from scvdr.geo.areas import PLANET
 from scvdr.magellan.kinds import Orbits, kind_named
 from scvdr.pictures import figures
 from scvdr.pictures.account import PictureAccount

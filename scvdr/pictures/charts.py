@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from scvdr.batch.places.area import Area, Line
-from scvdr.batch.places.box import Box
 from scvdr.extras import require
+from scvdr.geo.areas import Area, Box, Line
 from scvdr.pictures.figures import Figure, latitude_label, longitude_label, plain
 from scvdr.table.layout import Array
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scvdr.batch.places.box import PLANET, Box
+from scvdr.geo.areas import PLANET, Box
 from scvdr.magellan.kinds import KINDS
 from scvdr.pictures import figures
 from scvdr.pictures.charts import Chart

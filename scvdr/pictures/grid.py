@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scvdr.batch.places.box import Box
+from scvdr.geo.areas import Box
 from scvdr.table.layout import Array
 
 

@@ -11,15 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from scvdr.batch.outputs import new_result
-from scvdr.batch.places.area import Area
-from scvdr.batch.places.box import PLANET, Box
 from scvdr.errors import bad_request, plural
 from scvdr.extras import require
+from scvdr.geo.areas import PLANET, Area, Box
+from scvdr.geo.geopackage import VENUS_CRS
 from scvdr.pictures import figures
 from scvdr.pictures.account import PictureAccount
 from scvdr.pictures.charts import Chart, shape_of
 from scvdr.pictures.grid import Grid
-from scvdr.storage.geopackage import VENUS_CRS
 from scvdr.table.layout import Array
 
 _GEOTIFF = (".tif", ".tiff")

@@ -7,9 +7,9 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+from scvdr.catalogs.database import is_catalog
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, error
-from scvdr.products.catalog.file import is_catalog
 from scvdr.products.file_types import is_bundle_label
 from scvdr.products.identify import is_known_by_name, product_at
 from scvdr.products.product import Product
@@ -83,9 +83,9 @@ def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> S
             continue
         node = locate(source)
         if is_catalog(node):
-            from scvdr.products.catalog.consulting import catalogued_holdings  # which surveys
+            from scvdr.catalogs.query import catalogued_inventories
 
-            holdings += catalogued_holdings(node, orbits)
+            holdings += catalogued_inventories(node, orbits)
             continue
         try:
             found = inventories_of(open_node(node), orbits)

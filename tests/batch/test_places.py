@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import scvdr
-from scvdr.batch.places.circle import Circle
 from scvdr.batch.selection import Selection
-from scvdr.batch.tracks import Track
+from scvdr.catalogs.ground_track import GroundTrack
+from scvdr.geo.areas import Circle
 from scvdr.science.frames import direction_of, place_of
 from tests.support import places
 from tests.support.data import SAMPLE, bits, shared
@@ -172,8 +172,10 @@ def test_outputs_are_numbered_so_that_they_overlay_the_polygon(edges, expected):
 @pytest.mark.parametrize("count", [0, 1, 500])
 def test_any_track_is_kept_bit_for_bit(count):
     random = np.random.default_rng(count)
-    track = Track(*(np.frombuffer(random.bytes(count * size), f"f{size}") for size in (8, 4, 4)))
+    track = GroundTrack(
+        *(np.frombuffer(random.bytes(count * size), f"f{size}") for size in (8, 4, 4))
+    )
 
-    assert [(each.dtype, each.tobytes()) for each in Track.unpack(track.pack())] == [
+    assert [(each.dtype, each.tobytes()) for each in GroundTrack.unpack(track.pack())] == [
         (each.dtype, each.tobytes()) for each in track
     ]

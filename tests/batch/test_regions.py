@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 import scvdr
-from scvdr.batch.places.reading import read_region
+from scvdr.geo.region_files import read_region
 from tests.support.data import SAMPLE, bits, refused
 from tests.support.places import POLAR, features, polygon, rectangle, write_geojson
 

@@ -9,14 +9,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from scvdr.batch.narrowing import catalog_named
 from scvdr.batch.runner import Progress
+from scvdr.catalogs.database import SUFFIX, catalog_at, new_catalog, open_catalog
+from scvdr.catalogs.freshness import local_path
+from scvdr.catalogs.query import catalog_named
 from scvdr.errors import bad_request
 from scvdr.extras import require
 from scvdr.jobs.catalog.update import CatalogReport, Update
-from scvdr.products.catalog.file import SUFFIX, catalog_at, open_catalog
-from scvdr.products.catalog.stamps import local_path
-from scvdr.products.catalog.writing import new_catalog
 from scvdr.storage.locate import locate
 from scvdr.storage.names import is_url
 from scvdr.storage.output import claim_file

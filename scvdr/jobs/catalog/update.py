@@ -10,19 +10,17 @@ from pathlib import Path
 from scvdr.batch.account import Account
 from scvdr.batch.choosing import warn_of_index_gaps
 from scvdr.batch.runner import Progress, run_tasks
-from scvdr.batch.tracks import Track
-from scvdr.errors import ScvdrError, warn
-from scvdr.products.catalog.consulting import disc_of, offline_among
-from scvdr.products.catalog.entries import Catalogued, Entry, StoredTrack
-from scvdr.products.catalog.file import Catalog
-from scvdr.products.catalog.stamps import (
+from scvdr.catalogs.database import Catalog, CatalogEntry, CatalogSource, Draft, StoredTrack
+from scvdr.catalogs.freshness import (
     fingerprints,
     formats_of,
     is_unchanged,
     product_stamp,
     watched_files,
 )
-from scvdr.products.catalog.writing import Draft
+from scvdr.catalogs.ground_track import GroundTrack
+from scvdr.catalogs.query import disc_of, offline_among
+from scvdr.errors import ScvdrError, warn
 from scvdr.products.product import Product
 from scvdr.science.footprints import has_footprints
 from scvdr.storage.names import is_url
@@ -69,7 +67,7 @@ class Update:
         self._sources = {each.location: each for each in earlier.sources} if earlier else {}
         self._entries = {s.location: earlier.entries(s) for s in earlier.sources} if earlier else {}
         self._known = {each.key: each for entries in self._entries.values() for each in entries}
-        self._written: list[Entry] = []
+        self._written: list[CatalogEntry] = []
 
     def run(self, locations: list[str]) -> None:
         given = dict.fromkeys(map(self._around, locations))
@@ -104,7 +102,7 @@ class Update:
             prints = fingerprints(location)  # first, so that a change meanwhile shows next time
             found = survey(location)
             watched = watched_files(found.holdings)
-            source = Catalogued(
+            source = CatalogSource(
                 location, bool(found.volumes), prints, watched, found.unread, found.passed_over
             )
             self._draft.add_source(number, source)
@@ -133,7 +131,7 @@ class Update:
             else:
                 self._add(*outcome.result or (entry._replace(fault=outcome.failure), StoredTrack()))
 
-    def _add(self, entry: Entry, track: StoredTrack) -> None:
+    def _add(self, entry: CatalogEntry, track: StoredTrack) -> None:
         self._draft.add(entry, track)
         self._written.append(entry)
         if entry.fault:
@@ -143,7 +141,7 @@ class Update:
         else:
             self._report.added.append(entry.path)
 
-    def _keep_or_remove(self, before: list[Entry], found: Survey, location: str) -> None:
+    def _keep_or_remove(self, before: list[CatalogEntry], found: Survey, location: str) -> None:
         """What is no longer met stays if it is only out of reach, as a disc out of its drive is."""
         met = {(product.path, product.volume_id) for product in found.products}
         absent = set(offline_among(before, found.holdings))
@@ -156,21 +154,21 @@ class Update:
             else:
                 self._report.removed.append(entry.path)
 
-    def _keep(self, entries: Iterable[Entry]) -> None:
+    def _keep(self, entries: Iterable[CatalogEntry]) -> None:
         for entry in entries:
             assert self._earlier is not None
             self._draft.add(entry, self._earlier.track(entry))
             self._written.append(entry)
 
 
-def _is_settled(source: Catalogued, entries: list[Entry]) -> bool:
+def _is_settled(source: CatalogSource, entries: list[CatalogEntry]) -> bool:
     """Whether a local source is as it was, and holds nothing that is worth another try."""
     has_faults = source.unread or any(entry.fault and not entry.is_away for entry in entries)
     return not (has_faults or is_url(source.location)) and is_unchanged(source)
 
 
-def _entry_of(product: Product, holding: VolumeInventory) -> Entry:
-    return Entry(
+def _entry_of(product: Product, holding: VolumeInventory) -> CatalogEntry:
+    return CatalogEntry(
         product.path,
         product.name,
         (disc_of(holding) or (product.path,))[0],
@@ -184,8 +182,8 @@ def _entry_of(product: Product, holding: VolumeInventory) -> Entry:
 
 
 def _look_at(
-    item: tuple[Product, Entry, list[Node], str | None],
-) -> tuple[Entry, StoredTrack] | None:
+    item: tuple[Product, CatalogEntry, list[Node], str | None],
+) -> tuple[CatalogEntry, StoredTrack] | None:
     """A product's entry and track; None if it still has the stamp that comes with it."""
     product, entry, formats, earlier_stamp = item
     if not entry.is_reached:
@@ -195,7 +193,7 @@ def _look_at(
         return None
     try:
         entry = entry._replace(sha256=product.sha256())
-        track = Track.of(product) if has_footprints(product) else None
+        track = GroundTrack.of(product) if has_footprints(product) else None
         if track is None and product.kind:
             product.locate()  # so that a damaged file is not listed as if it were whole
     except ScvdrError as fault:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from scvdr.extras import require
+from scvdr.geo.geopackage import GEOMETRY
 from scvdr.jobs.export.formats import Metadata
 from scvdr.jobs.export.targets import distinct
 from scvdr.products.product import Product
 from scvdr.science.footprints import ADDED
-from scvdr.storage.geopackage import GEOMETRY
 from scvdr.table.layout import Array, Encoding, Field, column_metadata, conversions
 from scvdr.table.ragged import Ragged
 from scvdr.table.scaling import interpret

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from scvdr.extras import require
+from scvdr.geo import geopackage
 from scvdr.jobs.export.formats import FORMATS, METADATA_KEY, Metadata
-from scvdr.storage import geopackage
 from scvdr.storage.output import atomic
 
 GEOMETRY_TYPES = {"point": "Point", "ellipse": "MultiPolygon"}

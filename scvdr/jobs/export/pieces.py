@@ -15,12 +15,12 @@ from typing import Any
 from scvdr.batch.selection import Selection
 from scvdr.errors import Finding, error, warn
 from scvdr.extras import require
+from scvdr.geo.geopackage import GEOMETRY
 from scvdr.jobs.export import provenance, shapes
 from scvdr.jobs.export.features import Features, features_of
 from scvdr.jobs.export.formats import METADATA_KEY, Metadata
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
-from scvdr.storage.geopackage import GEOMETRY
 from scvdr.storage.output import atomic
 from scvdr.table.table import Table
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from scvdr.batch.account import Account
 from scvdr.batch.choosing import account_for
-from scvdr.batch.narrowing import narrowed, standings_of
 from scvdr.batch.selection import Selection
+from scvdr.catalogs.database import is_catalog
+from scvdr.catalogs.query import statuses_of, survey_window
 from scvdr.errors import bad_request
 from scvdr.jobs.fetch.archive import volume_folders, volumes_holding
 from scvdr.jobs.fetch.wishes import Choice
 from scvdr.magellan.kinds import Identity
 from scvdr.pds3.pointers import folders_up
-from scvdr.products.catalog.file import is_catalog
 from scvdr.products.product import Product
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import safe_name
@@ -58,8 +58,8 @@ def _catalogued(
     catalog: Source, selection: Selection, folder: Path, account: Account
 ) -> Iterator[Origin]:
     """Each volume gets its folder, even if only one is met, so that later runs can add others."""
-    with standings_of(catalog, selection.kinds, selection.orbits) as standings:
-        found, _ = narrowed(standings, selection.window)
+    with statuses_of(catalog, selection.kinds, selection.orbits) as standings:
+        found, _ = survey_window(standings, selection.window)
     account_for(found, account, selection.kinds, selection.orbits)
     for holding in found.holdings:
         if products := select(holding.products, selection.kinds, selection.orbits):

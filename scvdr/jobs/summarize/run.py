@@ -10,11 +10,10 @@ from typing import Unpack
 
 import numpy as np
 
-from scvdr.batch.places.area import Area
-from scvdr.batch.places.box import PLANET
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
+from scvdr.geo.areas import PLANET, Area
 from scvdr.jobs.summarize.measures import INSTRUMENTS, series_in
 from scvdr.jobs.summarize.summary import Group, Row, Summary
 from scvdr.jobs.summarize.tally import Spread, Tally

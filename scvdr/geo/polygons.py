@@ -1,4 +1,4 @@
-"""The planes that polygons are drawn in: degrees, or a projection of Venus.
+"""Regions of polygons, in degrees or in a projection, across any meridian or pole.
 
 An edge is straight in its own plane, as a GIS shows it. So footprints are brought into that
 plane to be tested, and the polygon is left as it was drawn.
@@ -6,18 +6,18 @@ plane to be tested, and the polygon is left as it was drawn.
 
 from __future__ import annotations
 
+import hashlib
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from scvdr.batch.places.area import Geometry
-from scvdr.batch.places.box import PLANET
-from scvdr.batch.places.rings import edge_turns, filled, laid_flat, polygons_in, rings_of
 from scvdr.errors import Finding, ScvdrError, error, warn
 from scvdr.extras import require
+from scvdr.geo.areas import PLANET, Box, Geometry, Line
 from scvdr.table.layout import Array
 
 # Semi-major axes in metres, wide enough for every sphere and ellipsoid in use.
@@ -25,6 +25,86 @@ _VENUS, _EARTH = (6_040_000, 6_060_000), (6_350_000, 6_400_000)
 _STEP_METRES = 1000
 _STEP_MARGIN = 0.03  # degrees: more than a line of such steps can stray from the true edge
 _POLE_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Geometries, each under the plane that it was drawn in.
+
+    A file's region has `features`: a smaller region for each of its rows.
+    """
+
+    name: str
+    attributes: Mapping[str, Any]
+    shapes: Mapping[Plane, Geometry]
+    features: tuple[Region, ...] = ()
+
+    @classmethod
+    def of_features(cls, name: str, features: list[Region]) -> Region:
+        grouped: dict[Plane, list[Geometry]] = {}
+        for feature in features:
+            for plane, geometry in feature.shapes.items():
+                grouped.setdefault(plane, []).append(geometry)
+        union = require("shapely").union_all
+        shapes = {plane: union(geometries) for plane, geometries in grouped.items()}
+        return cls(name, {}, shapes, tuple(features))
+
+    @cached_property
+    def digest(self) -> str:
+        """Tells this place from any other, whatever file it came from."""
+        digest = hashlib.sha256()
+        for plane, geometry in self.shapes.items():
+            digest.update(_plane_text(plane).encode() + geometry.normalize().wkb)
+        return digest.hexdigest()
+
+    @cached_property
+    def bounds(self) -> Box:
+        if not all(isinstance(plane, Degrees) for plane in self.shapes):
+            return self.zoom
+        west, south, east, north = map(float, require("shapely").total_bounds(self.cover()))
+        if east - west >= 360:
+            return Box(0.0 if west == 0 else -180.0, 360.0, south, north)
+        return Box(west, east - west, south, north)
+
+    @cached_property
+    def zoom(self) -> Box:
+        return Box.around(require("shapely").bounds(polygons_in(self.cover())))
+
+    def holds(self, latitude: Array, longitude: Array) -> Array:
+        found = np.zeros(len(latitude), bool)
+        for plane, geometry in self.shapes.items():
+            found |= places_in(geometry, plane, latitude, longitude)
+        return found
+
+    def outline(self) -> list[Line]:
+        shapely, zoom = require("shapely"), self.zoom
+        copies = [
+            shifted(polygon, 360 * turns)
+            for geometry in self._in_degrees.values()
+            for polygon in polygons_in(geometry)
+            for turns in turns_onto(polygon, zoom.west, zoom.east)
+        ]
+        shown = polygons_in(shapely.union_all(copies).intersection(zoom.cover()))
+        return [(ring[:, 0], ring[:, 1]) for polygon in shown for ring in rings_of(polygon)]
+
+    def cover(self) -> Geometry:
+        """Polygons of longitude and latitude that hold all of it, and little more."""
+        parts = [
+            geometry.buffer(plane.margin) if plane.margin else geometry
+            for plane, geometry in self._in_degrees.items()
+        ]
+        return parts[0] if len(parts) == 1 else require("shapely").union_all(parts)
+
+    @cached_property
+    def _in_degrees(self) -> dict[Plane, Geometry]:
+        return {plane: plane.in_degrees(geometry) for plane, geometry in self.shapes.items()}
+
+
+def _plane_text(plane: Plane) -> str:
+    """Spell a plane for the digest that exports store, whatever its class is called."""
+    if isinstance(plane, Degrees):
+        return f"Degrees(east={plane.east})"
+    return f"Projection(definition={plane.definition!r})"
 
 
 @dataclass(frozen=True)
@@ -127,15 +207,15 @@ class Projection:
     def _is_within(self, geometry: Geometry, flat: Geometry) -> bool:
         """A ring does not say which side is inside: test that with a net over the planet."""
         longitude, latitude = (each.ravel() for each in np.mgrid[-180:180:5.0, -90:91:5.0])
-        inside = holds(geometry, self, latitude, longitude)
+        inside = places_in(geometry, self, latitude, longitude)
         around = flat.buffer(self.margin)
-        return bool(holds(around, Degrees(), latitude[inside], longitude[inside]).all())
+        return bool(places_in(around, Degrees(), latitude[inside], longitude[inside]).all())
 
 
 Plane = Degrees | Projection
 
 
-def holds(geometry: Geometry, plane: Plane, latitude: Array, longitude: Array) -> Array:
+def places_in(geometry: Geometry, plane: Plane, latitude: Array, longitude: Array) -> Array:
     """Which places lie in, or on the edge of, a geometry of this plane."""
     shapely, found = require("shapely"), np.zeros(len(latitude), bool)
     rows = np.flatnonzero((np.abs(latitude) <= 90) & np.isfinite(longitude))
@@ -196,3 +276,78 @@ def _warn_of_long_edges(ring: Array, path: str) -> None:
 def _as_lists_if_single(*arrays: Array) -> list[Any]:
     """pyproj takes an array of one value for a scalar, which some numpy releases warn of."""
     return [each.tolist() if len(each) == 1 else each for each in arrays]
+
+
+def polygons_in(geometry: Geometry) -> list[Geometry]:
+    """The polygons of any geometry, without its points and lines."""
+    if geometry is None or geometry.is_empty:
+        return []
+    if geometry.geom_type == "Polygon":
+        return [geometry]
+    return [polygon for part in getattr(geometry, "geoms", ()) for polygon in polygons_in(part)]
+
+
+def rings_of(polygon: Geometry) -> list[Array]:
+    """The vertices of its outer ring, and then of each hole."""
+    return [np.array(ring.coords)[:, :2] for ring in (polygon.exterior, *polygon.interiors)]
+
+
+def filled(ring: Array) -> Geometry:
+    """All that a ring encloses, even one that crosses itself."""
+    shapely = require("shapely")
+    return shapely.MultiPolygon(polygons_in(shapely.make_valid(shapely.Polygon(ring))))
+
+
+def shifted(geometry: Geometry, east: float) -> Geometry:
+    return require("shapely").transform(geometry, lambda vertices: vertices + np.array([east, 0]))
+
+
+def turns_onto(geometry: Geometry, low: float, high: float) -> range:
+    """Each number of whole turns east that makes a geometry meet the longitudes `low` to `high`."""
+    west, _, east, _ = geometry.bounds
+    return range(math.ceil((low - east) / 360), math.floor((high - west) / 360) + 1)
+
+
+def laid_flat(rings: list[Array]) -> Geometry:
+    """The polygon of these rings, with longitudes that run on past 180 or 360 where it does."""
+    flat, *holes = (filled(_continuous(ring)) for ring in rings)
+    for hole in holes:
+        if not (flat.is_empty or hole.is_empty):
+            for turns in turns_onto(hole, flat.bounds[0], flat.bounds[2]):
+                flat = flat.difference(shifted(hole, 360 * turns))
+    return flat
+
+
+def edge_turns(ring: Array) -> Array:
+    """For each edge, the whole turns to add to its end so that it goes the short way round."""
+    steps, latitudes = np.diff(ring[:, 0]), ring[:, 1]
+    turns: Array = np.where(np.abs(steps) > 180, -np.round(steps / 360), 0)
+    # A band from -180 to 180 has a corner at such an edge; a ring that only passes the seam, none.
+    rises = np.diff(latitudes) != 0
+    is_meridian = (steps == 0) & rises
+    is_corner = np.roll(is_meridian, 1) | np.roll(is_meridian, -1)
+    turns[(np.abs(steps) == 360) & is_corner] = 0
+    # An edge along a pole has no length, so it is as long as the other edges need it to be.
+    along_pole = np.flatnonzero((np.abs(latitudes[1:]) == 90) & ~rises)
+    if len(along_pole):
+        turns[along_pole] = 0
+        turns[along_pole[np.abs(steps[along_pole]).argmax()]] = -turns.sum()
+    return turns
+
+
+def _continuous(ring: Array) -> Array:
+    """A ring without jumps. One that goes round the planet is closed through the nearer pole."""
+    ring = ring.compress(np.append(True, np.diff(ring, axis=0).any(axis=1)), axis=0)
+    if len(ring) < 4:
+        return ring[:1].repeat(4, axis=0)
+    turns = edge_turns(ring)
+    if not turns.any():
+        return ring
+    east, north = ring[:, 0] + 360 * np.append(0, turns.cumsum()), ring[:, 1]
+    if winding := 360 * turns.sum():
+        pole = math.copysign(90, np.average(north[1:] + north[:-1], weights=np.diff(east)))
+        start = int((north[:-1] * pole).argmax())  # no edge lies between this vertex and the pole
+        east = np.concatenate([east[start:-1], east[: start + 1] + winding])
+        north = np.concatenate([north[start:-1], north[: start + 1], [pole, pole]])
+        east = np.append(east, east[[-1, 0]])
+    return np.column_stack([east - 360 * ((east.min() + 180) // 360), north])

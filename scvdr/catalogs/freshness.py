@@ -10,9 +10,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
+from scvdr.catalogs.database import CatalogSource
 from scvdr.errors import ScvdrError
 from scvdr.magellan.kinds import KINDS
-from scvdr.products.catalog.entries import Catalogued
 from scvdr.products.identify import anf_files
 from scvdr.products.product import Product
 from scvdr.storage.local import FolderStore
@@ -28,7 +28,7 @@ _OUTPUTS = (
 )  # fmt: skip
 
 
-def is_unchanged(source: Catalogued, kinds: list[str] | None = None) -> bool:
+def is_unchanged(source: CatalogSource, kinds: list[str] | None = None) -> bool:
     """Whether a survey would find what it found before, as far as these kinds go.
 
     A server is taken on trust, since asking it would cost a request for each file.
@@ -49,7 +49,7 @@ def fingerprints(location: str, kinds: list[str] | None = None) -> dict[str, str
     if is_url(location):
         return {}
     groups = {_OTHERS, *(KINDS if kinds is None else kinds)}
-    walk = _Walk(groups | {"ANF"} if "NFF" in groups else groups)
+    walk = _StampWalk(groups | {"ANF"} if "NFF" in groups else groups)
     path = Path(location)
     if os.path.isdir(path):  # noqa: PTH112 (never raises)
         walk.enter(location, {os.path.realpath(location)})
@@ -82,7 +82,7 @@ def formats_of(holding: VolumeInventory) -> list[Node]:
     return [file for file in holding.other_files if file.suffix == ".FMT"]
 
 
-class _Walk:
+class _StampWalk:
     """Lists a shelf of 50,000 files in a fifth of a second, which is why it makes no `Node`."""
 
     def __init__(self, groups: set[str]) -> None:

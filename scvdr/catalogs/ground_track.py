@@ -1,22 +1,24 @@
-"""A product's ground track: the time and place of every footprint, as a catalogue keeps them."""
+"""Ground tracks as a catalogue keeps them, and the window of time and place they may cross."""
 
 from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from scvdr.batch.places.box import PLANET, Box
+from scvdr.catalogs.database import Catalog, CatalogEntry
 from scvdr.errors import ScvdrError, error
 from scvdr.extras import require
+from scvdr.geo.areas import PLANET, Area, Box
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.science.flags import flag_columns
 from scvdr.science.footprints import _place_columns, _time_and_place
-from scvdr.science.frames import FRAMES, convert_place
+from scvdr.science.frames import FRAMES, Frame, convert_place
 from scvdr.table.layout import Array
 
 _BANDS, _BAND_DEGREES = 36, 5
@@ -26,7 +28,7 @@ _LINE_TOLERANCE = 0.02  # degrees
 _GAP_DEGREES = 5  # of latitude: a longer step between footprints is not drawn as covered
 
 
-class Track(NamedTuple):
+class GroundTrack(NamedTuple):
     """TDB seconds and VBF85 degrees, exactly as the product gives them; NaN where it does not."""
 
     times: Array
@@ -34,7 +36,7 @@ class Track(NamedTuple):
     longitude: Array
 
     @classmethod
-    def of(cls, product: Product) -> Track:
+    def of(cls, product: Product) -> GroundTrack:
         refuse_damaged_migration(product)
         keys = _place_columns(product) or ["FOOTPRINT_NUMBER"]
         table = product.read(columns=[*keys, *flag_columns(product.kind)], trim=True, masked=True)
@@ -44,7 +46,7 @@ class Track(NamedTuple):
         return track
 
     @classmethod
-    def unpack(cls, packed: bytes) -> Track:
+    def unpack(cls, packed: bytes) -> GroundTrack:
         data = np.frombuffer(zlib.decompress(packed), np.uint8)
         sizes = data[:3].astype(int)
         planes = np.split(data[3:].reshape(sizes.sum(), -1), sizes.cumsum()[:-1])
@@ -133,3 +135,60 @@ def _from_steps(planes: Array) -> Array:
     steps = np.ascontiguousarray(planes.T).reshape(-1).view(f"<u{size}")
     values: Array = steps.cumsum(dtype=f"u{size}").cumsum(dtype=f"u{size}").view(f"f{size}")
     return values
+
+
+@dataclass(frozen=True)
+class Window:
+    """Limits are inclusive, times are UTC, and the places are in `frame`."""
+
+    start: np.datetime64 | None
+    stop: np.datetime64 | None
+    places: list[Area]
+    frame: Frame
+
+    @property
+    def has_period(self) -> bool:
+        return self.start is not None or self.stop is not None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it has no limits, so that even a product without footprints is taken."""
+        return not (self.places or self.has_period)
+
+    def holds(self, utc: Array, latitude: Array, longitude: Array) -> Array:
+        """Which footprints lie in it. Their degrees are already those of its frame."""
+        inside = self._overlaps(utc, utc)
+        for place in self.places:
+            inside[inside] = place.holds(latitude[inside], longitude[inside])
+        return inside
+
+    def count(self, track: GroundTrack) -> int:
+        """How many of a track's footprints lie in it."""
+        utc = tdb_to_utc(track.times) if self.has_period else track.times  # else it is not used
+        place = convert_place(track.latitude, track.longitude, track.times, self.frame)
+        return int(self.holds(utc, *place).sum())
+
+    def counts(self, catalog: Catalog, entries: list[CatalogEntry]) -> dict[int, int]:
+        """By their `row`, the counts of those entries that have footprints in it."""
+        tracked = [entry for entry in entries if entry.bands is not None]
+        with catalog.faults():
+            periods = [(entry.start, entry.stop) for entry in tracked] if self.has_period else None
+            times = np.array(periods or np.zeros((len(tracked), 2), int), "M8[us]")
+            is_near = self._overlaps(times[:, 0], times[:, 1])
+            for place in self.places:
+                is_near &= may_cross([entry.bands or b"" for entry in tracked], place.zoom)
+            counts = {
+                tracked[each].row: self.count(
+                    GroundTrack.unpack(catalog.track(tracked[each]).packed or b"")
+                )
+                for each in np.flatnonzero(is_near)
+            }
+        return {row: count for row, count in counts.items() if count}
+
+    def _overlaps(self, firsts: Array, lasts: Array) -> Array:
+        overlaps = np.ones(len(firsts), bool)
+        if self.start is not None:
+            overlaps &= lasts >= self.start
+        if self.stop is not None:
+            overlaps &= firsts <= self.stop
+        return overlaps

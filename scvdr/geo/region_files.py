@@ -8,12 +8,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from scvdr.batch.places.area import Geometry
-from scvdr.batch.places.planes import Plane, bad_region, plane_of
-from scvdr.batch.places.region import Region
-from scvdr.batch.places.rings import polygons_in
 from scvdr.errors import Finding, error, plural, unknown_name, warn
 from scvdr.extras import require
+from scvdr.geo.areas import Geometry
+from scvdr.geo.polygons import Plane, Region, bad_region, plane_of, polygons_in
 
 
 class HasGeometry(Protocol):

@@ -1,1 +1,0 @@
-"""Places on Venus: a box, a circle, or a region of polygons."""

@@ -1,0 +1,1 @@
+"""Places on Venus, the files that hold them, and GeoPackages."""
