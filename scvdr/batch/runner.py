@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import copy
+import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
 from typing import Any, Generic, TypeVar
 
-from scvdr.batch.workers import executor_fault, kills_workers
-from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
+from scvdr.errors import Finding, ScvdrError, collect_warnings, error, warn
+from scvdr.extras import require
+from scvdr.products.identify import anf_files
 from scvdr.products.product import Product
 from scvdr.storage.http import connections_allowed
 from scvdr.storage.names import is_url
@@ -23,6 +29,10 @@ Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 
 _IN_FLIGHT = 256
+
+_WATCH_SECONDS = 2.0
+# By name, since Dask is optional and has moved these between its modules.
+_SCHEDULER_GONE = ("CommClosedError", "ClosedClientError", "FutureCancelledError")
 
 
 @dataclass(frozen=True)
@@ -126,3 +136,116 @@ def _outcome(item: object, future: Future[Outcome[Result]]) -> Outcome[Result]:
         path = next(iter(_paths_in(item)), "")
         message = "each worker that took it died; was it out of memory?"
         return Outcome(None, Finding("worker-died", path, message), [])
+
+
+@contextmanager
+def open_executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor | None]:
+    """A Dask cluster's executor, a pool of processes, or None for one job."""
+    if scheduler:
+        with _cluster(scheduler) as executor:
+            yield executor
+    elif jobs > 1:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
+        # Not forked: pyarrow runs threads, whose locks a fork would copy.
+        with ProcessPoolExecutor(jobs, get_context("spawn"), _start_worker) as pool:
+            yield pool
+    else:
+        yield None
+
+
+def kills_workers(cause: BaseException) -> bool:
+    """Whether Dask gave up on one task because its workers kept dying; the others can go on."""
+    return type(cause).__name__ == "KilledWorker"
+
+
+def executor_fault(cause: BaseException) -> Finding | None:
+    """The finding for an executor that can run nothing more."""
+    if isinstance(cause, BrokenExecutor):
+        return Finding("worker-died", "", "a worker process died; was it out of memory?")
+    if isinstance(cause, CancelledError) or type(cause).__name__ in _SCHEDULER_GONE:
+        message = "the scheduler closed or cancelled the work before it was done; run it again"
+        return Finding("scheduler-lost", "", message)
+    return None
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        client = require("distributed").Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as cause:
+        raise error("bad-request", address, f"no Dask scheduler answers: {cause}") from cause
+    done = threading.Event()
+    threading.Thread(target=_watch, args=(client, address, done), daemon=True).start()
+    try:
+        yield client.get_executor(pure=False)
+    finally:
+        done.set()
+        with suppress(OSError, TimeoutError):
+            client.close(timeout=5)
+
+
+def _watch(client: Any, address: str, done: threading.Event) -> None:
+    """Dask waits for workers without a word, which looks like a hang."""
+    had_workers = True
+    while not done.is_set():
+        try:
+            has_workers = bool(client.nthreads())
+        except Exception:  # the tasks themselves report a scheduler that is gone
+            return
+        if had_workers and not has_workers:
+            warn(Finding("no-workers", address, "the cluster has no workers; waiting for one"))
+        had_workers = has_workers
+        done.wait(_WATCH_SECONDS)
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and never outlive it."""
+    import signal
+    from multiprocessing import parent_process
+
+    def exit_with_parent() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+def run_sharing_files(
+    task: Callable[[Product], Result],
+    products: list[Product],
+    executor: Executor | None,
+    progress: Progress | None,
+) -> list[Outcome[Result]]:
+    """Each product's outcome, in order. An NFF needs its ANF, so one worker takes both."""
+    rows_by_key: dict[object, list[int]] = {}
+    for row, product in enumerate(products):
+        key = (product.orbit, product.standard) if product.kind in ("ANF", "NFF") else row
+        rows_by_key.setdefault(key, []).append(row)
+    groups = [tuple(products[row] for row in rows) for rows in rows_by_key.values()]
+    products_done = [0, *accumulate(map(len, groups))]
+
+    def advance(groups_done: int, _: int) -> None:
+        if progress:
+            progress(products_done[groups_done], len(products))
+
+    outcomes: dict[int, Outcome[Result]] = {}
+    results = run_tasks(partial(_with_files_held, task), groups, executor, advance)
+    for rows, group in zip(rows_by_key.values(), results, strict=True):
+        lost = Outcome[Result](None, group.failure, [])
+        outcomes.update(zip(rows, group.result or [lost] * len(rows), strict=True))
+    return [outcomes[row] for row in range(len(products))]
+
+
+def _with_files_held(
+    task: Callable[[Product], Result], group: tuple[Product, ...]
+) -> list[Outcome[Result]]:
+    with ExitStack() as stack:
+        for product in group:
+            with suppress(ScvdrError):  # the task reports it
+                for file in (*product.files(), *anf_files(product)):
+                    stack.enter_context(file.held())
+        return [attempt(task, product) for product in group]

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from scvdr.batch.account import Account
-from scvdr.batch.choosing import choose, newest_versions, without_twins
-from scvdr.batch.columns import Columns, blank_table
-from scvdr.batch.conditions import Condition, Moment, meeting, moment_of
+from scvdr.batch.columns import Columns, Condition, Moment, blank_table, meeting, moment_of
+from scvdr.batch.duplicates import choose, newest_versions, without_twins
+from scvdr.batch.report import JobReport
 from scvdr.catalogs.database import CatalogEntry
 from scvdr.catalogs.ground_track import Window, unplaced
 from scvdr.catalogs.query import statuses_of, survey_window
@@ -190,7 +189,7 @@ class Selection:
         return self._narrow(sources)[0]
 
     def choose(
-        self, sources: Sources | Survey, account: Account, *, newest: bool = False
+        self, sources: Sources | Survey, account: JobReport, *, newest: bool = False
     ) -> Chosen:
         """The chosen products, each once. What is left unread goes into `account`.
 
@@ -201,7 +200,7 @@ class Selection:
         return self.able(newest_versions(products) if newest else products, ruled_out, account)
 
     def able(
-        self, products: list[Product], ruled_out: list[CatalogEntry], account: Account
+        self, products: list[Product], ruled_out: list[CatalogEntry], account: JobReport
     ) -> Chosen:
         """Without the products that lack the footprints or the columns that are asked for."""
         if self.picks_footprints:
@@ -211,7 +210,7 @@ class Selection:
         return Chosen(*self._columns.having(products, ruled_out))
 
     def products(
-        self, sources: Sources | Survey, account: Account, *, newest: bool = False
+        self, sources: Sources | Survey, account: JobReport, *, newest: bool = False
     ) -> list[Product]:
         """The products of `choose`."""
         return self.choose(sources, account, newest=newest).products

@@ -11,7 +11,7 @@ from scvdr.cli.output import note, say, say_json, say_table
 from scvdr.errors import ScvdrError, plural
 
 if TYPE_CHECKING:
-    from scvdr.batch.account import Account
+    from scvdr.batch.report import JobReport
     from scvdr.jobs.listing import Listing
 
 
@@ -104,7 +104,7 @@ def catalog(
     _end(report, None if as_json else f"Wrote {output}, with {held}: {done or 'none added'}")
 
 
-def _end(account: Account, summary: str | None) -> None:
+def _end(account: JobReport, summary: str | None) -> None:
     """Name what was left aside, and then count it in the very last line."""
     for name in account.passed_over:
         note(f"passed over: {name}")

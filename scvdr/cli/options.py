@@ -124,7 +124,7 @@ def command_line() -> str:
 @contextmanager
 def batch(jobs: int, scheduler: str | None, unit: str = "products") -> Iterator[dict[str, Any]]:
     """The `executor` and `progress` arguments of a job."""
-    from scvdr.batch.workers import open_executor
+    from scvdr.batch.runner import open_executor
 
     with open_executor(jobs, scheduler) as executor, progress_bar(unit) as progress:
         yield {"executor": executor, "progress": progress}

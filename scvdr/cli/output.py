@@ -19,7 +19,7 @@ from scvdr.errors import Finding, plural
 from scvdr.table.serialize import jsonable
 
 if TYPE_CHECKING:
-    from scvdr.batch.account import Account, OutputReport
+    from scvdr.batch.report import JobReport, OutputReport
     from scvdr.batch.runner import Progress
 
 _ROWS_MEASURED = 200
@@ -114,7 +114,7 @@ def note_failures(failures: Sequence[Finding]) -> None:
         raise SystemExit(1)
 
 
-def note_account(account: Account) -> None:
+def note_account(account: JobReport) -> None:
     """List what was passed over and what failed, and exit with 1 if anything failed."""
     for name in account.passed_over:
         note(f"passed over: {name}")

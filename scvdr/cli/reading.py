@@ -37,12 +37,12 @@ def info(source: str, product: str | None, descriptions: bool, as_json: bool) ->
     Example:
       scvdr info sample_volumes/MG_2101 ANF00376.1
     """
-    from scvdr.batch.account import Account
+    from scvdr.batch.report import JobReport
     from scvdr.jobs.describe import describe_product, describe_volume
     from scvdr.volumes.volume import Volume
 
     subject = options.open_subject(source, product)
-    account = Account()
+    account = JobReport()
     if isinstance(subject, Volume):
         (say_json if as_json else _show_volume)(describe_volume(subject, account))
     elif as_json:

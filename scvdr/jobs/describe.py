@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from scvdr.batch.account import Account
-from scvdr.batch.choosing import account_for
+from scvdr.batch.duplicates import account_for
+from scvdr.batch.report import JobReport
 from scvdr.batch.runner import results_of, run_tasks
 from scvdr.errors import ScvdrError, warn
 from scvdr.magellan.kinds import KINDS
@@ -16,7 +16,7 @@ from scvdr.volumes.survey import survey
 from scvdr.volumes.volume import Volume
 
 
-def describe_volume(volume: Volume, account: Account) -> dict[str, Any]:
+def describe_volume(volume: Volume, account: JobReport) -> dict[str, Any]:
     """Records are counted by the labels. What could not be counted goes into `account`."""
     kinds, failures = {}, account.failures
     found = survey(volume)

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from scvdr.batch.account import OutputReport
 from scvdr.batch.outputs import holds_sound_file
+from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, os_error, warn
 from scvdr.products.integrity import assess

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple, Unpack
 
-from scvdr.batch.account import Account
-from scvdr.batch.choosing import account_for
+from scvdr.batch.duplicates import account_for
+from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.catalogs.database import CatalogEntry
@@ -40,7 +40,7 @@ class Listed(NamedTuple):
 
 
 @dataclass
-class Listing(Account):
+class Listing(JobReport):
     """`offline` names the discs whose products are listed on a catalogue's word alone."""
 
     frame: str

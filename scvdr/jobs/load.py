@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Unpack
 
-from scvdr.batch.account import Account
+from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.codes import Trait
@@ -46,7 +46,7 @@ def load(
     Raises:
         ScvdrError: If any product or disc could not be read, unless ``salvage`` is set.
     """
-    selection, account = Selection(criteria, law=law), Account()
+    selection, account = Selection(criteria, law=law), JobReport()
     products, ruled_out = selection.choose(sources, account)
     kinds = {product.kind or product.name for product in products}
     kinds.update(entry.kind for entry in ruled_out if entry.kind)

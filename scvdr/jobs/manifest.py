@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from scvdr.batch.account import Account
+from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
 from scvdr.products.integrity import assess
@@ -30,7 +30,7 @@ ALGORITHMS = ("md5", "sha256")
 
 
 @dataclass
-class ManifestReport(Account):
+class ManifestReport(JobReport):
     """What `manifest` found. A damaged or missing file is among the `failures`.
 
     Attributes:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from scvdr.batch.account import Account
+from scvdr.batch.report import JobReport
 from scvdr.errors import ScvdrError, bad_request, plural, warn
 from scvdr.science.flags import FlagCounts
 
 
 @dataclass(kw_only=True)
-class PictureAccount(Account):
+class PictureAccount(JobReport):
     """An account of a picture whose places are in `frame`.
 
     `unusable` counts the chosen footprints that had no place, or no number to show.

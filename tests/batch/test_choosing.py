@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 import scvdr
-from scvdr.batch.choosing import newest_versions
+from scvdr.batch.duplicates import newest_versions
 from tests.support.data import SAMPLE
 
 

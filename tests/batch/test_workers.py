@@ -7,8 +7,7 @@ import time
 import pytest
 from distributed import LocalCluster
 
-from scvdr.batch.runner import run_tasks
-from scvdr.batch.workers import open_executor
+from scvdr.batch.runner import open_executor, run_tasks
 from tests.support.command import run
 from tests.support.data import SAMPLE, refused
 

@@ -7,8 +7,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from scvdr.batch.account import Account
-from scvdr.batch.choosing import warn_of_index_gaps
+from scvdr.batch.duplicates import warn_of_index_gaps
+from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, run_tasks
 from scvdr.catalogs.database import Catalog, CatalogEntry, CatalogSource, Draft, StoredTrack
 from scvdr.catalogs.freshness import (
@@ -29,7 +29,7 @@ from scvdr.volumes.survey import Survey, VolumeInventory, survey
 
 
 @dataclass
-class CatalogReport(Account):
+class CatalogReport(JobReport):
     """What one run did. Each list holds the paths of products.
 
     Attributes:

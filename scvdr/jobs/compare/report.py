@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from scvdr.batch.account import Account
+from scvdr.batch.report import JobReport
 from scvdr.errors import Finding, plural
 from scvdr.pictures.report.page import Run
 
@@ -95,7 +95,7 @@ class ProductResult:
 
 
 @dataclass
-class Comparison(Account):
+class Comparison(JobReport):
     """The differences, what was explained, and what the verdict does not cover.
 
     Attributes:

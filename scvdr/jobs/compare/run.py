@@ -8,8 +8,8 @@ from collections.abc import Container, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
-from scvdr.batch.account import Account
-from scvdr.batch.choosing import choose
+from scvdr.batch.duplicates import choose
+from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Outcome, Progress, run_tasks
 from scvdr.errors import Finding, collect_warnings, warn
 from scvdr.jobs.compare.page import write_report
@@ -124,7 +124,7 @@ class _Side:
     @classmethod
     def of(cls, sources: Sources, wanted: _Wanted, result: Comparison) -> _Side:
         sources = listed(sources)
-        found, account = survey(sources), Account()
+        found, account = survey(sources), JobReport()
         products: dict[str, Product] = {}
         for product in choose(found, account, wanted.kinds, wanted.orbits):
             key = product.identity.disc_name if product.identity else product.name.upper()

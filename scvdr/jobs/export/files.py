@@ -6,14 +6,13 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 
-from scvdr.batch.account import OutputReport
-from scvdr.batch.runner import Progress, results_of
+from scvdr.batch.report import OutputReport
+from scvdr.batch.runner import Progress, results_of, run_sharing_files
 from scvdr.batch.selection import Chosen, Picked, Selection
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.jobs.export import provenance
 from scvdr.jobs.export.formats import FORMATS, Metadata
 from scvdr.jobs.export.report import ExportReport
-from scvdr.jobs.export.sharing import run_sharing_files
 from scvdr.jobs.export.targets import OTHER_KINDS, Target, agrees, distinct
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts

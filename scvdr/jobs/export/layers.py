@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from scvdr.batch.runner import Outcome, Progress, results_of
+from scvdr.batch.runner import Outcome, Progress, results_of, run_sharing_files
 from scvdr.batch.selection import Chosen, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, plural, warn
 from scvdr.jobs.export import provenance, shapes
@@ -15,7 +15,6 @@ from scvdr.jobs.export.formats import Metadata
 from scvdr.jobs.export.layer_formats import LAYER_FORMATS
 from scvdr.jobs.export.pieces import Piece, Pieces, make_piece
 from scvdr.jobs.export.report import ExportReport
-from scvdr.jobs.export.sharing import run_sharing_files
 from scvdr.jobs.export.targets import Target, agrees
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product

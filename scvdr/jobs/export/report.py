@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from scvdr.batch.account import OutputReport
+from scvdr.batch.report import OutputReport
 from scvdr.science.frames import VBF85
 
 

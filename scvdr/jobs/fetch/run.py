@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
-from scvdr.batch.account import OutputReport
+from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import ScvdrError, bad_request

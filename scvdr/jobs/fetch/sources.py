@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from scvdr.batch.account import Account
-from scvdr.batch.choosing import account_for
+from scvdr.batch.duplicates import account_for
+from scvdr.batch.report import JobReport
 from scvdr.batch.selection import Selection
 from scvdr.catalogs.database import is_catalog
 from scvdr.catalogs.query import statuses_of, survey_window
@@ -30,7 +30,7 @@ class Origin(NamedTuple):
     folder: Path
 
 
-def origins(source: Source, folder: Path, selection: Selection, account: Account) -> list[Origin]:
+def origins(source: Source, folder: Path, selection: Selection, account: JobReport) -> list[Origin]:
     """One volume or bundle goes into `folder` itself, and several into a folder each."""
     node = locate(source)
     choice = Choice(selection.kinds, selection.orbits)
@@ -55,7 +55,7 @@ def origins(source: Source, folder: Path, selection: Selection, account: Account
 
 
 def _catalogued(
-    catalog: Source, selection: Selection, folder: Path, account: Account
+    catalog: Source, selection: Selection, folder: Path, account: JobReport
 ) -> Iterator[Origin]:
     """Each volume gets its folder, even if only one is met, so that later runs can add others."""
     with statuses_of(catalog, selection.kinds, selection.orbits) as standings:
@@ -74,7 +74,7 @@ def _volume_of(product: Product) -> Volume:
 
 
 def _surveyed(
-    found: Survey, top: Volume, choice: Choice, folder: Path, account: Account
+    found: Survey, top: Volume, choice: Choice, folder: Path, account: JobReport
 ) -> Iterator[Origin]:
     """Anything else, such as a folder of images, has to be walked."""
     if not (found.volumes or found.unread):

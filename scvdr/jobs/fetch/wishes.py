@@ -7,8 +7,8 @@ from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scvdr.batch.account import Account
-from scvdr.batch.choosing import account_for
+from scvdr.batch.duplicates import account_for
+from scvdr.batch.report import JobReport
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.products.product import Product
@@ -58,7 +58,7 @@ class Wishes(NamedTuple):
     others: list[Node]
 
 
-def wishes_for(volume: Volume, choice: Choice, account: Account) -> Wishes:
+def wishes_for(volume: Volume, choice: Choice, account: JobReport) -> Wishes:
     """By the index where there is one, and else by the folders of the chosen orbits."""
     if volume.indexed_products is None or volume.index is None:
         return _from_folders(volume, choice, account)
@@ -87,7 +87,7 @@ def _needed_by(volume: Volume, paths: list[Parts]) -> list[Node]:
     return [file for names in wanted if (file := volume.root.find(*names))]
 
 
-def _all_beside_the_data(root: Node, account: Account) -> Iterator[Node]:
+def _all_beside_the_data(root: Node, account: JobReport) -> Iterator[Node]:
     if refusal := root.store.refusal_to_list(root.parts):
         account.passed_over.append(f"{refusal}, so documents there may not have been fetched")
     for child in root.children():
@@ -98,7 +98,7 @@ def _all_beside_the_data(root: Node, account: Account) -> Iterator[Node]:
                 yield child
 
 
-def _from_folders(volume: Volume, choice: Choice, account: Account) -> Wishes:
+def _from_folders(volume: Volume, choice: Choice, account: JobReport) -> Wishes:
     found = Survey(inventories_of(volume, choice.orbits))
     account_for(found, account, choice.kinds, choice.orbits)
     account.passed_over.clear()  # a mirror takes images and other objects as they are

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from scvdr.batch.account import OutputReport
+from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Selection
 from scvdr.errors import Finding, bad_request, error, warn

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from scvdr.batch.account import Account
 from scvdr.batch.outputs import new_result
+from scvdr.batch.report import JobReport
 from scvdr.errors import bad_request, plural, unknown_name
 from scvdr.extras import require
 from scvdr.table.serialize import csv_cell
@@ -39,7 +39,7 @@ class Group:
 
 
 @dataclass(repr=False)
-class Summary(Account):
+class Summary(JobReport):
     """Physical properties, with a row for each polygon. It is true if nothing failed.
 
     ``summary["plains"]`` gives the row with that name, and ``summary[0]`` the first.

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from scvdr.batch.account import Account
+from scvdr.batch.report import JobReport
 from scvdr.errors import Finding, ScvdrError, collect_warnings, plural, warn
 from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds4.inventory import identify_label
@@ -20,7 +20,7 @@ from scvdr.volumes.volume import select
 
 def choose(
     sources: Sources | Survey,
-    account: Account,
+    account: JobReport,
     kind: str | Iterable[str] | None = None,
     orbits: Orbits | None = None,
 ) -> list[Product]:
@@ -46,7 +46,7 @@ def choose(
 
 
 def account_for(
-    found: Survey, account: Account, kinds: list[str] | None, orbits: Orbits | None
+    found: Survey, account: JobReport, kinds: list[str] | None, orbits: Orbits | None
 ) -> None:
     """Note what a survey left unread or passed over, unless its name is outside the selection."""
     names = kinds and {kind_named(name).name for name in kinds}
@@ -142,7 +142,7 @@ def _current(copies: list[Product]) -> list[Product]:
     return current
 
 
-def _best_copy(copies: list[Product], account: Account) -> Product:
+def _best_copy(copies: list[Product], account: JobReport) -> Product:
     """Return the soundest copy. Discs share G-matrix files, and people keep several rips."""
     looks = [_look_at(product) for product in copies]
     best = max(looks, key=lambda look: (look.rank, identify(look.product.name) is not None))

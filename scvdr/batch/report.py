@@ -8,7 +8,7 @@ from scvdr.errors import Finding, warn
 
 
 @dataclass(kw_only=True)
-class Account:
+class JobReport:
     """What a job did not take in.
 
     `failures` looked like data or a disc, but were not read. `passed_over` names the labelled
@@ -35,7 +35,7 @@ class Account:
 
 
 @dataclass
-class OutputReport(Account):
+class OutputReport(JobReport):
     """Files `written`, files `skipped` as finished, and products left `empty`."""
 
     written: list[Path] = field(default_factory=list)
