@@ -13,7 +13,7 @@ from scvdr.errors import plural
 
 if TYPE_CHECKING:
     from scvdr.batch.selection import Criteria
-    from scvdr.pictures.account import PictureAccount
+    from scvdr.plotting.figures import PictureReport
     from scvdr.sources import Sources
 
 
@@ -55,7 +55,7 @@ def map_command(
       scvdr map sample_volumes/MG_2101 --kind ANF --column rms_slope --box 340,0,20,40 -o slope.png
     """
     from scvdr.jobs.maps import bin_footprints
-    from scvdr.pictures.maps import check_map_path
+    from scvdr.plotting.maps import check_map_path
 
     check_map_path(output)
     with options.batch(jobs, scheduler) as batch:
@@ -95,7 +95,7 @@ def plot(
       scvdr plot sample_volumes/MG_2101 ANF00376.1 -o scattering.png
     """
     from scvdr.jobs.plots import draw
-    from scvdr.pictures.figures import check_picture_path, save
+    from scvdr.plotting.figures import check_picture_path, save
 
     check_picture_path(output)
     with options.batch(jobs, scheduler) as batch:
@@ -116,7 +116,7 @@ def _subject(words: tuple[str, ...]) -> Sources:
     return words if is_source else options.open_subject(first, second)
 
 
-def _report(account: PictureAccount, output: str, counts: dict[str, int], as_json: bool) -> None:
+def _report(account: PictureReport, output: str, counts: dict[str, int], as_json: bool) -> None:
     """The last line, and the exit code. The job has warned of each failure already."""
     suggest_salvage(account.failures)
     for name in account.passed_over:

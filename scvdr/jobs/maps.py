@@ -14,11 +14,10 @@ from scvdr.batch.selection import Criteria, Moment, RegionSource, Selection
 from scvdr.errors import Finding, bad_request, error, warn
 from scvdr.geo.areas import PLANET
 from scvdr.magellan.kinds import Orbits, kind_named
-from scvdr.pictures import figures
-from scvdr.pictures.account import PictureAccount
-from scvdr.pictures.charts import view_of
-from scvdr.pictures.grid import Binned, Grid, Totals
-from scvdr.pictures.maps import Map
+from scvdr.plotting import figures
+from scvdr.plotting.figures import PictureReport
+from scvdr.plotting.maps import Binned, Map, MapGrid, Totals
+from scvdr.plotting.product_plots import view_of
 from scvdr.products.product import Product
 from scvdr.science.fitting import FITTED_KIND, is_fitted
 from scvdr.science.flags import FlagCounts
@@ -85,10 +84,10 @@ def bin_footprints(
         where=where, flagged=flagged, frame=frame,
     )  # fmt: skip
     selection = _selection(criteria, kind, column, law)
-    grid = Grid(selection.bounds, resolution)
+    grid = MapGrid(selection.bounds, resolution)
     if not 1e-6 <= resolution <= 180 or math.prod(grid.shape) > MAX_CELLS:
         raise bad_request(f"the resolution must be positive and give at most {MAX_CELLS:,} cells")
-    account, totals, laws = PictureAccount(frame=selection.frame), Totals(grid), _Laws()
+    account, totals, laws = PictureReport(frame=selection.frame), Totals(grid), _Laws()
     products = selection.products(sources, account, newest=True)
     task = _Task(selection, grid, column, item, law if kind == "NFF" else None, salvage)
     label, is_synthetic = column, False
@@ -162,7 +161,7 @@ class _Task:
     """Bins one product. `law` is an NFF's; an ANF's is the selection's."""
 
     selection: Selection
-    grid: Grid
+    grid: MapGrid
     column: str
     item: int | None
     law: str | None

@@ -11,12 +11,17 @@ from typing import Unpack
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import bad_request, plural
-from scvdr.pictures import figures
-from scvdr.pictures.account import PictureAccount
-from scvdr.pictures.coverage import Track, coverage_figure
-from scvdr.pictures.figures import Figure
-from scvdr.pictures.looks import LOOKS, product_figure
-from scvdr.pictures.region import Sample, absent_panels, page_columns, region_figure
+from scvdr.plotting import figures
+from scvdr.plotting.figures import Figure, PictureReport
+from scvdr.plotting.product_plots import LOOKS, product_figure
+from scvdr.plotting.region_plots import (
+    DrawnTrack,
+    Sample,
+    absent_panels,
+    coverage_figure,
+    page_columns,
+    region_figure,
+)
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.footprints import has_footprints
@@ -28,7 +33,7 @@ _MOST_POINTS = 300_000  # more take long to draw, and look no different
 
 
 @dataclass
-class Plot(PictureAccount):
+class Plot(PictureReport):
     """A figure, and the number of `footprints` behind it."""
 
     figure: Figure = None
@@ -172,7 +177,7 @@ class _Task:
         kind, is_page = product.kind or "", self.selection.has_place
         columns = page_columns(kind) if is_page else []
         table, flags = self.selection.pick(product, salvage=self.salvage, also=columns)
-        sample = Sample.of(kind, table) if is_page else Sample(Track.of(kind, table))
+        sample = Sample.of(kind, table) if is_page else Sample(DrawnTrack.of(kind, table))
         is_synthetic, unusable = figures.is_synthetic(product), len(table) - sample.track.count
         return _Part(sample, product.orbit, product.volume_id, is_synthetic, flags, unusable)
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from scvdr.jobs.check.report import CheckReport
-from scvdr.pictures.report.checked import CheckedProduct, write_check_page
-from scvdr.pictures.report.page import Run
+from scvdr.plotting.html import CheckedProduct, Run, write_check_page
 from scvdr.products.product import Product
 
 

@@ -6,8 +6,7 @@ from typing import Any
 from scvdr.errors import Finding, plural
 from scvdr.jobs.check.manifest import ManifestResult
 from scvdr.jobs.check.physics import IdentityResult, Physics
-from scvdr.pictures.report.checked import CheckedProduct
-from scvdr.pictures.report.page import Run
+from scvdr.plotting.html import CheckedProduct, Run
 
 
 @dataclass

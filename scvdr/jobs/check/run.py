@@ -19,7 +19,7 @@ from scvdr.jobs.check.physics import Physics
 from scvdr.jobs.check.relations import check_g_matrices, check_orbits
 from scvdr.jobs.check.report import CheckReport
 from scvdr.jobs.check.volumes import check_volume
-from scvdr.pictures.report.page import Run, check_target
+from scvdr.plotting.html import Run, check_target
 from scvdr.products.product import Product
 from scvdr.storage.locate import Source
 from scvdr.volumes.bundle import check_bundle

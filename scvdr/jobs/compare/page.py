@@ -5,8 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from scvdr.jobs.compare.report import Comparison, Difference
-from scvdr.pictures.report.grid import Look, make_grid
-from scvdr.pictures.report.page import varied, write_page
+from scvdr.plotting.html import Look, make_grid, varied, write_page
 
 _LOOKS: dict[str, Look] = {
     "faithful": "good",

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from scvdr.batch.report import JobReport
 from scvdr.errors import Finding, plural
-from scvdr.pictures.report.page import Run
+from scvdr.plotting.html import Run
 
 SHOWN_OF_A_KIND = 5
 # After so many differences of one code, each further product keeps only its first.

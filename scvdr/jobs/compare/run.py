@@ -26,7 +26,7 @@ from scvdr.jobs.compare.report import (
 from scvdr.jobs.compare.volumes import compare_other_files
 from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds4.inventory import Identifier
-from scvdr.pictures.report.page import Run, check_target
+from scvdr.plotting.html import Run, check_target
 from scvdr.products.product import Product
 from scvdr.volumes.bundle import check_bundle, is_bundle, structure_files
 from scvdr.volumes.survey import Sources, Survey, listed, name_of, survey

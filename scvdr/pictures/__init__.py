@@ -1,1 +1,0 @@
-"""Figures and reports, made from tables and results."""
