@@ -19,7 +19,7 @@ from benchmarks.harness import (
     run,
     seconds_reported,
 )
-from scvdr.jobs.sample.files import build_file
+from scvdr.jobs.sample.run import build_file
 from scvdr.pds3.label import parse_label
 from scvdr.records.codec import parse_records, record_struct
 

@@ -8,7 +8,7 @@ from scvdr.version import VERSION as __version__
 if TYPE_CHECKING:
     from scvdr import views
     from scvdr.errors import Finding, ScvdrError, ScvdrWarning
-    from scvdr.jobs.catalog.run import catalog
+    from scvdr.jobs.catalog import catalog
     from scvdr.jobs.check.run import check
     from scvdr.jobs.compare.run import compare
     from scvdr.jobs.export.run import export
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from scvdr.jobs.fetch.run import fetch
     from scvdr.jobs.load import load
     from scvdr.jobs.manifest import manifest
-    from scvdr.jobs.maps import bin_footprints
+    from scvdr.jobs.map import bin_footprints
     from scvdr.jobs.migrate.run import migrate
-    from scvdr.jobs.mount.run import mount
-    from scvdr.jobs.plots import plot
+    from scvdr.jobs.mount import mount
+    from scvdr.jobs.plot import plot
     from scvdr.jobs.repair.run import repair
     from scvdr.jobs.sample.run import write_sample
     from scvdr.jobs.summarize.run import summarize
@@ -43,8 +43,8 @@ _HOMES = {
     "SteeringCoefficients": "science.sister_products",
     "Table": "table.table",
     "Volume": "volumes.volume",
-    "bin_footprints": "jobs.maps",
-    "catalog": "jobs.catalog.run",
+    "bin_footprints": "jobs.map",
+    "catalog": "jobs.catalog",
     "check": "jobs.check.run",
     "compare": "jobs.compare.run",
     "export": "jobs.export.run",
@@ -53,9 +53,9 @@ _HOMES = {
     "load": "jobs.load",
     "manifest": "jobs.manifest",
     "migrate": "jobs.migrate.run",
-    "mount": "jobs.mount.run",
+    "mount": "jobs.mount",
     "open": "sources",
-    "plot": "jobs.plots",
+    "plot": "jobs.plot",
     "repair": "jobs.repair.run",
     "summarize": "jobs.summarize.run",
     "tdb_to_utc": "magellan.time",

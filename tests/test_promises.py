@@ -16,9 +16,8 @@ from pyogrio import read_arrow
 import scvdr
 from scvdr.catalogs.database import ENTRIES, SOURCES, catalog_at, new_catalog, open_catalog
 from scvdr.errors import collect_warnings
-from scvdr.jobs.export import provenance
-from scvdr.jobs.export.formats import FORMATS
-from scvdr.jobs.export.layer_formats import LAYER_FORMATS
+from scvdr.jobs.export import resume
+from scvdr.jobs.export.formats import FORMATS, LAYER_FORMATS
 from tests.support.bundles import RELEASED
 from tests.support.command import json_lines
 from tests.support.data import ROOT, SAMPLE, bits, contents, files_of
@@ -149,9 +148,9 @@ def test_an_export_is_known_as_finished_and_as_ours(tmp_path, monkeypatch, name)
     source, format, options = EXPORTS[name]
     out = shutil.copytree(SECOND / "exports" / name, tmp_path / "out")
 
-    monkeypatch.setattr(provenance, "VERSION", "0.2.0")
+    monkeypatch.setattr(resume, "VERSION", "0.2.0")
     same = scvdr.export(source, out, format=format, **options)
-    monkeypatch.setattr(provenance, "VERSION", "99.0.0")
+    monkeypatch.setattr(resume, "VERSION", "99.0.0")
     later = scvdr.export(source, out, format=format, **options)
 
     assert (len(same.skipped), same.written) == (1, [])

@@ -54,7 +54,7 @@ def map_command(
       scvdr map sample_volumes/MG_2101 --kind EDF --column EMISSIVITY -o emissivity.tif
       scvdr map sample_volumes/MG_2101 --kind ANF --column rms_slope --box 340,0,20,40 -o slope.png
     """
-    from scvdr.jobs.maps import bin_footprints
+    from scvdr.jobs.map import bin_footprints
     from scvdr.plotting.maps import check_map_path
 
     check_map_path(output)
@@ -94,7 +94,7 @@ def plot(
       scvdr plot sample_volumes/MG_2101 --near 0,20,1500 -o region.pdf
       scvdr plot sample_volumes/MG_2101 ANF00376.1 -o scattering.png
     """
-    from scvdr.jobs.plots import draw
+    from scvdr.jobs.plot import draw
     from scvdr.plotting.figures import check_picture_path, save
 
     check_picture_path(output)

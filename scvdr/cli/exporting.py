@@ -12,7 +12,7 @@ from scvdr.cli.output import note, say, say_json, say_table, say_written, sugges
 from scvdr.errors import plural
 
 if TYPE_CHECKING:
-    from scvdr.jobs.summarize.summary import Group, Row, Summary
+    from scvdr.jobs.summarize.summary import KindColumns, Row, Summary
 
 _LAWS = "hagfors, gaussian or exponential"
 _LAYER_FORMATS = ("gpkg", "geoparquet")
@@ -131,7 +131,7 @@ def _say_summary(summary: Summary, output: str | None) -> None:
     say(f"{rows}, as mean +- standard deviation, above the range{rest}.")
 
 
-def _lines(row: Row, group: Group) -> Iterator[list[Any]]:
+def _lines(row: Row, group: KindColumns) -> Iterator[list[Any]]:
     """A polygon's means, and their ranges beneath."""
 
     def pair(quantity: str, first: str, joint: str, second: str) -> str:

@@ -12,7 +12,7 @@ from scvdr.errors import ScvdrError, plural
 
 if TYPE_CHECKING:
     from scvdr.batch.report import JobReport
-    from scvdr.jobs.listing import Listing
+    from scvdr.jobs.ls import Listing
 
 
 @click.command()
@@ -34,7 +34,7 @@ def ls(
       scvdr ls sample_volumes/MG_2101 --kind ANF --orbits 376-377
       scvdr ls sample_volumes/MG_2101 --near 0,10,300
     """
-    from scvdr.jobs.listing import list_products
+    from scvdr.jobs.ls import list_products
 
     with options.batch(jobs, scheduler) as batch:
         listing = list_products(sources, **batch, **criteria)
@@ -92,7 +92,7 @@ def catalog(
     Example:
       scvdr catalog sample_volumes -o magellan.gpkg
     """
-    from scvdr.jobs.catalog.run import catalog
+    from scvdr.jobs.catalog import catalog
 
     with options.batch(jobs, scheduler) as batch:
         report = catalog(sources, output, **batch)

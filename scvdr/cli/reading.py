@@ -38,7 +38,7 @@ def info(source: str, product: str | None, descriptions: bool, as_json: bool) ->
       scvdr info sample_volumes/MG_2101 ANF00376.1
     """
     from scvdr.batch.report import JobReport
-    from scvdr.jobs.describe import describe_product, describe_volume
+    from scvdr.jobs.info import describe_product, describe_volume
     from scvdr.volumes.volume import Volume
 
     subject = options.open_subject(source, product)

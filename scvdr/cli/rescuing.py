@@ -119,7 +119,7 @@ def mount(source: str, folder: str, lower: bool) -> None:
     Example:
       scvdr mount MG_2101.iso disc
     """
-    from scvdr.jobs.mount.run import mount
+    from scvdr.jobs.mount import mount
 
     mount(source, folder, lower=lower, on_ready=lambda: note(f"mounted {folder}; Ctrl-C unmounts"))
 

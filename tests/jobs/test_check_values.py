@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scvdr
-from scvdr.jobs.check import scanning
+from scvdr.jobs.check import values as scanning
 from scvdr.magellan.rules import SYNC_CODE
 from scvdr.records.decode import Rows, decode
 from scvdr.table.layout import Encoding, Field, Layout

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scvdr
-from scvdr.jobs.sample.files import build_file
+from scvdr.jobs.sample.run import build_file
 from scvdr.magellan.kinds import KINDS, Identity
 from tests.support import strategies
 from tests.support.command import json_lines, run

@@ -5,7 +5,7 @@ import pyproj
 import pytest
 import shapely
 
-from scvdr.jobs.export.shapes import ellipses
+from scvdr.jobs.export.ellipses import ellipses
 from scvdr.science.frames import direction_of
 
 VENUS = pyproj.Geod(a=6051, f=0)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import scvdr
-from scvdr.jobs.sample.files import build_file
+from scvdr.jobs.sample.run import build_file
 from scvdr.science.invariants import IDENTITIES
 from tests.support.command import json_lines, run
 from tests.support.data import (

@@ -122,7 +122,7 @@ def test_real_radiometry_across_longitude_180():
 
 
 def test_too_many_points_are_thinned_and_the_caption_says_so(monkeypatch):
-    monkeypatch.setattr("scvdr.jobs.plots._MOST_POINTS", 400)
+    monkeypatch.setattr("scvdr.jobs.plot._MOST_POINTS", 400)
 
     figure = scvdr.plot(SAMPLE, kind="EDF")
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scvdr
-from scvdr.jobs.sample.files import build_file
+from scvdr.jobs.sample.run import build_file
 from scvdr.magellan.kinds import KINDS, Identity
 from scvdr.records.codec import parse_records, record_struct
 from tests.support import strategies

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import scvdr
 from scvdr.errors import collect_warnings
-from scvdr.jobs.repair.rebuilding import rebuild
-from scvdr.jobs.repair.rips import MergedRips
+from scvdr.jobs.repair.directories import rebuild
+from scvdr.jobs.repair.inputs import MergedRips
 from scvdr.products.identify import product_at
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Track

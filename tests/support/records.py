@@ -2,7 +2,7 @@
 
 import struct
 
-from scvdr.jobs.sample.files import build_file
+from scvdr.jobs.sample.run import build_file
 from scvdr.magellan.kinds import KINDS, identify
 from scvdr.magellan.layouts import builtin_layout
 

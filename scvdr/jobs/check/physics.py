@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -12,12 +12,28 @@ from typing import Any
 import numpy as np
 
 from scvdr.errors import Finding, plural
-from scvdr.jobs.check.image_bins import BinEvidence, weigh_bins
-from scvdr.jobs.check.values_met import ValuesMet
-from scvdr.science.invariants import IDENTITIES, PIXEL_SUM, FieldIdentity, Subject, UntestableError
+from scvdr.magellan.rules import BIN_COLUMNS, FLAG_COLUMNS, LAW_ID
+from scvdr.science.invariants import (
+    IDENTITIES,
+    PIXEL_SUM,
+    FieldIdentity,
+    Subject,
+    UntestableError,
+    sums,
+)
 from scvdr.table.layout import Array
+from scvdr.table.ragged import Ragged
+from scvdr.table.table import Table
 
 _ORDER = {identity.name: number for number, identity in enumerate(IDENTITIES)}
+
+# Real data may break an identity now and then, but a wrong layout breaks it nearly always.
+_STRAY_SHARE = 0.05
+_COLUMNS = f"{', '.join(BIN_COLUMNS[:-1])} and {BIN_COLUMNS[-1]}"
+
+# A misread column can have another value in every record of the archive.
+_MOST_KEPT, _MOST_SHOWN = 256, 8
+_OTHERS = "others"
 
 
 @dataclass(frozen=True)
@@ -190,3 +206,153 @@ def _amount(miss: float, unit: str) -> str:
 
 def _row(name: str, kind: str, tested: str, failed: str, worst: str, allowed: str) -> str:
     return f"{name:21}  {kind:4}  {tested:>10}  {failed:>10}  {worst:>13}  {allowed:>7}"
+
+
+@dataclass(frozen=True)
+class BinEvidence:
+    """Counts of records and of files, which add up with `+`.
+
+    Only a record with pixels in two or more bins can tell one layout from another.
+    """
+
+    records: int = 0
+    agreeing: int = 0
+    synthetic: int = 0
+    files_against: int = 0
+    files_parallel: int = 0
+    files_literal: int = 0
+    files_unread: int = 0
+
+    def __add__(self, other: BinEvidence) -> BinEvidence:
+        return BinEvidence(*map(sum, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    @property
+    def is_confirmed(self) -> bool | None:
+        """None if no record could tell."""
+        if not self.records:
+            return None
+        return not self.files_against and self.agreeing >= (1 - _STRAY_SHARE) * self.records
+
+    @property
+    def verdict(self) -> list[str]:
+        """In plain sentences."""
+        count = f"{self.agreeing:,} of {plural(self.records, 'SIF and OIF record')}"
+        evidence = f"the pixels of the angle bins add up to the histogram's in {count}"
+        if self.is_confirmed is None:
+            sentences = [
+                "The inferred SIF layout was not tested: "
+                "no SIF or OIF record with pixels in several angle bins was read."
+            ]
+        elif self.is_confirmed:
+            sentences = [f"The inferred SIF layout is confirmed: {evidence}."]
+        else:
+            sentences = [f"The inferred SIF layout is not confirmed: {evidence}.", *self._doubts()]
+        if self.is_confirmed and self.synthetic == self.records:
+            sentences.append("These records are synthetic, so this says nothing of the real discs.")
+        if self.files_unread:
+            unread = plural(self.files_unread, "SIF or OIF file")
+            sentences.append(f"This leaves out {unread} that could not be read.")
+        return sentences
+
+    def _doubts(self) -> list[str]:
+        doubts = []
+        if self.files_parallel:
+            files = plural(self.files_parallel, "file")
+            doubts.append(f"In {files} they add up if the bins are read as three parallel arrays.")
+        if self.files_literal:
+            files = plural(self.files_literal, "file")
+            doubts.append(f"In {files} the records have room for one bin only.")
+        return [*doubts, f"Do not trust {_COLUMNS} in the files that fail pixel-sum."]
+
+
+def weigh_bins(subject: Subject) -> BinEvidence:
+    """What one SIF or OIF says of the layout."""
+    pixels, stated = subject.arrays(BIN_COLUMNS[1]), subject.numbers("NUMBER_OF_ANGLES_IN_IR_BINS")
+    total = subject.totals("HISTOGRAM_OF_PIXEL_VALUES")
+    can_tell, has_all_bins = (stated > 1) & (total > 0), pixels.counts == stated
+    records = int(can_tell.sum())
+
+    def agreeing(counted: Array) -> int:
+        return int((can_tell & has_all_bins & (counted == total)).sum())
+
+    agreed = agreeing(subject.totals(BIN_COLUMNS[1]))
+    is_against = agreed < records / 2
+    is_literal = is_against and not has_all_bins.all()
+    is_parallel = (
+        is_against and not is_literal and agreeing(sums(_as_parallel(subject))) > records / 2
+    )
+    is_synthetic = subject.product.keywords.get("DATA_ORIGIN") == "SYNTHETIC"
+    return BinEvidence(records, agreed, records * is_synthetic, is_against, is_parallel, is_literal)
+
+
+def _as_parallel(subject: Subject) -> Ragged:
+    """NUMBER_OF_PIXELS as it would be if each of the three columns were stored in one piece."""
+    columns = [subject.arrays(name) for name in BIN_COLUMNS]
+    offsets, counts = columns[0].offsets, columns[0].counts
+    if any(column.dtype.itemsize != 4 for column in columns):
+        return columns[1]
+    words = np.stack([column.values.view(np.uint32) for column in columns], axis=1).reshape(-1)
+    middle_thirds: Array = np.repeat(2 * offsets[:-1] + counts, counts) + np.arange(offsets[-1])
+    return Ragged(words[middle_thirds], offsets)
+
+
+class ValuesMet:
+    """How often each value was met. Beyond 256 values of a column, the rest count as "others"."""
+
+    def __init__(self) -> None:
+        self._counts: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+
+    @property
+    def law_ids(self) -> dict[str, int]:
+        """The number of fits under each ``SCATTERING_LAW_ID``."""
+        return dict(self._counts.get(("NFF", LAW_ID), Counter()).most_common())
+
+    @property
+    def flag_values(self) -> dict[str, dict[str, int]]:
+        """For each column, as in ``"ANF FLAG_FIELDS"``, the count of each hexadecimal value."""
+        return {
+            f"{kind} {column}": dict(counts.most_common())
+            for (kind, column), counts in sorted(self._counts.items())
+            if column != LAW_ID and counts
+        }
+
+    def note(self, kind: str, table: Table) -> None:
+        """Count the values of one table."""
+        laws = (LAW_ID,) if kind == "NFF" else ()
+        for name in filter(table.__contains__, (*laws, *FLAG_COLUMNS.get(kind, ()))):
+            column = table[name]
+            values = column.values if isinstance(column, Ragged) else column
+            values = values.compressed() if np.ma.isMaskedArray(values) else values
+            distinct, counts = (each.tolist() for each in np.unique(values, return_counts=True))
+            self._count((kind, name), zip(map(_spelt, distinct), counts, strict=True))
+
+    def add(self, other: ValuesMet) -> None:
+        """Take in the counts of other tables."""
+        for key, counts in other._counts.items():
+            self._count(key, counts.items())
+
+    def lines(self) -> Iterator[str]:
+        """The commonest values of each column."""
+        if self.law_ids:
+            yield f"Law ids met: {_listed({repr(k): n for k, n in self.law_ids.items()})}"
+        for column, counts in self.flag_values.items():
+            yield f"Flag values met in {column}: {_listed(counts)}"
+
+    def as_json(self) -> dict[str, Any]:
+        """All the counts, as plain data."""
+        return {"law_ids": self.law_ids, "flag_values": self.flag_values}
+
+    def _count(self, key: tuple[str, str], found: Iterable[tuple[str, int]]) -> None:
+        counts = self._counts[key]
+        for value, count in found:
+            counts[value if value in counts or len(counts) < _MOST_KEPT else _OTHERS] += count
+
+
+def _spelt(value: object) -> str:
+    return f"0x{value % 2**32:02X}" if isinstance(value, int) else str(value)
+
+
+def _listed(counts: Mapping[str, int]) -> str:
+    shown = [f"{value} ({count:,})" for value, count in counts.items()]
+    more = len(shown) - _MOST_SHOWN
+    return ", ".join(shown[:_MOST_SHOWN]) + (f" and {more:,} more (see --json)" if more > 0 else "")

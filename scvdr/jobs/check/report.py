@@ -1,12 +1,17 @@
 """What `check` found, and its verdict."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from scvdr.errors import Finding, plural
 from scvdr.jobs.check.manifest import ManifestResult
 from scvdr.jobs.check.physics import IdentityResult, Physics
-from scvdr.plotting.html import CheckedProduct, Run
+from scvdr.plotting.html import CheckedProduct, Run, write_check_page
+from scvdr.products.product import Product
 
 
 @dataclass
@@ -101,3 +106,36 @@ class CheckReport:
 
     def __bool__(self) -> bool:
         return self.ok
+
+
+def states_of(
+    products: Iterable[Product], report: CheckReport, md5s: Mapping[str, str]
+) -> list[CheckedProduct]:
+    """Each product with the worst that was found in its label or its data file."""
+    states = {_stem(finding.path): "warnings" for finding in report.findings}
+    states |= {_stem(finding.path): "errors" for finding in report.errors}
+    missing = set(report.unreached)
+    return [
+        CheckedProduct(
+            each.name,
+            each.path,
+            each.kind,
+            each.orbit,
+            "missing" if each.path in missing else states.get(_stem(each.path), "clean"),
+            md5s.get(each.path),
+        )
+        for each in products
+    ]
+
+
+def write_report(report: CheckReport, run: Run, path: Path) -> None:
+    physics = list(report.physics.lines()) if report.physics else []
+    write_check_page(
+        path, run, report.verdict, report.ok, report.findings, report.results, report.left_out,
+        physics,
+    )  # fmt: skip
+
+
+def _stem(path: str) -> str:
+    """What the paths of a label and of its data file have in common."""
+    return (path.rpartition(".")[0] or path).upper()

@@ -12,13 +12,11 @@ from itertools import islice
 from scvdr.batch.runner import Outcome, Progress, run_tasks
 from scvdr.codes import Trait
 from scvdr.errors import Finding, Severity, collect_warnings
-from scvdr.jobs.check.inspection import Inspection, inspect
 from scvdr.jobs.check.manifest import ManifestCheck
-from scvdr.jobs.check.page import states_of, write_report
 from scvdr.jobs.check.physics import Physics
-from scvdr.jobs.check.relations import check_g_matrices, check_orbits
-from scvdr.jobs.check.report import CheckReport
-from scvdr.jobs.check.volumes import check_volume
+from scvdr.jobs.check.product import Inspection, inspect
+from scvdr.jobs.check.report import CheckReport, states_of, write_report
+from scvdr.jobs.check.volume import check_g_matrices, check_orbits, check_volume
 from scvdr.plotting.html import Run, check_target
 from scvdr.products.product import Product
 from scvdr.storage.locate import Source

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 from scvdr.batch.report import JobReport
 from scvdr.errors import Finding, plural
-from scvdr.plotting.html import Run
+from scvdr.plotting.html import Look, Run, make_grid, varied, write_page
 
 SHOWN_OF_A_KIND = 5
 # After so many differences of one code, each further product keeps only its first.
@@ -27,6 +28,44 @@ UNREADABLE = "unreadable files"
 _NAMED_IN_VERDICT = (NO_TABLES, EMPTY, UNREADABLE)
 
 State = Literal["faithful", "different", "missing", "extra", "not compared"]
+
+_LOOKS: dict[str, Look] = {
+    "faithful": "good",
+    "different": "bad",
+    "missing": "gone",
+    "extra": "doubt",
+    "not compared": "idle",
+}
+_CAUSES = {
+    "value": "Values differ",
+    "padding-for-data": "Padding stands where data should",
+    "data-in-padding": "Data stands where padding should",
+    "length": "Arrays hold another number of values",
+    "lost-record": "Records are lost",
+    "extra-record": "Records were added",
+    "reordered-record": "Records have moved",
+    "field": "Fields are on one side only",
+    "table": "Tables are on one side only",
+    "product": "Products are on one side only",
+    "name": "New names belong to other fields",
+    "unit": "Units differ",
+    "undeclared-padding": "Padding is not declared",
+    "lost-constant": "Special values pass as data",
+    "constant-hides-data": "Special constants hide real values",
+    "label": "The labels disagree",
+    "keyword": "The SFDU keywords differ",
+    "file": "The volumes' other files differ",
+    "unreadable": "Files cannot be read",
+    "checksum": "Files do not have the checksums in their labels",
+    "file-size": "Files do not have the sizes in their labels",
+    "missing-file": "Files are missing",
+    "missing-bundle": "The bundle has no label",
+    "missing-collection": "Collections have no label",
+    "missing-product": "Inventories list products that are not there",
+    "not-in-inventory": "Members are missing from their inventories",
+    "duplicate-identifier": "Identifiers are used twice",
+    "bad-inventory": "Inventories are faulty",
+}
 
 
 @dataclass(frozen=True)
@@ -207,3 +246,29 @@ def _in_brief(sort: str, names: set[str]) -> str:
         return f"{sort} ({len(names):,})"
     first = [name.rpartition("/")[2] for name in sorted(names)[:3]]
     return f"{sort} ({len(names):,}: {', '.join(first)}{', ...' if len(names) > 3 else ''})"
+
+
+def write_report(result: Comparison, path: Path) -> None:
+    by_code: dict[str, list[Difference]] = {}
+    for difference in result.differences:
+        by_code.setdefault(difference.code, []).append(difference)
+    causes = [
+        (code, _CAUSES.get(code, "Other faults"), result.counts[code], varied(found, _sort_of))
+        for code, found in sorted(by_code.items())
+    ]
+    write_page(
+        path,
+        "compare.html",
+        run=result.run,
+        headline=result.headline,
+        look="good" if result.faithful else "bad" if result.values_compared else "idle",
+        verdict=result.verdict,
+        grid=make_grid(result.results, _LOOKS),
+        causes=causes,
+        result=result,
+    )
+
+
+def _sort_of(difference: Difference) -> tuple[str | None, ...]:
+    """Alike are the differences in one field of one kind of product."""
+    return difference.product[:3].upper(), difference.table, difference.field

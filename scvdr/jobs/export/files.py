@@ -10,10 +10,20 @@ from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_sharing_files
 from scvdr.batch.selection import Chosen, Picked, Selection
 from scvdr.errors import Finding, ScvdrError, warn
-from scvdr.jobs.export import provenance
 from scvdr.jobs.export.formats import FORMATS, Metadata
 from scvdr.jobs.export.report import ExportReport
-from scvdr.jobs.export.targets import OTHER_KINDS, Target, agrees, distinct
+from scvdr.jobs.export.resume import (
+    OTHER_KINDS,
+    Target,
+    agrees,
+    cautions_of,
+    checksums_of,
+    distinct,
+    noting_warnings,
+    origin_of,
+    recall_cautions,
+    request_of,
+)
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.storage.names import safe_name
@@ -80,24 +90,24 @@ class FileExport:
         self, product: Product, name: str | None, target: Target, report: OutputReport
     ) -> FlagCounts:
         title = product.name if name is None else f"{product.name}:{name}"
-        wanted = provenance.request_of(self.selection, self.salvage)
-        wanted |= provenance.origin_of(product, name)
+        wanted = request_of(self.selection, self.salvage)
+        wanted |= origin_of(product, name)
         if agrees(earlier := target.earlier(), wanted):
             if earlier["records"]:
                 report.skipped.append(target.name)
             else:
                 report.empty.append(title)
-            return provenance.recall_cautions(earlier, target.path)
+            return recall_cautions(earlier, target.path)
 
-        with provenance.noting_warnings() as doubts:
+        with noting_warnings() as doubts:
             table, flagged = self._read(product, name)
-        metadata = wanted | provenance.cautions_of(flagged, (each.code for each in doubts))
+        metadata = wanted | cautions_of(flagged, (each.code for each in doubts))
         if not len(table):
             target.leave_empty(metadata if wanted["source_stamp"] else None)
             report.empty.append(title)
             return flagged
         if wanted["source_stamp"]:
-            metadata |= provenance.checksums_of(product, name)
+            metadata |= checksums_of(product, name)
         FORMATS[self.format].write(table, metadata | self._contents(product, table), target.path)
         report.written.append(target.name)
         return flagged

@@ -1,26 +1,55 @@
-"""A GIS layer for each kind: `OUT/<kind>.<ext>`."""
+"""A GIS layer for each kind: `OUT/<kind>.<ext>`.
+
+So memory holds one product at a time, and the layer's columns are known before it is begun,
+although a disc's products and migrated ones differ in theirs.
+"""
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from scvdr.batch.runner import Outcome, Progress, results_of, run_sharing_files
 from scvdr.batch.selection import Chosen, Selection
-from scvdr.errors import Finding, ScvdrError, bad_request, plural, warn
-from scvdr.jobs.export import provenance, shapes
-from scvdr.jobs.export.formats import Metadata
-from scvdr.jobs.export.layer_formats import LAYER_FORMATS
-from scvdr.jobs.export.pieces import Piece, Pieces, make_piece
+from scvdr.errors import Finding, ScvdrError, bad_request, error, plural, warn
+from scvdr.extras import require
+from scvdr.geo.geopackage import GEOMETRY
+from scvdr.jobs.export.ellipses import OUTLINES, footprint_ellipses, outline_columns, points
+from scvdr.jobs.export.formats import LAYER_FORMATS, METADATA_KEY, Metadata
 from scvdr.jobs.export.report import ExportReport
-from scvdr.jobs.export.targets import Target, agrees
+from scvdr.jobs.export.resume import (
+    Target,
+    agrees,
+    cautions_of,
+    digest_of,
+    distinct,
+    noting_warnings,
+    origin_of,
+    recall_cautions,
+    request_of,
+)
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
-from scvdr.science.footprints import has_footprints
-from scvdr.storage.output import scratch_folder
+from scvdr.science.footprints import ADDED, has_footprints
+from scvdr.storage.output import atomic, scratch_folder
+from scvdr.table.layout import Array, Encoding, Field, column_metadata, conversions
+from scvdr.table.ragged import Ragged
+from scvdr.table.scaling import interpret
+from scvdr.table.table import Column, Table
+
+_TEXT = Encoding("text", 1)
+_PRODUCT = Field("product", 0, _TEXT, description="The product that holds the record.")
+_VOLUME = Field("volume", 0, _TEXT, description="The volume that holds the product, if known.")
+# A GeoPackage has the last two of its own, and tells no names apart by letter case.
+_RESERVED = (_PRODUCT.name, _VOLUME.name, *ADDED, GEOMETRY, "fid", "geom")
 
 
 @dataclass(frozen=True)
@@ -80,7 +109,7 @@ class LayerExport:
             if not (by_kind or report.failures):
                 raise bad_request(message)
             warn(Finding("no-place", "", message))
-        sizeless = sorted(by_kind.keys() - shapes.OUTLINES.keys())
+        sizeless = sorted(by_kind.keys() - OUTLINES.keys())
         if sizeless and self.shape == "ellipse":
             message = f"{', '.join(sizeless)} records state no footprint sizes, so they are points"
             warn(Finding("no-shape", "", message))
@@ -92,17 +121,17 @@ class LayerExport:
         if target.is_foreign():
             message = "is not a layer that scvdr wrote, so it is not replaced; move it away"
             raise bad_request(message, target.path)
-        wanted = provenance.request_of(self.selection, self.salvage) | {
+        wanted = request_of(self.selection, self.salvage) | {
             "kind": kind,
             "shape": self._shape_of(kind),
             "frame": self.selection.frame,
             "west": self.selection.west,
-            "names_sha256": provenance.digest_of(product.name for product in products),
+            "names_sha256": digest_of(product.name for product in products),
         }
         return _Layer(target, products, wanted, target.earlier())
 
     def _shape_of(self, kind: str | None) -> str:
-        return self.shape if kind in shapes.OUTLINES else "point"
+        return self.shape if kind in OUTLINES else "point"
 
     def _is_finished(
         self, layer: _Layer, executor: Executor | None, progress: Progress | None
@@ -110,14 +139,14 @@ class LayerExport:
         if not agrees(layer.earlier, layer.wanted | {"failed": []}):
             return False
         outcomes = run_sharing_files(self._origin_of, layer.products, executor, progress)
-        origins = provenance.digest_of(outcome.result for outcome in outcomes)
+        origins = digest_of(outcome.result for outcome in outcomes)
         return bool(origins == layer.earlier["sources_sha256"])
 
     def _origin_of(self, product: Product) -> Metadata:
-        return provenance.origin_of(product.for_salvage() if self.salvage else product)
+        return origin_of(product.for_salvage() if self.salvage else product)
 
-    def _piece_of(self, scratch: Path, product: Product) -> Piece:
-        return make_piece(
+    def _piece_of(self, scratch: Path, product: Product) -> LayerPart:
+        return make_part(
             product.for_salvage() if self.salvage else product,
             self.selection,
             scratch,
@@ -132,12 +161,12 @@ class LayerExport:
             _warn_of_gaps(layer.earlier, layer.target.path)
         else:
             report.empty += [product.name for product in layer.products]
-        return provenance.recall_cautions(layer.earlier, layer.target.path)
+        return recall_cautions(layer.earlier, layer.target.path)
 
     def _assemble(
-        self, layer: _Layer, outcomes: list[Outcome[Piece]], report: ExportReport
+        self, layer: _Layer, outcomes: list[Outcome[LayerPart]], report: ExportReport
     ) -> FlagCounts:
-        pieces = Pieces()
+        pieces = LayerParts()
         for piece in results_of(iter(outcomes), report.failures):
             try:
                 pieces.add(piece)
@@ -148,8 +177,8 @@ class LayerExport:
         failed = [product.name for product in layer.products if product.name not in taken]
         flagged = sum((piece.flagged for piece in pieces.taken), FlagCounts())
         codes = (code for piece in pieces.taken for code in piece.warning_codes)
-        metadata = layer.wanted | provenance.cautions_of(flagged, codes)
-        metadata["sources_sha256"] = provenance.digest_of(piece.origin for piece in pieces.taken)
+        metadata = layer.wanted | cautions_of(flagged, codes)
+        metadata["sources_sha256"] = digest_of(piece.origin for piece in pieces.taken)
         metadata["failed"] = failed
         if pieces.filled:
             self._write(layer, pieces, metadata)
@@ -159,7 +188,7 @@ class LayerExport:
             layer.target.leave_empty(metadata if is_remote else None)
         return flagged
 
-    def _write(self, layer: _Layer, pieces: Pieces, metadata: Metadata) -> None:
+    def _write(self, layer: _Layer, pieces: LayerParts, metadata: Metadata) -> None:
         path, filled = layer.target.path, pieces.filled
         metadata = metadata | {
             "orbits": orbit_list(piece.orbit for piece in filled if piece.orbit is not None),
@@ -184,3 +213,194 @@ def _warn_of_gaps(metadata: Metadata, path: Path) -> None:
         lack = "place" if metadata["shape"] == "point" else "place, size or direction"
         message = f"no geometry for {plural(count, 'record')} without a {lack}"
         warn(Finding("no-shape", str(path), message))
+
+
+@dataclass(frozen=True)
+class LayerPart:
+    """What one product gives to a layer. There is a `file` only if there are `records`."""
+
+    name: str
+    path: str
+    orbit: int | None
+    origin: Metadata
+    file: Path
+    records: int
+    without_shape: int
+    flagged: FlagCounts
+    warning_codes: list[str]
+
+
+def make_part(
+    product: Product,
+    selection: Selection,
+    scratch: Path,
+    *,
+    shape: str,
+    salvage: bool,
+    with_arrays: bool,
+) -> LayerPart:
+    origin, kind = origin_of(product), str(product.kind)
+    needed = outline_columns(kind) if shape == "ellipse" else []
+    with noting_warnings() as doubts:
+        table, flagged = selection.pick(product, salvage=salvage, also=needed)
+    if needed:
+        drawn = footprint_ellipses(table, kind, selection.west)
+    else:
+        drawn = points(table["latitude"], selection.longitudes(table["longitude"]))
+    file = scratch / digest_of([product.path, product.name])
+    if len(table):
+        table = _without(table, needed, selection.columns)
+        _write(features_of(product, table, drawn, with_arrays=with_arrays), file)
+    shapeless = int(require("shapely").is_missing(drawn).sum())
+    codes = [finding.code for finding in doubts]
+    about = product.name, product.path, product.orbit
+    return LayerPart(*about, origin, file, len(table), shapeless, flagged, codes)
+
+
+def _without(table: Table, needed: list[str], wanted: list[str] | None) -> Table:
+    """Without the columns that only the shapes needed."""
+    if wanted is None:
+        return table
+    unwanted = {table.field(name).name for name in needed}
+    unwanted -= {table.field(name).name for name in wanted if name in table}
+    return table.select(name for name in table if name not in unwanted)
+
+
+def _write(features: Features, target: Path) -> None:
+    ipc = require("pyarrow.ipc")
+    notes = json.dumps([features.columns, features.left_out])
+    schema = features.rows.schema.with_metadata({METADATA_KEY: notes})
+    with (
+        atomic(target) as draft,
+        draft.open("wb") as file,
+        ipc.new_stream(file, schema, options=ipc.IpcWriteOptions(compression="lz4")) as writer,
+    ):
+        writer.write_table(features.rows)
+
+
+@dataclass
+class LayerParts:
+    """The pieces of one layer, under a `schema` that holds the columns of all."""
+
+    taken: list[LayerPart] = field(default_factory=list)
+    schema: Any = None
+    columns: dict[str, Metadata] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+
+    @property
+    def filled(self) -> list[LayerPart]:
+        return [piece for piece in self.taken if piece.records]
+
+    def add(self, piece: LayerPart) -> None:
+        """Refuses a piece whose columns cannot share a layer with those before it."""
+        if piece.records:
+            self._join_columns(piece.file, piece.path)
+        self.taken.append(piece)
+
+    def _join_columns(self, file: Path, product_path: str) -> None:
+        arrow = require("pyarrow")
+        with file.open("rb") as opened:
+            schema = require("pyarrow.ipc").open_stream(opened).schema
+        columns, left_out = json.loads(schema.metadata[METADATA_KEY.encode()])
+        schema = schema.remove_metadata()
+        if self.schema and not schema.equals(self.schema):
+            try:
+                schema = arrow.unify_schemas([self.schema, schema], promote_options="permissive")
+            except (arrow.ArrowInvalid, arrow.ArrowTypeError) as cause:
+                message = f"is left out: its columns do not fit the layer's. {cause}"
+                raise error("mixed-columns", product_path, message) from cause
+        for name in columns.keys() & self.columns.keys():
+            own, first = columns[name]["unit"], self.columns[name]["unit"]
+            if own and first and _spelling(own) != _spelling(first):
+                message = f"gives {name} in {own}, but the layer says {first}; nothing is converted"
+                warn(Finding("mixed-columns", product_path, message))
+        if not self.schema or not schema.equals(self.schema):
+            self.schema = arrow.schema(sorted(schema, key=lambda each: each.name == GEOMETRY))
+        self.columns |= {name: each for name, each in columns.items() if name not in self.columns}
+        self.left_out = list(dict.fromkeys([*self.left_out, *left_out]))
+
+    def batches(self) -> Iterator[Any]:
+        """With nulls for the columns that a piece lacks. Each file is removed once it is read."""
+        arrow = require("pyarrow")
+        for file in (piece.file for piece in self.filled):
+            with file.open("rb") as opened:
+                for batch in require("pyarrow.ipc").open_stream(opened):
+                    own = dict(zip(batch.schema.names, batch.columns, strict=True))
+                    arrays = [
+                        _widened(own[each.name], each.type)
+                        if each.name in own
+                        else arrow.nulls(len(batch), each.type)
+                        for each in self.schema
+                    ]
+                    yield arrow.RecordBatch.from_arrays(arrays, schema=self.schema)
+            file.unlink()
+
+
+def _widened(array: Any, arrow_type: Any) -> Any:
+    try:
+        return array.cast(arrow_type)
+    except require("pyarrow").ArrowInvalid as cause:
+        message = f"the products' types for one column cannot be joined exactly: {cause}"
+        raise error("mixed-columns", "", message) from cause
+
+
+def _spelling(unit: str) -> str:
+    """What "KM/SECOND" has in common with "km/s", and "DEGREES" with "degree"."""
+    return unit.lower().replace("second", "s").replace("kelvin", "k").rstrip("s")
+
+
+@dataclass(frozen=True)
+class Features:
+    """An Arrow table, what is to be said of its `columns`, and the arrays that were `left_out`."""
+
+    rows: Any
+    columns: dict[str, Metadata]
+    left_out: list[str]
+
+
+def features_of(product: Product, table: Table, shapes: Array, *, with_arrays: bool) -> Features:
+    """A GIS knows no scaling, and labels may differ in it, so a layer holds physical values."""
+    arrow = require("pyarrow")
+    left_out = [] if with_arrays else [name for name, each in table.items() if _is_array(each)]
+    stored = [name for name in table if name not in ADDED and name not in left_out]
+    added = [name for name in table if name in ADDED]
+    applied = [conversions(table.field(name), table[name].dtype) for name in (*added, *stored)]
+    table = _physical(table.select([*added, *stored]))
+    names = [*added, *distinct(stored, _RESERVED)]
+
+    fields, arrays, columns = [], [], {}
+    for source, text in ((_PRODUCT, product.name), (_VOLUME, product.volume_id)):
+        fields.append(arrow.field(source.name, arrow.string()))
+        arrays.append(arrow.repeat(arrow.scalar(text, arrow.string()), len(table)))
+        columns[source.name] = column_metadata(source, np.dtype(str))
+    rows = table.to_arrow()
+    for name, field, array, done in zip(names, rows.schema, rows.columns, applied, strict=True):
+        fields.append(field.with_name(name).with_type(_plain_type(field.type)))
+        arrays.append(array.cast(fields[-1].type))
+        described = column_metadata(table.field(field.name), table[field.name].dtype)
+        columns[name] = {**described, "applied": done} if done else described
+    fields.append(arrow.field(GEOMETRY, arrow.binary()))
+    arrays.append(arrow.array(require("shapely").to_wkb(shapes), arrow.binary()))
+    return Features(arrow.Table.from_arrays(arrays, schema=arrow.schema(fields)), columns, left_out)
+
+
+def _is_array(column: Column) -> bool:
+    return isinstance(column, Ragged) or column.ndim > 1 or column.dtype.kind == "c"
+
+
+def _physical(table: Table) -> Table:
+    """Scaled, with nulls for special constants, and with fields that declare neither any more."""
+    table = interpret(table, masked=True, scaled=True)
+    return table.with_columns(
+        (replace(field, special_constants=(), constant_kinds=()), table[name])
+        for name, field in table.fields.items()
+        if field.special_constants
+    )
+
+
+def _plain_type(arrow_type: Any) -> Any:
+    """Lists of any length, since Parquet cannot hold a null among lists of a fixed one."""
+    arrow = require("pyarrow")
+    if arrow.types.is_fixed_size_list(arrow_type) or arrow.types.is_list(arrow_type):
+        return arrow.list_(_plain_type(arrow_type.value_type))
+    return arrow_type

@@ -13,12 +13,10 @@ from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import bad_request, unknown_name
 from scvdr.extras import require
 from scvdr.jobs.export.files import FileExport
-from scvdr.jobs.export.formats import FORMATS, Format
-from scvdr.jobs.export.layer_formats import GEOMETRY_TYPES, LAYER_FORMATS, LayerFormat
+from scvdr.jobs.export.formats import FORMATS, GEOMETRY_TYPES, LAYER_FORMATS, Format, LayerFormat
 from scvdr.jobs.export.layers import LayerExport
-from scvdr.jobs.export.leftovers import warn_of_leftovers
-from scvdr.jobs.export.provenance import request_of
 from scvdr.jobs.export.report import ExportReport
+from scvdr.jobs.export.resume import request_of, warn_of_leftovers
 from scvdr.sources import Sources
 from scvdr.storage.output import claim_folder, refuse_inputs
 

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+import shutil
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from scvdr.batch.outputs import holds_sound_file
-from scvdr.errors import Finding, bad_request, error
+from scvdr.codes import Trait
+from scvdr.errors import Finding, ScvdrError, bad_request, error, warn
+from scvdr.products.integrity import assess
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE, Subset
+from scvdr.storage.fill import with_lost_marked
 from scvdr.storage.local import local_node, local_paths
 from scvdr.storage.names import clean_name, safe_name
 from scvdr.storage.node import Node, Parts
-from scvdr.storage.output import lies_in, write_bytes
+from scvdr.storage.output import lies_in, scratch_folder, write_bytes
 from scvdr.volumes.volume import Volume
 
+_CHUNK_BYTES = 16 * 2**20
 
-class Copy(NamedTuple):
+
+class Download(NamedTuple):
     """A file and its place in the mirror. `file` is None where it is there already."""
 
     file: Node | None
@@ -27,15 +33,15 @@ class Copy(NamedTuple):
 
 
 @dataclass
-class Parcel:
+class DownloadGroup:
     """Files that are verified together and then named; a product's label comes first."""
 
-    copies: list[Copy]
+    copies: list[Download]
     is_product: bool = True
     faults: list[Finding] = field(default_factory=list)
 
     @property
-    def wanted(self) -> list[Copy]:
+    def wanted(self) -> list[Download]:
         return [copy for copy in self.copies if copy.file]
 
 
@@ -50,25 +56,27 @@ class Mirror:
             self._go_on_from(Volume(local_node(folder)))
         self._spellings = {path.upper(): path for path in self._note.sizes}
 
-    def parcel(self, wish: Parts | Product | Node) -> Parcel:
+    def parcel(self, wish: Parts | Product | Node) -> DownloadGroup:
         if isinstance(wish, Node):
-            return Parcel([self._copy(wish)], is_product=False)
+            return DownloadGroup([self._copy(wish)], is_product=False)
         if isinstance(wish, Product):
             _ = wish.label  # a label that cannot be read would hide its data file
             for table in wish.tables:
                 wish.file_of(table)  # which says so if it is not there
-            return Parcel([self._copy(file) for file in wish.files()])
+            return DownloadGroup([self._copy(file) for file in wish.files()])
         data = self._ask_for(wish)
         if data is None:
             path = "/".join((str(self._root), *wish))
             raise error("missing-file", path, "is not there, though the index lists it")
         label_path = (*wish[:-1], f"{wish[-1].rpartition('.')[0]}.LBL")
         if label := self._ask_for(label_path):
-            return Parcel([label, data])
+            return DownloadGroup([label, data])
         path = "/".join((str(self._root), *label_path))
-        return Parcel([data], faults=[Finding("missing-label", path, "is not there")])
+        return DownloadGroup([data], faults=[Finding("missing-label", path, "is not there")])
 
-    def write_note(self, indexed: list[Parts], found: list[Product], parcels: list[Parcel]) -> None:
+    def write_note(
+        self, indexed: list[Parts], found: list[Product], parcels: list[DownloadGroup]
+    ) -> None:
         """Before any data, so that a fetch that is killed checks as incomplete, not as small."""
         if earlier := Volume(local_node(self.folder)).subset:  # another run may just have ended
             self._note.products += earlier.products
@@ -83,7 +91,7 @@ class Mirror:
             self._note.sizes[self._path_of(copy.target)] = size if size and is_kept else copy.size
         write_bytes(self.folder / SUBSET_FILE, self._note.to_bytes())
 
-    def note_arrivals(self, parcels: list[Parcel], written: set[Path]) -> None:
+    def note_arrivals(self, parcels: list[DownloadGroup], written: set[Path]) -> None:
         """Enter the sizes of the files that replaced sound ones, which `write_note` held back."""
         sizes = {
             self._path_of(c.target): c.size
@@ -111,21 +119,21 @@ class Mirror:
         if any(lies_in(self.folder, source) for source in local_paths(self._root)):
             raise bad_request("lies in the source, which is never written to", self.folder)
 
-    def _ask_for(self, path: Parts) -> Copy | None:
+    def _ask_for(self, path: Parts) -> Download | None:
         if spelling := self._spellings.get("/".join(path).upper()):
             target, size = self._inside(tuple(spelling.split("/"))), self._note.sizes[spelling]
             if _size_of(target) == size and holds_sound_file(target):
-                return Copy(None, target, size)
+                return Download(None, target, size)
         file = self._root.store.guess(self._root.parts, path)
         return self._copy(file) if file else None
 
-    def _copy(self, file: Node) -> Copy:
+    def _copy(self, file: Node) -> Download:
         target = self._target(file)
         size = self._note.sizes.get(self._path_of(target))
         if size is None or size != _size_of(target):
             size = file.store.size(file.parts)
         is_there = size == _size_of(target) and holds_sound_file(target)
-        return Copy(None if is_there else file, target, size)
+        return Download(None if is_there else file, target, size)
 
     def _target(self, file: Node) -> Path:
         depth = len(self._root.parts)
@@ -145,3 +153,52 @@ def _size_of(path: Path) -> int | None:
         return path.stat().st_size
     except OSError:
         return None
+
+
+def deliver(parcel: DownloadGroup, *, salvage: bool) -> tuple[list[Path], list[Finding]]:
+    """Return the files that were named, and what is wrong with those that `salvage` let through."""
+    with scratch_folder(parcel.copies[0].target.parent) as stage:
+        drafts = {copy: stage / copy.target.name for copy in parcel.copies}
+        for copy, draft in drafts.items():
+            _download(copy, draft)
+        faults = {copy: _faults_of(copy, drafts[copy], parcel) for copy in parcel.wanted}
+        first = next((found[0] for found in faults.values() if found), None)
+        if first and not salvage:
+            raise ScvdrError(first.adding("It was not kept; --salvage would keep it."))
+        wanted = [c for c in parcel.wanted if not (faults[c] and holds_sound_file(c.target))]
+        for copy in wanted:
+            if copy.target.exists():
+                message = "was replaced, since it was damaged or its size was not the source's"
+                warn(Finding("file-size", str(copy.target), message))
+            drafts[copy].replace(copy.target)
+    outcome = "It was kept." if wanted == parcel.wanted else "The mirror's sound file stays."
+    return [copy.target for copy in wanted], [first.adding(outcome)] if first else []
+
+
+def _faults_of(copy: Download, draft: Path, parcel: DownloadGroup) -> list[Finding]:
+    """Judge a product where it has arrived, which spares the server a listing of its folder.
+
+    Any other file is judged at its source, since its place there says what it should be.
+    """
+    found = assess(local_node(draft) if parcel.is_product or not copy.file else copy.file)
+    return [replace(fault, path=str(copy.file)) for fault in found.faults]
+
+
+def _download(copy: Download, draft: Path) -> None:
+    file = copy.file
+    if file is None:
+        shutil.copyfile(copy.target, draft)
+        return
+    with draft.open("wb") as out:
+        try:
+            for offset in range(0, copy.size, _CHUNK_BYTES):
+                out.write(file.store.read(file.parts, offset, _CHUNK_BYTES))
+        except ScvdrError as fault:
+            if not fault.finding.has(Trait.MEDIUM):
+                raise
+            out.seek(0)
+            out.write(with_lost_marked(file.as_stored()))
+            return
+        if out.tell() != copy.size:
+            message = f"only {out.tell():,} of its {copy.size:,} bytes arrived"
+            raise error("download-failed", file, message)

@@ -15,10 +15,8 @@ from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import ScvdrError, bad_request
-from scvdr.jobs.fetch.delivery import deliver
-from scvdr.jobs.fetch.mirror import Mirror, Parcel
-from scvdr.jobs.fetch.sources import Origin, origins
-from scvdr.jobs.fetch.wishes import Wishes, wishes_for
+from scvdr.jobs.fetch.mirror import DownloadGroup, Mirror, deliver
+from scvdr.jobs.fetch.plan import Origin, WantedFiles, origins, wanted_files
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
 from scvdr.storage.http import limiting_connections
@@ -107,20 +105,20 @@ def fetch(
     return report
 
 
-class _Plan(NamedTuple):
+class _VolumePlan(NamedTuple):
     """What is to be taken from one volume."""
 
     mirror: Mirror
-    wishes: Wishes
-    parcels: list[Parcel]
+    wishes: WantedFiles
+    parcels: list[DownloadGroup]
 
 
 def _plan(
     origin: Origin, report: FetchReport, pool: Executor, progress: Progress | None
-) -> _Plan | None:
+) -> _VolumePlan | None:
     """Return one volume's plan; None if nothing is taken from it."""
     try:
-        wishes = wishes_for(origin.volume, origin.choice, report)
+        wishes = wanted_files(origin.volume, origin.choice, report)
     except ScvdrError as fault:
         report.failures.append(fault.finding)
         return None
@@ -137,7 +135,7 @@ def _plan(
     if origin.choice.is_all:
         report.add_findings(missing_files(origin.volume.root, report.failures))
     report.products += len(wishes.indexed) + len(wishes.found)
-    return _Plan(mirror, wishes, parcels)
+    return _VolumePlan(mirror, wishes, parcels)
 
 
 def _each_once(files: Iterable[Node]) -> list[Node]:

@@ -9,12 +9,11 @@ from pathlib import Path
 
 from scvdr.batch.runner import Progress
 from scvdr.errors import bad_request, collect_warnings
-from scvdr.jobs.repair import copies as inputs
-from scvdr.jobs.repair.copies import Copy
-from scvdr.jobs.repair.folder import repair_folder
-from scvdr.jobs.repair.image import map_beside, repair_image
+from scvdr.jobs.repair import inputs as inputs
+from scvdr.jobs.repair.inputs import DiscCopy, have_one_layout
 from scvdr.jobs.repair.report import RepairReport
-from scvdr.jobs.repair.rips import have_one_layout
+from scvdr.jobs.repair.to_folder import repair_folder
+from scvdr.jobs.repair.to_image import map_beside, repair_image
 from scvdr.storage.disc.track import Medium
 from scvdr.storage.locate import Source
 from scvdr.storage.output import claim_file, refuse_inputs
@@ -64,7 +63,7 @@ def repair(
     return report
 
 
-def _rips_of(copies: Sequence[Copy]) -> dict[str, Medium]:
+def _rips_of(copies: Sequence[DiscCopy]) -> dict[str, Medium]:
     rips = {copy.name: copy.rip for copy in copies if copy.rip}
     for name in (copy.name for copy in copies if copy.name not in rips):
         raise bad_request("holds files, not sectors; give a folder as the output", name)

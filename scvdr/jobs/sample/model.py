@@ -24,7 +24,7 @@ _INCLINATION, _NODE, _PERIAPSIS_ARGUMENT = 85.5, 178.8, 170.3
 
 
 @dataclass(frozen=True)
-class Track:
+class OrbitTrack:
     """The spacecraft at each time, in the J2000 frame."""
 
     time: Array
@@ -96,7 +96,7 @@ def orbit_angles() -> dict[str, float]:
     return {name: round(math.degrees(angle) % 360, 4) for name, angle in radians.items()}
 
 
-def track(orbit: int, count: int, first: float = 0.0, last: float = 1.0) -> Track:
+def track(orbit: int, count: int, first: float = 0.0, last: float = 1.0) -> OrbitTrack:
     """Even steps through a part of an orbit's mapping pass, which runs from north to south."""
     since = (np.linspace(first, last, count) - 0.5) * PASS_SECONDS
     anomaly = mean = _MOTION * since
@@ -107,7 +107,7 @@ def track(orbit: int, count: int, first: float = 0.0, last: float = 1.0) -> Trac
     position = np.cos(anomaly) - ECCENTRICITY + 1j * minor * np.sin(anomaly)
     velocity = (-np.sin(anomaly) + 1j * minor * np.cos(anomaly)) * rate
     periapsis = _FIRST_PERIAPSIS + (orbit - FIRST_ORBIT) * round(2 * math.pi / _MOTION)
-    return Track(np.round(periapsis + since, 3), _in_space(position), _in_space(velocity))
+    return OrbitTrack(np.round(periapsis + since, 3), _in_space(position), _in_space(velocity))
 
 
 class Surface:

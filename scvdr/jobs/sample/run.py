@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request
-from scvdr.jobs.sample import contents, files, model
-from scvdr.jobs.sample.contents import Columns, Scale
+from scvdr.jobs.sample import model
+from scvdr.jobs.sample import records as contents
+from scvdr.jobs.sample.records import Columns, Scale
 from scvdr.magellan.kinds import KINDS, Identity
-from scvdr.magellan.layouts import FORMATS, INDEX_FORMAT
+from scvdr.magellan.layouts import FORMATS, INDEX_FORMAT, builtin_layout
 from scvdr.magellan.rules import HEADER_MAXIMA
 from scvdr.magellan.time import tdb_to_utc
+from scvdr.records.codec import RecordBuilder
+from scvdr.sfdu import framing as sfdu
 from scvdr.storage.local import local_node
 from scvdr.storage.output import atomic, claim_file, write_bytes
 
@@ -40,9 +45,15 @@ _HEADER_CONSTANTS = {
     "ANTENNA_RADIATION_EFFICIENCY": 0.977,
 }
 
+DATA_SET = "MGN-V-RDRS-5-SCVDR-V1.0"
+SYNTHETIC = "Synthetic data, made by scvdr sample. Not an observation."
+_SFDU_LINE = "CCSD3ZF0000100000001NJPL3IF0PDSX00000001"
+
+Values = Mapping[str, Any]
+
 
 @dataclass(frozen=True)
-class _Plan:
+class _SamplePlan:
     """What all the orbits of a volume share."""
 
     root: Path
@@ -99,7 +110,7 @@ def write_sample(
     earlier = [] if after is None else _cumulative_rows(after)
     failures: list[Finding] = []
     with claim_file(target), atomic(target) as root:
-        plan = _Plan(root, volume_id, scale, seed, Identity("GMF", first_orbit, 1))
+        plan = _SamplePlan(root, volume_id, scale, seed, Identity("GMF", first_orbit, 1))
         outcomes = run_tasks(partial(_write_orbit, plan), numbers, executor, progress)
         written = [identity for orbit in results_of(outcomes, failures) for identity in orbit]
         if failures:
@@ -112,7 +123,7 @@ def write_sample(
     return Path(folder)
 
 
-def _write_orbit(plan: _Plan, orbit: int) -> list[Identity]:
+def _write_orbit(plan: _SamplePlan, orbit: int) -> list[Identity]:
     surface, random = model.Surface(plan.seed), np.random.RandomState([plan.seed, orbit])
     scale = plan.scale
     altimetry = model.track(orbit, scale.anf)
@@ -141,7 +152,9 @@ def _write_orbit(plan: _Plan, orbit: int) -> list[Identity]:
     return identities
 
 
-def _write_product(plan: _Plan, identity: Identity, columns: Columns, track: model.Track) -> None:
+def _write_product(
+    plan: _SamplePlan, identity: Identity, columns: Columns, track: model.OrbitTrack
+) -> None:
     kind = KINDS[identity.kind]
     count = 1 if kind.name == "OHF" else len(track.time)
     lists = [
@@ -160,16 +173,14 @@ def _write_product(plan: _Plan, identity: Identity, columns: Columns, track: mod
         "ORBIT_NUMBER": identity.orbit,
         kind.record_count or "": count,
     }
-    file = files.build_file(identity, header, records)
+    file = build_file(identity, header, records)
     times = np.datetime_as_string(tdb_to_utc(track.time[[0, -1]]), "ms").tolist()
     inversion = f", inverted with {plan.gmf.disc_name}" if kind.name == "ANF" else ""
     path = plan.root / _folder(identity) / identity.disc_name
     write_bytes(path, file.data)
     write_bytes(
         path.with_suffix(".LBL"),
-        files.product_label(
-            file, [] if kind.name == "GMF" else times, f"Synthetic records{inversion}."
-        ),
+        product_label(file, [] if kind.name == "GMF" else times, f"Synthetic records{inversion}."),
     )
 
 
@@ -177,7 +188,7 @@ def _folder(identity: Identity) -> str:
     return "GEOMETRY" if identity.kind == "GMF" else f"S{identity.orbit:04d}_01"
 
 
-def _index_row(plan: _Plan, identity: Identity) -> str:
+def _index_row(plan: _SamplePlan, identity: Identity) -> str:
     gmf = plan.gmf.disc_name if identity.kind == "ANF" else ""
     return (
         f'{identity.orbit:04d},01,"{identity.disc_name}","{_folder(identity)}",'
@@ -201,24 +212,131 @@ def _write_index(path: Path, rows: list[str]) -> None:
         f"RECORD_BYTES = {len(rows[0])}",
         f"FILE_RECORDS = {len(rows)}",
         f'^TABLE = "{path.name}"',
-        f'DESCRIPTION = "{files.SYNTHETIC}"',
-        *files.block("TABLE", "INTERCHANGE_FORMAT = ASCII", *sizes, *columns),
+        f'DESCRIPTION = "{SYNTHETIC}"',
+        *block("TABLE", "INTERCHANGE_FORMAT = ASCII", *sizes, *columns),
     ]
-    write_bytes(path.with_suffix(".LBL"), files.label_text(label))
+    write_bytes(path.with_suffix(".LBL"), label_text(label))
     write_bytes(path, "".join(rows).encode("ascii"))
 
 
-def _write_descriptions(plan: _Plan) -> None:
-    volume = files.block(
+def _write_descriptions(plan: _SamplePlan) -> None:
+    volume = block(
         "VOLUME",
         f'VOLUME_ID = "{plan.volume_id}"',
         'VOLUME_NAME = "SYNTHETIC SCVDR SAMPLE"',
-        f'DATA_SET_ID = "{files.DATA_SET}"',
-        f'DESCRIPTION = "{files.SYNTHETIC}"',
+        f'DATA_SET_ID = "{DATA_SET}"',
+        f'DESCRIPTION = "{SYNTHETIC}"',
     )
-    write_bytes(plan.root / "VOLDESC.CAT", files.label_text(volume))
+    write_bytes(plan.root / "VOLDESC.CAT", label_text(volume))
     for format_file in FORMATS.glob("SCVDR*.FMT"):
         lines = format_file.read_text("ascii").splitlines()
         write_bytes(
             plan.root / "LABEL" / format_file.name, "\r\n".join([*lines, ""]).encode("ascii")
         )
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A file's bytes, and what its label has to say of them."""
+
+    identity: Identity
+    data: bytes
+    records: int
+    header_offset: int
+    data_offset: int
+
+
+def build_records(format_name: str, sfdu_type: bytes, records: Iterable[Values]) -> bytes:
+    """Records by a built-in layout. Their SFDU labels are filled in, and absent values are zero."""
+    layout = builtin_layout(format_name)
+    builder, opening = RecordBuilder(layout), layout.fixed[0].name
+    blank = {
+        f.name: "" if f.encoding.is_text else [0] * f.items if f.shape else 0 for f in layout.fixed
+    }
+    built = []
+    for values in records:
+        label = sfdu.build_label(sfdu_type, builder.size(values) - sfdu.LABEL_BYTES)
+        built.append(builder.build({**blank, **values, opening: label}))
+    return b"".join(built)
+
+
+def build_file(identity: Identity, header: Values, records: Sequence[Values]) -> DataFile:
+    kind = KINDS[identity.kind]
+    keywords = {
+        "PRODUCT_FILE_NAME": identity.disc_name,
+        "PRODUCT_TYPE": kind.product_type,
+        "SPACECRAFT_NAME": "MAGELLAN",
+        "ORBIT_NUMBER": f"{identity.orbit:05d}",
+        "DATA_FORMAT_TYPE": "IEEE",
+        "DATA_ORIGIN": "SYNTHETIC",
+    }
+    head = sfdu.build_keywords(sfdu.KEYWORDS, keywords)
+    header_offset = sfdu.LABEL_BYTES + len(head)
+    if kind.header_format and kind.header_type:
+        head += build_records(kind.header_format, kind.header_type, [header])
+    body = build_records(kind.data_format, kind.data_type, records)
+    covered = len(head) + len(body)
+    if kind.has_markers:
+        named = {"PRODUCT_NAME": kind.product_type}
+        head += sfdu.build_keywords(sfdu.MARKER, {"DELIMITER": "SMARKER", **named})
+        body += sfdu.build_keywords(sfdu.MARKER, {"DELIMITER": "EMARKER", **named})
+        covered = len(head)
+    data = sfdu.build_label(sfdu.PRIMARY, covered) + head + body
+    data += sfdu.PADDING * (-len(data) % sfdu.BLOCK_BYTES)
+    return DataFile(identity, data, len(records), header_offset, sfdu.LABEL_BYTES + len(head))
+
+
+def product_label(file: DataFile, times: Sequence[str], description: str) -> bytes:
+    """In the discs' own style: single quotes, and a comment that is never closed."""
+    kind, name = KINDS[file.identity.kind], file.identity.disc_name
+    tables = [("TABLE", kind.data_type, kind.data_format, file.records, file.data_offset)]
+    if kind.header_type and kind.header_format:
+        tables.insert(
+            0, ("HEADER_TABLE", kind.header_type, kind.header_format, 1, file.header_offset)
+        )
+    lines = [
+        f"DATA_SET_ID = '{DATA_SET}'",
+        f"PRODUCT_ID = '{name}'",
+        "/* The file, and the byte at which each of its objects starts",
+        "RECORD_TYPE = FIXED_LENGTH",
+        f"RECORD_BYTES = {sfdu.BLOCK_BYTES}",
+        f"FILE_RECORDS = {len(file.data) // sfdu.BLOCK_BYTES}",
+        f"^HEADER = ('{name}',{sfdu.LABEL_BYTES + 1} <BYTES>)",
+        *(f"^{table} = ('{name}',{offset + 1} <BYTES>)" for table, *_, offset in tables),
+        "SPACECRAFT_NAME = 'MAGELLAN'",
+        "INSTRUMENT_NAME = 'RADAR SYSTEM'",
+        "TARGET_NAME = 'VENUS'",
+        f"ORBIT_NUMBER = {file.identity.orbit}",
+        *(f"{end}_TIME = {time}" for end, time in zip(("START", "STOP"), times, strict=False)),
+        f"NOTE = '{kind.product_type}'",
+        f'DESCRIPTION = "{SYNTHETIC}"',
+        *block(
+            "HEADER",
+            f"SFDU_FORMAT_ID = '{sfdu.KEYWORDS.decode()}'",
+            "INTERCHANGE_FORMAT = ASCII",
+            f"BYTES = {file.header_offset - sfdu.LABEL_BYTES}",
+        ),
+    ]
+    for table, sfdu_type, format_name, rows, _ in tables:
+        layout = builtin_layout(format_name)
+        lines += block(
+            table,
+            f"SFDU_FORMAT_ID = '{sfdu_type.decode()}'",
+            "INTERCHANGE_FORMAT = BINARY",
+            "ROW_BYTES = 'UNK'" if layout.groups else f"ROW_BYTES = {layout.size}",
+            f"ROWS = {rows}",
+            f"COLUMNS = {len(layout.fields) + len(layout.spares)}",
+            f"^STRUCTURE = '{format_name}'",
+            f'DESCRIPTION = "{description if table == "TABLE" else "Synthetic header record."}"',
+        )
+    return label_text(lines)
+
+
+def block(name: str, *lines: str) -> list[str]:
+    return [f"OBJECT = {name}", *(f"  {line}" for line in lines), f"END_OBJECT = {name}"]
+
+
+def label_text(lines: Iterable[str]) -> bytes:
+    """Lines of 80 bytes; the SFDU line and the blank one after it share the first 80."""
+    padded = (line.ljust(78) for line in ("PDS_VERSION_ID = PDS3", *lines, "END"))
+    return "".join(f"{line}\r\n" for line in (_SFDU_LINE, " " * 36, *padded)).encode("ascii")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scvdr.jobs.summarize.summary import Group
+from scvdr.jobs.summarize.summary import KindColumns
 from scvdr.science.dielectric import dielectric_from_emissivity
 from scvdr.science.frames import VENUS_RADIUS
 from scvdr.science.quantities import quantity
@@ -116,7 +116,7 @@ INSTRUMENTS = {
 class Series:
     """One product's values for one group. `records` gives each value's row in the table."""
 
-    group: Group
+    group: KindColumns
     records: Array
     values: dict[str, Array]
 
@@ -141,13 +141,13 @@ def series_in(table: Table, kind: str, law: str) -> Iterator[Series]:
         yield Series(group, records[labels == label], chosen)
 
 
-def _group_of(kind: str, label: str, fitted_law: str) -> Group:
+def _group_of(kind: str, label: str, fitted_law: str) -> KindColumns:
     instrument = INSTRUMENTS[kind]
     is_polarized = instrument.split_by == "POLARIZATION"
     polarization = label if is_polarized else instrument.assumed_polarization
     law = {"ANF": fitted_law, "NFF": label}.get(kind)
     name = "_".join(filter(None, (kind, polarization, law)))
-    return Group(name, kind, polarization, law, instrument.quantities, instrument.about)
+    return KindColumns(name, kind, polarization, law, instrument.quantities, instrument.about)
 
 
 def _dielectric_bounds(values: dict[str, Array], polarization: str) -> tuple[Array, Array]:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Unpack
 
 import numpy as np
@@ -15,8 +16,7 @@ from scvdr.batch.selection import Criteria, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.geo.areas import PLANET, Area
 from scvdr.jobs.summarize.measures import INSTRUMENTS, series_in
-from scvdr.jobs.summarize.summary import Group, Row, Summary
-from scvdr.jobs.summarize.tally import Spread, Tally
+from scvdr.jobs.summarize.summary import KindColumns, Row, Summary
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
@@ -25,8 +25,7 @@ from scvdr.sources import Sources
 from scvdr.table.layout import Array
 from scvdr.table.serialize import jsonable
 
-# An area's tallies: one for each group, and under a kind's name one of all its footprints.
-_Tallies = dict[Group | str, Tally]
+STATISTICS = ("count", "mean", "std", "min", "max")
 
 
 def summarize(
@@ -64,7 +63,7 @@ def summarize(
     summary = Summary(selection.frame)
     products = _measuring_products(selection, sources, summary)
     areas = selection.areas or [PLANET]
-    task = _Task(selection, areas, _boxes_of(areas), salvage)
+    task = _SummaryTask(selection, areas, _boxes_of(areas), salvage)
     tallies: list[_Tallies] = [defaultdict(Tally) for _ in areas]
     flagged, outcomes = FlagCounts(), run_tasks(task, products, executor, progress)
     for by_area, counts in results_of(outcomes, summary.failures):
@@ -81,7 +80,7 @@ def summarize(
         warn(Finding("empty-selection", "", "the selection is empty: no footprint matches"))
     selection.report(flagged)
     summary.flagged = flagged.total
-    groups = {key for each in tallies for key in each if isinstance(key, Group)}
+    groups = {key for each in tallies for key in each if isinstance(key, KindColumns)}
     summary.groups = sorted(groups, key=lambda group: group.name)
     fields = list(dict.fromkeys(name for area in areas for name in area.attributes))
     for area, own in zip(areas, tallies, strict=True):
@@ -108,7 +107,7 @@ def _boxes_of(areas: list[Area]) -> Array:
 
 
 @dataclass(frozen=True)
-class _Task:
+class _SummaryTask:
     selection: Selection
     areas: list[Area]
     boxes: Array
@@ -171,3 +170,62 @@ def _row(name: str, area: Area, fields: list[str], numbers: Row) -> Row:
             key = f"attribute_{field}" if field in numbers else field
             row[key] = jsonable(area.attributes.get(field))
     return row | numbers
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Of finite values. `squares` is the sum of their squared distances from their mean."""
+
+    count: int = 0
+    mean: float = 0.0
+    squares: float = 0.0
+    least: float = math.inf
+    most: float = -math.inf
+
+    @classmethod
+    def of(cls, values: Array) -> Spread:
+        values = values[np.isfinite(values)]
+        if not len(values):
+            return cls()
+        mean = float(values.mean())
+        squares = float(np.square(values - mean).sum())
+        return cls(len(values), mean, squares, float(values.min()), float(values.max()))
+
+    def __add__(self, other: Spread) -> Spread:
+        if not (self.count and other.count):
+            return self if self.count else other
+        count, shift = self.count + other.count, other.mean - self.mean
+        return Spread(
+            count,
+            self.mean + shift * other.count / count,
+            self.squares + other.squares + shift * shift * self.count * other.count / count,
+            min(self.least, other.least),
+            max(self.most, other.most),
+        )
+
+    def statistics(self) -> dict[str, float | None]:
+        """Under the names in `STATISTICS`; the deviation is the population's, as in maps."""
+        if not self.count:
+            return {**dict.fromkeys(STATISTICS), "count": 0}
+        deviation = math.sqrt(self.squares / self.count)
+        values = self.count, self.mean, deviation, self.least, self.most
+        return dict(zip(STATISTICS, values, strict=True))
+
+
+@dataclass
+class Tally:
+    """Some footprints: how many, from which orbits, and the spread of each quantity."""
+
+    footprints: int = 0
+    orbits: set[int] = field(default_factory=set)
+    spreads: dict[str, Spread] = field(default_factory=dict)
+
+    def add(self, other: Tally) -> None:
+        self.footprints += other.footprints
+        self.orbits |= other.orbits
+        for name, spread in other.spreads.items():
+            self.spreads[name] = self.spreads.get(name, Spread()) + spread
+
+
+# An area's tallies: one for each group, and under a kind's name one of all its footprints.
+_Tallies = dict[KindColumns | str, Tally]

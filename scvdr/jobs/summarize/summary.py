@@ -18,7 +18,7 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Group:
+class KindColumns:
     """Footprints that may be averaged together: one kind's, of one polarization or law.
 
     Attributes:
@@ -57,7 +57,7 @@ class Summary(JobReport):
 
     frame: str
     flagged: int = 0
-    groups: list[Group] = field(default_factory=list)
+    groups: list[KindColumns] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
 
     def __len__(self) -> int:

@@ -1,1 +1,0 @@
-"""`scvdr catalog`."""

@@ -1,1 +1,0 @@
-"""Show any source as a read-only folder."""
