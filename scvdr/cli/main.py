@@ -8,17 +8,7 @@ from typing import Any
 
 import click
 
-from scvdr.cli import (
-    auditing,
-    checking,
-    drawing,
-    exporting,
-    fetching,
-    finding,
-    reading,
-    rescuing,
-    sampling,
-)
+from scvdr.cli import audit, browse, rescue, study
 from scvdr.cli.output import note
 from scvdr.errors import ScvdrError, ScvdrWarning
 from scvdr.version import VERSION
@@ -28,7 +18,7 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 _TERMINATED = 143
 _ONLY_READ = ("info", "ls", "dump")
-_MODULES = (reading, finding, fetching, checking, rescuing, exporting, drawing, auditing, sampling)
+
 _SUMMARY_WIDTH = 100
 TASKS = {
     "Get and look at data": ("fetch", "info", "ls", "dump", "sample"),
@@ -80,7 +70,12 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[command for module in _MODULES for command in module.COMMANDS],
+    commands=[
+        command
+        for module in (browse, rescue, study, audit)
+        for command in vars(module).values()
+        if isinstance(command, click.Command)
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="scvdr", message="%(prog)s %(version)s")

@@ -1,4 +1,4 @@
-"""compare and migrate."""
+"""Audit a migration: compare and migrate."""
 
 from __future__ import annotations
 
@@ -106,6 +106,3 @@ def migrate(
     with options.batch(jobs, scheduler) as batch:
         report = migrate(sources, output, **batch, **rest)
     say_written(report, "product", output, as_json)
-
-
-COMMANDS = [compare, migrate]

@@ -1,0 +1,369 @@
+"""Get and look at data: fetch, info, ls, dump and sample."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from scvdr.cli import options
+from scvdr.cli.output import (
+    note,
+    note_account,
+    progress_bar,
+    say,
+    say_json,
+    say_pairs,
+    say_table,
+    say_written,
+    table_width,
+    terminal_width,
+)
+from scvdr.errors import ScvdrError, bad_request, plural
+from scvdr.magellan.kinds import orbit_list
+
+if TYPE_CHECKING:
+    from scvdr.batch.report import JobReport
+    from scvdr.jobs.fetch.run import FetchReport
+    from scvdr.jobs.ls import Listing
+    from scvdr.table.table import Table
+
+
+@click.command()
+@click.argument("source", metavar="URL")
+@options.output("FOLDER", "The folder of the mirror.")
+@options.kind
+@options.orbits
+@options.footprints
+@click.option("--dry-run", is_flag=True, help="State the size, and fetch nothing.")
+@click.option(
+    "--connections",
+    metavar="N",
+    type=click.IntRange(1, 32),
+    default=4,
+    show_default=True,
+    help="Keep N requests going at once.",
+)
+@options.salvage
+@options.as_json
+def fetch(source: str, output: str, dry_run: bool, as_json: bool, **settings: Any) -> None:
+    """Mirror part of the online archive, with all that it needs.
+
+    URL is that of a volume, of the archive's root, or of a PDS4 bundle. It may also be a
+    catalogue, and only then do the options for place and time apply. Run it again to go on after
+    an interruption, or to add more.
+
+    \b
+    Example:
+      scvdr fetch sample_volumes/MG_2101 --kind EDF --orbits 376 -o mirror
+    """
+    from scvdr.jobs.fetch.run import fetch
+
+    def announce(report: FetchReport) -> None:
+        (note if as_json else say)(_size_of(report))
+
+    with progress_bar("products") as progress:
+        report = fetch(
+            source, output, dry_run=dry_run, announce=announce, progress=progress, **settings
+        )
+    if not dry_run:
+        return say_written(report, "file", output, as_json)
+    if as_json:
+        say_json({"ok": report.ok, **vars(report)})
+    return note_account(report)
+
+
+def _size_of(report: FetchReport) -> str:
+    units = ((10**9, "GB"), (10**6, "MB"), (10**3, "kB"))
+    size = next(
+        (f"{report.bytes / unit:.1f} {name}" for unit, name in units if report.bytes >= unit),
+        plural(report.bytes, "byte"),
+    )
+    rest = f"; {len(report.skipped):,} there already" if report.skipped else ""
+    rest += f"; {len(report.failures):,} cannot be fetched" if report.failures else ""
+    chosen = plural(report.products, "product")
+    return f"{chosen} chosen: {plural(report.files, 'file')} to fetch, {size}{rest}."
+
+
+@click.command()
+@options.source_and_product
+@click.option("--descriptions", is_flag=True, help="Also say what each column means.")
+@options.as_json
+def info(source: str, product: str | None, descriptions: bool, as_json: bool) -> None:
+    """Show a volume at a glance, or one product in detail.
+
+    \b
+    Example:
+      scvdr info sample_volumes/MG_2101 ANF00376.1
+    """
+    from scvdr.batch.report import JobReport
+    from scvdr.jobs.info import describe_product, describe_volume
+    from scvdr.volumes.volume import Volume
+
+    subject = options.open_subject(source, product)
+    account = JobReport()
+    if isinstance(subject, Volume):
+        (say_json if as_json else _show_volume)(describe_volume(subject, account))
+    elif as_json:
+        say_json(describe_product(subject))
+    else:
+        _show_product(describe_product(subject), descriptions)
+    note_account(account)
+
+
+def _show_volume(volume: dict[str, Any]) -> None:
+    orbits = (
+        f"{len(volume['orbits'])} ({orbit_list(volume['orbits'])})" if volume["orbits"] else None
+    )
+    name = " ".join(filter(None, (volume["id"], volume["name"] and f"({volume['name']})")))
+    say_pairs([("Volume", name or None), ("Source", volume["path"]), ("Orbits", orbits)])
+    say()
+    rows = ((kind, *each.values()) for kind, each in volume["kinds"].items())
+    say_table([("kind", "products", "records", "holds"), *rows])
+    say()
+    say("Counted from the index and the labels; scvdr check holds them against the files.")
+
+
+def _show_product(product: dict[str, Any], descriptions: bool) -> None:
+    basics = ("name", "kind", "orbit", "version", "standard", "path", "label_file")
+    say_pairs((key.replace("_", " ").capitalize(), product[key]) for key in basics)
+    for section in ("label", "keywords", "header", "other_objects"):
+        if product[section]:
+            say()
+            say(section.replace("_", " ").capitalize())
+            say_pairs(product[section].items(), indent="  ")
+    for name, table in product["tables"].items():
+        say()
+        say(f"{name}: {plural(table['records'], 'record')}")
+        (_explain_columns if descriptions else _list_columns)(table["columns"])
+
+
+def _list_columns(columns: list[dict[str, Any]]) -> None:
+    from scvdr.table.table import conversions_in_words
+
+    rows = [
+        (c["name"], c["type"], c["unit"], ",".join(c["aliases"]), conversions_in_words(c))
+        for c in columns
+    ]
+    last = "scaling and constants" if any(row[-1] for row in rows) else ""
+    say_table([("column", "type", "unit", "alias", last), *rows], indent="  ")
+
+
+def _explain_columns(columns: list[dict[str, Any]]) -> None:
+    from scvdr.table.table import conversions_in_words
+
+    for each in columns:
+        facts = (each["type"], each["unit"], *each["aliases"], conversions_in_words(each))
+        say(f"  {each['name']} ({', '.join(filter(None, facts))})")
+        for line in textwrap.wrap(each["description"], (terminal_width() or 100) - 6):
+            say(f"      {line}")
+
+
+def _rows(_: click.Context, __: click.Parameter, text: str | None) -> slice:
+    span = re.fullmatch(r"(-?\d+)?:(-?\d+)?|(\d+)", text or ":")
+    if not span:
+        raise click.BadParameter(f"{text!r} is not a range such as 0:10")
+    if span[3]:
+        return slice(int(span[3]), int(span[3]) + 1)
+    return slice(*(None if bound is None else int(bound) for bound in span.groups()[:2]))
+
+
+@click.command()
+@options.source_and_product
+@options.columns
+@click.option("--rows", metavar="A:B", callback=_rows, help="Only rows A to B-1, counted from 0.")
+@click.option("--header", is_flag=True, help="Print the header record instead.")
+@click.option("--table", metavar="NAME", help="Print this table instead of the main one.")
+@click.option("--wide", is_flag=True, help="One line for each record, however long.")
+@options.salvage
+@options.as_json
+def dump(
+    source: str,
+    product: str | None,
+    columns: list[str] | None,
+    rows: slice,
+    header: bool,
+    table: str | None,
+    wide: bool,
+    salvage: bool,
+    as_json: bool,
+) -> None:
+    """Print a product's records.
+
+    Records that are too wide for the terminal are printed with a line for each column. A pipe or a
+    file gets a line for each record. Long arrays are whole only with --json.
+
+    \b
+    Example:
+      scvdr dump sample_volumes/MG_2101 EDF00376.1 --columns er_lat,emissivity --rows 0:5
+    """
+    from scvdr.table.table import brief_rows
+    from scvdr.volumes.volume import Volume
+
+    subject = options.open_subject(source, product)
+    if isinstance(subject, Volume):
+        if len(subject) != 1:
+            raise bad_request("is a volume; name a product too (scvdr ls lists them)", subject.path)
+        subject = subject.products[0]
+    if header and (table := subject.header_table) is None:
+        raise bad_request("has no header record", subject.path)
+    whole = subject.read(table, columns, salvage=salvage)
+    records = whole.take(rows)
+    if as_json:
+        for record in records.rows():
+            say_json(record)
+    elif header:
+        say_pairs(pair for row in brief_rows(records) for pair in zip(records, row, strict=True))
+    else:
+        _show_records(records, range(rows.indices(len(whole))[0], len(whole)), wide)
+
+
+def _show_records(records: Table, numbers: range, wide: bool) -> None:
+    from scvdr.table.table import brief_rows
+
+    width = terminal_width()
+    if wide or not width or table_width(chain([records.columns], brief_rows(records))) <= width:
+        return say_table(chain([records.columns], brief_rows(records)))
+    for number, row in zip(numbers, brief_rows(records), strict=False):
+        say(f"Row {number}")
+        say_pairs(zip(records, row, strict=True), indent="  ", width=width)
+    return None
+
+
+@click.command()
+@options.sources
+@options.kind
+@options.choosing("keep")
+@options.workers
+@options.as_json
+def ls(
+    sources: tuple[str, ...], jobs: int, scheduler: str | None, as_json: bool, **criteria: Any
+) -> None:
+    """List products, or say which orbits and discs cover a place.
+
+    Data files are opened only to choose by place, time or value. A catalogue answers for places
+    and times by itself, even when its discs are offline.
+
+    \b
+    Example:
+      scvdr ls sample_volumes/MG_2101 --kind ANF --orbits 376-377
+      scvdr ls sample_volumes/MG_2101 --near 0,10,300
+    """
+    from scvdr.jobs.ls import list_products
+
+    with options.batch(jobs, scheduler) as batch:
+        listing = list_products(sources, **batch, **criteria)
+    if listing.failures and not listing.products and not any(criteria.values()):
+        for failure in listing.failures[1:]:
+            note(f"failed: {failure}")
+        raise ScvdrError(listing.failures[0])  # nothing at all could be read
+    heading = ["name", "kind", "orbit", "version", "path"]
+    heading += ["volume"] if listing.has_counts or as_json else []
+    heading += ["footprints"] if listing.has_counts else []
+    rows = [[getattr(product, key) for key in heading] for product in listing.products]
+    if as_json:
+        products = [dict(zip(heading, row, strict=True)) for row in rows]
+        found = {"products": products, "orbits": listing.orbits, "volumes": listing.volumes}
+        about = {
+            key: getattr(listing, key) for key in ("frame", "offline", "failures", "passed_over")
+        }
+        say_json({"ok": listing.ok, **found, **about})
+    elif rows:
+        say_table([heading, *rows])
+    for disc in listing.offline:
+        note(f"warning: {disc} is offline or has moved; it is listed from the catalogue")
+    if not rows and listing.ok:
+        note("the selection is empty: no product matches")
+    is_summed_up = listing.has_counts or listing.failures or listing.passed_over
+    _end(listing, _coverage(listing) if is_summed_up and not as_json else None)
+
+
+def _coverage(listing: Listing) -> str:
+    from scvdr.catalogs.database import orbits_in_words
+
+    words = [
+        f"Listed {plural(len(listing.products), 'product')}",
+        listing.orbits and f"of {orbits_in_words(listing.orbits)}",
+        listing.volumes and f"on {', '.join(listing.volumes)}",
+        listing.has_counts and f"(frame {listing.frame})",
+    ]
+    return " ".join(word for word in words if isinstance(word, str))
+
+
+@click.command()
+@options.sources
+@options.output("FILE.gpkg", "The catalogue. One that exists is brought up to date.")
+@options.workers
+@options.as_json
+def catalog(
+    sources: tuple[str, ...], output: str, jobs: int, scheduler: str | None, as_json: bool
+) -> None:
+    """Keep every product's ground track, so that places are found without reading everything.
+
+    The catalogue is a SOURCE for other commands, and opens in a GIS as a coverage map. A second
+    run reads only what is new or changed, and keeps the sources of earlier runs.
+
+    \b
+    Example:
+      scvdr catalog sample_volumes -o magellan.gpkg
+    """
+    from scvdr.jobs.catalog import catalog
+
+    with options.batch(jobs, scheduler) as batch:
+        report = catalog(sources, output, **batch)
+    if as_json:
+        say_json({"ok": report.ok, **vars(report)})
+    changes = {key: getattr(report, key) for key in ("added", "updated", "unchanged", "removed")}
+    done = ", ".join(f"{len(paths):,} {key}" for key, paths in changes.items() if paths)
+    held = f"{plural(report.products, 'product')} on {plural(len(report.volumes), 'volume')}"
+    _end(report, None if as_json else f"Wrote {output}, with {held}: {done or 'none added'}")
+
+
+def _end(account: JobReport, summary: str | None) -> None:
+    """Name what was left aside, and then count it in the very last line."""
+    for name in account.passed_over:
+        note(f"passed over: {name}")
+    for failure in account.failures:
+        note(f"failed: {failure}")
+    if summary:
+        left = ((account.passed_over, "passed over"), (account.failures, "could not be read"))
+        say(summary + "".join(f"; {len(items):,} {words}" for items, words in left if items) + ".")
+    if not account.ok:
+        raise SystemExit(1)
+
+
+@click.command()
+@click.argument("folder")
+@click.option("--orbits", metavar="N", default=3, show_default=True, help="How many orbits.")
+@click.option("--full-size", is_flag=True, help="As large as orbit 376: 10 MB an orbit.")
+@click.option(
+    "--seed", metavar="S", default=0, show_default=True, help="Another seed, another Venus."
+)
+@click.option("--tiny", is_flag=True, help="Only a few records in each file.")
+@click.option(
+    "--first-orbit", metavar="N", default=376, show_default=True, help="The first orbit's number."
+)
+@click.option(
+    "--volume-id", metavar="ID", default="MG_2101", show_default=True, help="The volume's id."
+)
+@click.option(
+    "--after",
+    metavar="VOLUME",
+    help="The synthetic volume before this one in a set, whose cumulative index is continued.",
+)
+@options.workers
+def sample(folder: str, orbits: int, jobs: int, scheduler: str | None, **rest: Any) -> None:
+    """Write a synthetic volume into a new folder.
+
+    \b
+    Example:
+      scvdr sample synthetic --orbits 5
+    """
+    from scvdr.jobs.sample.run import write_sample
+
+    with options.batch(jobs, scheduler, "orbits") as batch:
+        write_sample(folder, orbits=orbits, **batch, **rest)
+    say(f"Wrote a synthetic volume of {plural(orbits, 'orbit')} to {folder}.")
