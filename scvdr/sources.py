@@ -1,17 +1,34 @@
-"""`scvdr.open`: one volume or one product."""
+"""From what a user names, be it a path, an address or a catalogue, to what it holds."""
 
 from __future__ import annotations
 
+import os
+import re
+from collections.abc import Container, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from scvdr.catalogs.database import is_catalog
-from scvdr.errors import ScvdrError, bad_request, warn
+from scvdr.catalogs.database import is_catalog, open_catalog
+from scvdr.catalogs.query import SourceStatus, catalogued_inventories, statuses_in
+from scvdr.errors import ScvdrError, bad_request, unknown_name, warn
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products.product import Product
 from scvdr.storage.locate import Source, locate
-from scvdr.volumes.survey import Opened as Opened
-from scvdr.volumes.survey import Sources as Sources
-from scvdr.volumes.survey import Survey, inventories_of, nothing_in, open_node, survey
+from scvdr.storage.names import is_url
+from scvdr.storage.node import Node
+from scvdr.volumes.survey import (
+    Opened,
+    Survey,
+    VolumeInventory,
+    inventories_of,
+    nothing_in,
+    open_node,
+    survey_node,
+    survey_source,
+)
+from scvdr.volumes.volume import Volume, matching, select
+
+Sources = Source | Opened | Iterable[Source | Opened]
 
 
 # Which of the two it is depends on the file, so a union would make every caller cast.
@@ -40,7 +57,86 @@ def open(source: Source) -> Any:
         paths = [each.path for each in found.volumes]
         names = ", ".join(paths[:3]) + (", ..." if paths[3:] else "")
         raise bad_request(f"holds {len(paths)} volumes ({names}); name one of them", source)
-    for holding in found.holdings:
-        for finding in holding.unread if holding.volume is not volume else ():
+    for inventory in found.inventories:
+        for finding in inventory.unread if inventory.volume is not volume else ():
             warn(finding.adding("It is left out."))
     return volume
+
+
+def open_volume(source: Source) -> Volume:
+    """Open a volume, as `open` does, for programs whose types are checked.
+
+    Raises:
+        ScvdrError: If the source is a single product.
+    """
+    opened = open(source)
+    if not isinstance(opened, Volume):
+        raise bad_request("is one product, and not a volume", name_of(source))
+    return opened
+
+
+def open_product(source: Source, name: str | None = None) -> Product:
+    """Open a product, for programs whose types are checked.
+
+    Args:
+        source: The path or URL of a label or a data file; or, with `name`, of a volume.
+        name: The product's name in that volume, such as "ANF00376.1".
+    """
+    opened: Opened = open(source)
+    if isinstance(opened, Volume):
+        if name is None:
+            raise bad_request("is a volume; name one of its products too", opened.path)
+        return opened[name]
+    if name is not None and not matching([opened], name):
+        raise unknown_name("product", name, [opened.name], opened.path)
+    return opened
+
+
+def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> Survey:
+    """Find every volume and product. A catalogue stands for the sources that it was made of."""
+    if isinstance(sources, Survey):
+        return sources
+    inventories: list[VolumeInventory] = []
+    for source in listed(sources):
+        if isinstance(source, Opened):
+            inventories += survey_source(source, orbits).inventories
+        elif is_catalog(node := locate(source)):
+            inventories += catalogued_inventories(node, orbits)
+        else:
+            inventories += survey_node(node, orbits).inventories
+    return Survey(inventories)
+
+
+@contextmanager
+def statuses_of(
+    sources: Sources | Survey, kinds: list[str] | None, orbits: Container[int] | None
+) -> Iterator[list[SourceStatus]]:
+    """Every source, with those of a catalogue in its place. The catalogues are open meanwhile."""
+    with ExitStack() as catalogs:
+        statuses = []
+        given = [sources] if isinstance(sources, Survey) else listed(sources)
+        for source in given:
+            if node := catalog_named(source):
+                statuses += statuses_in(catalogs.enter_context(open_catalog(node)), kinds, orbits)
+            else:
+                found = survey(source, orbits)
+                products = select(found.products, kinds, orbits)
+                statuses.append(SourceStatus(surveyed=found.inventories, untrusted=products))
+        yield statuses
+
+
+def catalog_named(source: Source | Opened | Survey) -> Node | None:
+    """The catalogue that a source is, if it is one here. The survey refuses one on a server."""
+    if not isinstance(source, str | os.PathLike) or is_url(source):
+        return None
+    node = locate(source)
+    return node if is_catalog(node) else None
+
+
+def listed(sources: Sources) -> list[Source | Opened]:
+    return [sources] if isinstance(sources, str | os.PathLike | Opened) else list(sources)
+
+
+def name_of(source: Source | Opened) -> str:
+    """For a report, so without the password that an address may hold."""
+    return source.path if isinstance(source, Opened) else re.sub(r"//[^/]*@", "//", str(source))

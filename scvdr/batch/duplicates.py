@@ -13,8 +13,9 @@ from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
 from scvdr.pds4.inventory import identify_label
 from scvdr.products.integrity import Assessment, assess
 from scvdr.products.product import Product
+from scvdr.sources import Sources, survey
 from scvdr.storage.downloads import first_download_name
-from scvdr.volumes.survey import Sources, Survey, survey
+from scvdr.volumes.survey import Survey
 from scvdr.volumes.volume import select
 
 
@@ -32,7 +33,9 @@ def choose(
     copies: dict[object, dict[str, Product]] = {}
     for product in select(found.products, kinds, wanted):
         copies.setdefault(_shared_by_copies(product), {}).setdefault(product.path, product)
-    unreached = {p: why for holding in found.holdings for p, why in holding.unreached.items()}
+    unreached = {
+        p: why for inventory in found.inventories for p, why in inventory.unreached.items()
+    }
     chosen = []
     for alike in copies.values():
         reached = [product for product in alike.values() if product not in unreached]
@@ -67,10 +70,10 @@ def account_for(
 
 def warn_of_index_gaps(found: Survey, kinds: list[str] | None, orbits: Orbits | None) -> None:
     """Of the products that are read, though they lack their line in the index or their label."""
-    for holding in found.holdings:
-        for product in select(holding.unindexed, kinds, orbits):
+    for inventory in found.inventories:
+        for product in select(inventory.unindexed, kinds, orbits):
             warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
-        for product in select(holding.unlabelled, kinds, orbits):
+        for product in select(inventory.unlabelled, kinds, orbits):
             message = "no label lies beside it, so the built-in layout is used"
             warn(Finding("missing-label", product.path, message))
 

@@ -15,7 +15,7 @@ from scvdr.batch.duplicates import choose, newest_versions, without_twins
 from scvdr.batch.report import JobReport
 from scvdr.catalogs.database import CatalogEntry
 from scvdr.catalogs.ground_track import Window, unplaced
-from scvdr.catalogs.query import statuses_of, survey_window
+from scvdr.catalogs.query import survey_window
 from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.geo.areas import PLANET, Area, Box, Circle
 from scvdr.geo.region_files import RegionSource, read_region
@@ -28,9 +28,10 @@ from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags
 from scvdr.science.footprints import has_footprints, read_footprints
 from scvdr.science.frames import VBF85, frame_named
 from scvdr.science.scattering import law_named
+from scvdr.sources import Sources, statuses_of
 from scvdr.table.layout import Array
 from scvdr.table.table import Table
-from scvdr.volumes.survey import Sources, Survey
+from scvdr.volumes.survey import Survey
 
 __all__ = ["Box", "Chosen", "Criteria", "Moment", "Picked", "RegionSource", "Selection"]
 
@@ -197,9 +198,11 @@ class Selection:
         """
         found, ruled_out = self._narrow(sources)
         products = without_twins(choose(found, account, self.kinds, self.orbits))
-        return self.able(newest_versions(products) if newest else products, ruled_out, account)
+        return self.drop_unsuitable(
+            newest_versions(products) if newest else products, ruled_out, account
+        )
 
-    def able(
+    def drop_unsuitable(
         self, products: list[Product], ruled_out: list[CatalogEntry], account: JobReport
     ) -> Chosen:
         """Without the products that lack the footprints or the columns that are asked for."""
@@ -250,8 +253,8 @@ class Selection:
         return PLANET if bounds.west >= -180 and bounds.east < 180 else bounds
 
     def _narrow(self, sources: Sources | Survey) -> tuple[Survey, list[CatalogEntry]]:
-        with statuses_of(sources, self.kinds, self.orbits) as standings:
-            return survey_window(standings, self.window)
+        with statuses_of(sources, self.kinds, self.orbits) as statuses:
+            return survey_window(statuses, self.window)
 
     def _in_window(self, table: Table, product: Product) -> Table:
         if self.window.is_open:

@@ -58,9 +58,9 @@ def fingerprints(location: str, kinds: list[str] | None = None) -> dict[str, str
     return {group: _digest(sorted(walk.lines[group])) for group in walk.groups}
 
 
-def watched_files(holdings: Iterable[VolumeInventory]) -> dict[str, str | None]:
+def watched_files(inventories: Iterable[VolumeInventory]) -> dict[str, str | None]:
     """The stamps of the local images behind these volumes, which may lie outside the source."""
-    roots = (holding.volume.root for holding in holdings if holding.volume is not None)
+    roots = (inventory.volume.root for inventory in inventories if inventory.volume is not None)
     files = (file for root in roots for file in root.outermost() if not file.is_folder)
     return {path: _stamp_at(path) for path in filter(None, map(local_path, files))}
 
@@ -77,9 +77,9 @@ def product_stamp(product: Product, formats: list[Node]) -> str | None:
     return None if None in stamps else _digest(list(map(str, stamps)))
 
 
-def formats_of(holding: VolumeInventory) -> list[Node]:
+def formats_of(inventory: VolumeInventory) -> list[Node]:
     """A volume's format files, which say where its records keep their places."""
-    return [file for file in holding.other_files if file.suffix == ".FMT"]
+    return [file for file in inventory.other_files if file.suffix == ".FMT"]
 
 
 class _StampWalk:

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
 
 from scvdr.catalogs.database import (
     Catalog,
     CatalogEntry,
     CatalogSource,
-    is_catalog,
     open_catalog,
     orbits_in_words,
 )
@@ -20,10 +17,9 @@ from scvdr.catalogs.freshness import formats_of, is_unchanged, product_stamp
 from scvdr.catalogs.ground_track import Window
 from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.products.product import Product
-from scvdr.storage.locate import Source, locate, unpack
-from scvdr.storage.names import is_url
+from scvdr.storage.locate import locate, unpack
 from scvdr.storage.node import Node
-from scvdr.volumes.survey import Opened, Sources, Survey, VolumeInventory, listed, survey
+from scvdr.volumes.survey import Survey, VolumeInventory, survey_source
 from scvdr.volumes.volume import Volume, select
 from scvdr.volumes.walk import is_for_other_orbits
 
@@ -37,7 +33,7 @@ class SourceStatus:
     """How one source stands today.
 
     Attributes:
-        surveyed: Its holdings; None where the catalogue made a survey needless.
+        surveyed: Its inventories; None where the catalogue made a survey needless.
         trusted: Entries whose files are there and have not changed.
         offline: Entries whose discs are not where they were.
         untrusted: Products that were surveyed, and of which no entry can be trusted.
@@ -57,57 +53,57 @@ def statuses_in(
     catalog: Catalog, kinds: list[str] | None, orbits: Container[int] | None
 ) -> list[SourceStatus]:
     """Hold each of a catalogue's sources against the files that are there now."""
-    standings = []
+    statuses = []
     for source in catalog.sources:
-        standing, entries = (
+        status, entries = (
             SourceStatus(catalog, source.location),
             catalog.entries(source, kinds, orbits),
         )
         if is_unchanged(source, kinds):
-            standing.trusted = [entry for entry in entries if not entry.is_away]
-            standing.offline = [entry for entry in entries if entry.is_away]
+            status.trusted = [entry for entry in entries if not entry.is_away]
+            status.offline = [entry for entry in entries if entry.is_away]
         else:
-            standing.surveyed = _holdings_at(source.location, orbits)
-            standing.offline = offline_among(entries, standing.surveyed)
-            changed = _sort_by_trust(standing, entries, kinds, orbits)
+            status.surveyed = _inventories_at(source.location, orbits)
+            status.offline = offline_among(entries, status.surveyed)
+            changed = _sort_by_trust(status, entries, kinds, orbits)
             if changed:
                 _warn_of_changes(catalog, source, changed)
-        if not standing.surveyed:
-            standing.noted = _noted(source, orbits)
-        standings.append(standing)
-    return standings
+        if not status.surveyed:
+            status.noted = _noted(source, orbits)
+        statuses.append(status)
+    return statuses
 
 
 def catalogued_inventories(node: Node, orbits: Container[int] | None) -> list[VolumeInventory]:
     """A new survey of a catalogue's sources, in which each disc that is offline is unread."""
-    holdings, offline = [], []
+    inventories, offline = [], []
     with open_catalog(node) as catalog:
         for source in catalog.sources:
-            found = _holdings_at(source.location, orbits)
+            found = _inventories_at(source.location, orbits)
             offline += offline_among(catalog.entries(source, None, orbits), found)
-            holdings += found or [_noted(source, orbits)]
-    return [*holdings, VolumeInventory(unread=offline_findings(offline))]
+            inventories += found or [_noted(source, orbits)]
+    return [*inventories, VolumeInventory(unread=offline_findings(offline))]
 
 
-def open_entries(standing: SourceStatus, entries: list[CatalogEntry]) -> list[VolumeInventory]:
-    """The holdings of these trusted entries, without a look at any other disc or orbit."""
-    holdings = []
+def open_entries(status: SourceStatus, entries: list[CatalogEntry]) -> list[VolumeInventory]:
+    """The inventories of these trusted entries, without a look at any other disc or orbit."""
+    inventories = []
     for disc, on_disc in _by_disc(entries).items():
         try:
-            holding = _holding_of(_folder_at(standing.location, disc[0]), on_disc)
+            inventory = _inventory_of(_folder_at(status.location, disc[0]), on_disc)
         except ScvdrError as fault:
             if fault.finding.code == "missing-extra":
                 raise
-            holding = VolumeInventory(
+            inventory = VolumeInventory(
                 unread=[f.adding(f"{fault}") for f in offline_findings(on_disc)]
             )
-        holdings.append(holding)
-    return holdings
+        inventories.append(inventory)
+    return inventories
 
 
 def offline_among(entries: list[CatalogEntry], found: list[VolumeInventory]) -> list[CatalogEntry]:
     """The entries of the discs that a survey did not meet."""
-    present = {disc_of(holding) for holding in found}
+    present = {disc_of(inventory) for inventory in found}
     return [entry for entry in entries if (entry.disc, entry.volume_id) not in present]
 
 
@@ -125,16 +121,16 @@ def offline_findings(entries: list[CatalogEntry]) -> list[Finding]:
     return findings
 
 
-def disc_of(holding: VolumeInventory) -> tuple[str, str | None] | None:
+def disc_of(inventory: VolumeInventory) -> tuple[str, str | None] | None:
     """The path and id of a holding's volume, or of its one product."""
-    if holding.volume is not None:
-        return holding.volume.path, holding.volume.id
-    return next(((product.path, product.volume_id) for product in holding.products), None)
+    if inventory.volume is not None:
+        return inventory.volume.path, inventory.volume.id
+    return next(((product.path, product.volume_id) for product in inventory.products), None)
 
 
-def _holdings_at(location: str, orbits: Container[int] | None) -> list[VolumeInventory]:
+def _inventories_at(location: str, orbits: Container[int] | None) -> list[VolumeInventory]:
     try:
-        return survey(location, orbits).holdings
+        return survey_source(location, orbits).inventories
     except ScvdrError as fault:
         if fault.finding.code == "missing-extra":
             raise
@@ -142,24 +138,24 @@ def _holdings_at(location: str, orbits: Container[int] | None) -> list[VolumeInv
 
 
 def _sort_by_trust(
-    standing: SourceStatus,
+    status: SourceStatus,
     entries: list[CatalogEntry],
     kinds: list[str] | None,
     orbits: Container[int] | None,
 ) -> list[str]:
     """Fill `trusted` and `untrusted`, and name the products that are new, changed or gone."""
-    offline = set(standing.offline)
+    offline = set(status.offline)
     left = {entry.key: entry for entry in entries if entry not in offline}
     changed = []
-    for holding in standing.surveyed or ():
-        formats = formats_of(holding)
-        for product in select(holding.products, kinds, orbits):
+    for inventory in status.surveyed or ():
+        formats = formats_of(inventory)
+        for product in select(inventory.products, kinds, orbits):
             entry = left.pop((product.path, product.volume_id), None)
             stamp = entry and product_stamp(product, formats)
             if entry and stamp and stamp == entry.stamp:
-                standing.trusted.append(entry)
+                status.trusted.append(entry)
                 continue
-            standing.untrusted.append(product)
+            status.untrusted.append(product)
             changed += [product.name] if entry is None or stamp != entry.stamp else []
     return [*changed, *(entry.name for entry in left.values())]
 
@@ -209,107 +205,81 @@ def _as_folder(node: Node) -> Node:
     return folder
 
 
-def _holding_of(root: Node, entries: list[CatalogEntry]) -> VolumeInventory:
+def _inventory_of(root: Node, entries: list[CatalogEntry]) -> VolumeInventory:
     """The volume at `root`. It is unread in just those of the entries that it lacks."""
     # A product may lie in the folder of another orbit, or have no orbit: then look at all.
     for narrowed in ({entry.orbit for entry in entries if entry.orbit is not None}, None):
-        *_, holding = survey(Volume(root), narrowed).holdings
-        paths = {product.path for product in holding.products}
+        *_, inventory = survey_source(Volume(root), narrowed).inventories
+        paths = {product.path for product in inventory.products}
         lacking = [entry for entry in entries if entry.path not in paths]
         if not lacking:
             break
-    if holding.unread and not paths:
-        raise ScvdrError(holding.unread[0])
+    if inventory.unread and not paths:
+        raise ScvdrError(inventory.unread[0])
     message = "is in the catalogue, but no longer there. Run `scvdr catalog` again"
     unread = [Finding("missing-file", entry.path, message) for entry in lacking]
-    return replace(holding, unread=unread, passed_over=[])
-
-
-@contextmanager
-def statuses_of(
-    sources: Sources | Survey, kinds: list[str] | None, orbits: Container[int] | None
-) -> Iterator[list[SourceStatus]]:
-    """Every source, with those of a catalogue in its place. The catalogues are open meanwhile."""
-    with ExitStack() as catalogs:
-        standings = []
-        given = [sources] if isinstance(sources, Survey) else listed(sources)
-        for source in given:
-            if node := catalog_named(source):
-                standings += statuses_in(catalogs.enter_context(open_catalog(node)), kinds, orbits)
-            else:
-                found = survey(source, orbits)
-                products = select(found.products, kinds, orbits)
-                standings.append(SourceStatus(surveyed=found.holdings, untrusted=products))
-        yield standings
+    return replace(inventory, unread=unread, passed_over=[])
 
 
 def survey_window(
-    standings: list[SourceStatus], window: Window
+    statuses: list[SourceStatus], window: Window
 ) -> tuple[Survey, list[CatalogEntry]]:
     """A survey without the products that have no footprint in the window; and those products."""
-    if not any(standing.catalog for standing in standings):
-        return Survey([holding for each in standings for holding in each.surveyed or ()]), []
-    wanted = _wanted(standings, window)
-    holdings, offline, ruled_out = [], [], []
-    for standing in standings:
-        found = standing.surveyed
+    if not any(status.catalog for status in statuses):
+        return Survey([inventory for each in statuses for inventory in each.surveyed or ()]), []
+    wanted = _wanted(statuses, window)
+    inventories, offline, ruled_out = [], [], []
+    for status in statuses:
+        found = status.surveyed
         if found is None:
-            found = open_entries(
-                standing, [e for e in standing.trusted if _observation(e) in wanted]
-            )
-        holdings += [*(_only(wanted, holding) for holding in found), standing.noted]
-        offline += [entry for entry in standing.offline if _observation(entry) in wanted]
-        ruled_out += [e for e in _entries(standing) if _observation(e) not in wanted]
+            found = open_entries(status, [e for e in status.trusted if _observation(e) in wanted])
+        inventories += [*(_only(wanted, inventory) for inventory in found), status.noted]
+        offline += [entry for entry in status.offline if _observation(entry) in wanted]
+        ruled_out += [e for e in _entries(status) if _observation(e) not in wanted]
     at_hand = {
-        p.name.upper() for each in holdings for p in each.products if p not in each.unreached
+        p.name.upper() for each in inventories for p in each.products if p not in each.unreached
     }
     needed = [entry for entry in offline if entry.name.upper() not in at_hand]
-    return Survey([*holdings, VolumeInventory(unread=offline_findings(needed))]), _once(ruled_out)
+    return Survey([*inventories, VolumeInventory(unread=offline_findings(needed))]), _once(
+        ruled_out
+    )
 
 
-def catalog_named(source: Source | Opened | Survey) -> Node | None:
-    """The catalogue that a source is, if it is one here. The survey refuses one on a server."""
-    if not isinstance(source, str | os.PathLike) or is_url(source):
-        return None
-    node = locate(source)
-    return node if is_catalog(node) else None
-
-
-def _wanted(standings: list[SourceStatus], window: Window) -> set[Observation]:
+def _wanted(statuses: list[SourceStatus], window: Window) -> set[Observation]:
     """What has a footprint in the window, or has to be opened to tell."""
-    wanted = {_observation(product) for each in standings for product in each.untrusted}
+    wanted = {_observation(product) for each in statuses for product in each.untrusted}
     # A table of no kind has no track; a job does not open it, but names it as passed over.
-    wanted.update(_observation(e) for each in standings for e in each.trusted if e.kind is None)
-    for standing in standings:
-        entries = _entries(standing)
-        if window.is_open or standing.catalog is None:
+    wanted.update(_observation(e) for each in statuses for e in each.trusted if e.kind is None)
+    for status in statuses:
+        entries = _entries(status)
+        if window.is_open or status.catalog is None:
             wanted.update(map(_observation, entries))
         else:
-            inside = window.counts(standing.catalog, entries)
+            inside = window.counts(status.catalog, entries)
             wanted.update(_observation(e) for e in entries if e.fault or e.row in inside)
     # Two files of one name but other bytes are a failure, wherever their footprints lie.
-    entries = [entry for standing in standings for entry in _entries(standing)]
+    entries = [entry for status in statuses for entry in _entries(status)]
     variants = Counter(name for name, _ in {(e.name.upper(), e.sha256) for e in entries})
     return wanted | {_observation(e) for e in entries if variants[e.name.upper()] > 1}
 
 
-def _entries(standing: SourceStatus) -> list[CatalogEntry]:
-    return standing.trusted + standing.offline
+def _entries(status: SourceStatus) -> list[CatalogEntry]:
+    return status.trusted + status.offline
 
 
 def _observation(product: Product | CatalogEntry) -> Observation:
     return product.kind or product.name.upper(), product.orbit
 
 
-def _only(wanted: set[Observation], holding: VolumeInventory) -> VolumeInventory:
+def _only(wanted: set[Observation], inventory: VolumeInventory) -> VolumeInventory:
     def kept(products: list[Product]) -> list[Product]:
         return [product for product in products if _observation(product) in wanted]
 
     return replace(
-        holding,
-        products=kept(holding.products),
-        unindexed=kept(holding.unindexed),
-        unlabelled=kept(holding.unlabelled),
+        inventory,
+        products=kept(inventory.products),
+        unindexed=kept(inventory.unindexed),
+        unlabelled=kept(inventory.unlabelled),
     )
 
 

@@ -116,7 +116,7 @@ def output(metavar: str, text: str) -> Callable[[Command], Command]:
 
 def command_line() -> str:
     """The command as it was typed, for a report, but without passwords."""
-    from scvdr.volumes.survey import name_of
+    from scvdr.sources import name_of
 
     return shlex.join(["scvdr", *map(name_of, sys.argv[1:])])
 
@@ -132,15 +132,7 @@ def batch(jobs: int, scheduler: str | None, unit: str = "products") -> Iterator[
 
 def open_subject(source: str, product: str | None) -> Volume | Product:
     """What SOURCE [PRODUCT] names."""
-    from scvdr.errors import unknown_name
-    from scvdr.sources import open
-    from scvdr.volumes.volume import Volume, matching
+    from scvdr.sources import open, open_product
 
-    opened: Volume | Product = open(source)
-    if product is None:
-        return opened
-    if isinstance(opened, Volume):
-        return opened[product]
-    if not matching([opened], product):
-        raise unknown_name("product", product, [opened.name], opened.path)
-    return opened
+    subject: Volume | Product = open(source) if product is None else open_product(source, product)
+    return subject

@@ -33,16 +33,17 @@ from scvdr.catalogs.freshness import (
     watched_files,
 )
 from scvdr.catalogs.ground_track import GroundTrack
-from scvdr.catalogs.query import catalog_named, disc_of, offline_among
+from scvdr.catalogs.query import disc_of, offline_among
 from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.extras import require
 from scvdr.products.product import Product
 from scvdr.science.footprints import has_footprints
+from scvdr.sources import Sources, catalog_named, listed, survey
 from scvdr.storage.locate import locate
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
 from scvdr.storage.output import claim_file
-from scvdr.volumes.survey import Opened, Sources, Survey, VolumeInventory, listed, survey
+from scvdr.volumes.survey import Opened, Survey, VolumeInventory
 
 
 def catalog(
@@ -185,23 +186,23 @@ class Update:
         else:
             prints = fingerprints(location)  # first, so that a change meanwhile shows next time
             found = survey(location)
-            watched = watched_files(found.holdings)
+            watched = watched_files(found.inventories)
             source = CatalogSource(
                 location, bool(found.volumes), prints, watched, found.unread, found.passed_over
             )
             self._draft.add_source(number, source)
             warn_of_index_gaps(found, None, None)
-            self._read(found.holdings)
+            self._read(found.inventories)
             self._keep_or_remove(before, found, location)
         self._report.failures += source.unread
         self._report.passed_over += source.passed_over
 
-    def _read(self, holdings: list[VolumeInventory]) -> None:
+    def _read(self, inventories: list[VolumeInventory]) -> None:
         items = []
-        for holding in holdings:
-            formats = formats_of(holding)
-            for product in holding.products:
-                entry = _entry_of(product, holding)
+        for inventory in inventories:
+            formats = formats_of(inventory)
+            for product in inventory.products:
+                entry = _entry_of(product, inventory)
                 known = self._known.get(entry.key)
                 stamp = known.stamp if known and not known.fault else None
                 items.append((product, entry, formats, stamp))
@@ -228,7 +229,7 @@ class Update:
     def _keep_or_remove(self, before: list[CatalogEntry], found: Survey, location: str) -> None:
         """What is no longer met stays if it is only out of reach, as a disc out of its drive is."""
         met = {(product.path, product.volume_id) for product in found.products}
-        absent = set(offline_among(before, found.holdings))
+        absent = set(offline_among(before, found.inventories))
         is_drive = len(found.volumes) == 1 and found.volumes[0].id is not None
         unread = tuple(finding.path for finding in found.unread)
         for entry in (entry for entry in before if entry.key not in met):
@@ -251,17 +252,17 @@ def _is_settled(source: CatalogSource, entries: list[CatalogEntry]) -> bool:
     return not (has_faults or is_url(source.location)) and is_unchanged(source)
 
 
-def _entry_of(product: Product, holding: VolumeInventory) -> CatalogEntry:
+def _entry_of(product: Product, inventory: VolumeInventory) -> CatalogEntry:
     return CatalogEntry(
         product.path,
         product.name,
-        (disc_of(holding) or (product.path,))[0],
+        (disc_of(inventory) or (product.path,))[0],
         product.volume_id,
         product.kind,
         product.orbit,
         product.version,
-        fault=holding.unreached.get(product),
-        is_reached=product not in holding.unreached,
+        fault=inventory.unreached.get(product),
+        is_reached=product not in inventory.unreached,
     )
 
 

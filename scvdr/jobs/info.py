@@ -10,9 +10,9 @@ from scvdr.errors import ScvdrError, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product
+from scvdr.sources import survey
 from scvdr.table.layout import Layout, conversions
 from scvdr.table.table import type_in_words
-from scvdr.volumes.survey import survey
 from scvdr.volumes.volume import Volume
 
 
@@ -21,7 +21,9 @@ def describe_volume(volume: Volume, account: JobReport) -> dict[str, Any]:
     kinds, failures = {}, account.failures
     found = survey(volume)
     account_for(found, account, None, None)
-    unreached = {p: why for holding in found.holdings for p, why in holding.unreached.items()}
+    unreached = {
+        p: why for inventory in found.inventories for p, why in inventory.unreached.items()
+    }
     failures += unreached.values()
     reached = [product for product in found.products if product not in unreached]
     for kind in sorted({product.kind or "other" for product in reached}):

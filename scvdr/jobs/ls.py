@@ -14,10 +14,11 @@ from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.catalogs.database import CatalogEntry
 from scvdr.catalogs.ground_track import GroundTrack
-from scvdr.catalogs.query import SourceStatus, statuses_of
+from scvdr.catalogs.query import SourceStatus
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
-from scvdr.volumes.survey import Sources, Survey
+from scvdr.sources import Sources, statuses_of
+from scvdr.volumes.survey import Survey
 from scvdr.volumes.volume import select
 
 
@@ -70,8 +71,8 @@ def list_products(
     lister = _Lister(selection, Listing(selection.frame, has_counts), executor, progress)
     # A catalogue knows times and places, but no other values.
     known = selection.survey(sources) if selection.picks_values else sources
-    with statuses_of(known, selection.kinds, selection.orbits) as standings:
-        rows = [row for standing in standings for row in lister.rows_of(standing)]
+    with statuses_of(known, selection.kinds, selection.orbits) as statuses:
+        rows = [row for status in statuses for row in lister.rows_of(status)]
     lister.listing.products = list({(row.path, row.volume): row for row in rows}.values())
     return lister.listing
 
@@ -83,33 +84,33 @@ class _Lister:
     executor: Executor | None
     progress: Progress | None
 
-    def rows_of(self, standing: SourceStatus) -> list[ListedProduct]:
+    def rows_of(self, status: SourceStatus) -> list[ListedProduct]:
         kinds, orbits = self.selection.kinds, self.selection.orbits
-        found = Survey([*(standing.surveyed or ()), standing.noted])
+        found = Survey([*(status.surveyed or ()), status.noted])
         account_for(found, self.listing, kinds, orbits)
-        unreached = {p: why for each in found.holdings for p, why in each.unreached.items()}
-        self.listing.failures += (unreached[p] for p in standing.untrusted if p in unreached)
+        unreached = {p: why for each in found.inventories for p, why in each.unreached.items()}
+        self.listing.failures += (unreached[p] for p in status.untrusted if p in unreached)
         rows = [
-            *self._opened([product for product in standing.untrusted if product not in unreached]),
-            *self._catalogued(standing, standing.trusted),
+            *self._opened([product for product in status.untrusted if product not in unreached]),
+            *self._catalogued(status, status.trusted),
         ]
-        if standing.trusted and standing.untrusted:
+        if status.trusted and status.untrusted:
             order = {each.path: n for n, each in enumerate(select(found.products, kinds, orbits))}
             rows.sort(key=lambda row: order[row.path])
-        offline = list(self._catalogued(standing, standing.offline))
+        offline = list(self._catalogued(status, status.offline))
         listed = {(row.path, row.volume) for row in offline}
-        discs = ((e.volume_id, e.disc) for e in standing.offline if e.key in listed)
+        discs = ((e.volume_id, e.disc) for e in status.offline if e.key in listed)
         self.listing.offline += (
             f"{name or 'a source'} at {path}" for name, path in dict.fromkeys(discs)
         )
         return offline + rows
 
     def _catalogued(
-        self, standing: SourceStatus, entries: list[CatalogEntry]
+        self, status: SourceStatus, entries: list[CatalogEntry]
     ) -> Iterator[ListedProduct]:
         window = self.selection.window
-        is_counted = standing.catalog is not None and not window.is_open
-        counts = window.counts(standing.catalog, entries) if standing.catalog and is_counted else {}
+        is_counted = status.catalog is not None and not window.is_open
+        counts = window.counts(status.catalog, entries) if status.catalog and is_counted else {}
         for entry in entries:
             needs_track = is_counted and entry.kind not in (None, "OHF")
             if entry.fault and (needs_track or not entry.is_reached):
@@ -122,7 +123,7 @@ class _Lister:
     def _opened(self, products: list[Product]) -> list[ListedProduct]:
         if not self.listing.has_counts:
             return list(map(ListedProduct.of, products))
-        products = self.selection.able(products, [], self.listing).products
+        products = self.selection.drop_unsuitable(products, [], self.listing).products
         task = partial(_count, self.selection)
         outcomes = run_tasks(task, products, self.executor, self.progress)
         counted = list(results_of(outcomes, self.listing.failures))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,6 @@ WRAPPED_COUNT = 256
 _ABSURD = 2**30
 
 _GATHERED_BYTES = 2**18
-
-_BLOCK_BYTES = 30 * 2**20  # glibc learns from no block of 32 MiB or more
 
 
 @dataclass(frozen=True)
@@ -136,7 +134,6 @@ def _group_values(
     if total * group.size <= _CACHED_BYTES or not all(f.encoding.is_plain for f in fields):
         block = rows.group_bytes(group, first, counts)
         return [to_native(_view(block, field, 0), field.encoding) for field in fields]
-    reuse_freed_memory()
     columns = [np.empty((total, *f.shape), f.encoding.stored.newbyteorder("=")) for f in fields]
     step, done = max(len(counts) * _CACHED_BYTES // (total * group.size), 1), 0
     for at in range(0, len(counts), step):
@@ -180,7 +177,7 @@ class Sizing:
     counts: tuple[Array, ...]
     needed: Array
 
-    def take(self, rows: Array) -> "Sizing":
+    def take(self, rows: Array) -> Sizing:
         return Sizing(self.layout, tuple(each[rows] for each in self.counts), self.needed[rows])
 
 
@@ -269,14 +266,3 @@ def _copy(source: Buffer, sources: Array, target: Buffer, targets: Array, size: 
 def _windows(data: Buffer, size: int) -> Array:
     """The `size` bytes from each offset. As raw bytes, unaligned items need no conversion."""
     return np.ndarray((max(len(data) - size + 1, 0),), f"V{size}", data, strides=(1,))
-
-
-@cache
-def reuse_freed_memory() -> None:
-    """Keep glibc from handing a table's memory back to the system, only to ask for it again.
-
-    Getting fresh pages takes about as long as decoding into them. glibc keeps up to twice the
-    largest block that it has seen freed (see M_MMAP_THRESHOLD in `man mallopt`), so we show it
-    a large one. The block is never written to, and other allocators take no notice.
-    """
-    np.empty(_BLOCK_BYTES, np.uint8)

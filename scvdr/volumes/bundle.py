@@ -34,20 +34,20 @@ class _Label(NamedTuple):
     identifier: Identifier
 
 
-def is_bundle(holding: VolumeInventory) -> bool:
+def is_bundle(inventory: VolumeInventory) -> bool:
     """Whether this is a bundle, or what is left of one. A folder of loose labels is none."""
-    return bool(structure_files(holding))
+    return bool(structure_files(inventory))
 
 
-def structure_files(holding: VolumeInventory) -> list[Node]:
+def structure_files(inventory: VolumeInventory) -> list[Node]:
     """The labels of a bundle and of its collections, and their inventories."""
-    labels = _identified(_own_labels(holding), faults=[])
-    inventories = [file for file in holding.other_files if _INVENTORY_NAME.fullmatch(file.name)]
+    labels = _identified(_own_labels(inventory), faults=[])
+    inventories = [file for file in inventory.other_files if _INVENTORY_NAME.fullmatch(file.name)]
     return [label.file for label in labels if label.kind in (BUNDLE, COLLECTION)] + inventories
 
 
 def check_bundle(
-    holding: VolumeInventory, expects: Callable[[Identifier], bool] = lambda _: True
+    inventory: VolumeInventory, expects: Callable[[Identifier], bool] = lambda _: True
 ) -> Iterator[Finding]:
     """The faults of a bundle as a whole; none for anything else.
 
@@ -57,26 +57,26 @@ def check_bundle(
         holding: One holding of a survey.
         expects: Whether a product is of interest. One that is not may be absent or unlisted.
     """
-    if not is_bundle(holding):
+    if not is_bundle(inventory):
         return
     faults: list[Finding] = []
-    labels = list(_identified(_own_labels(holding), faults))
+    labels = list(_identified(_own_labels(inventory), faults))
     for label in labels:
         try:
             faults += check_files(label.file, read_label(label.file))
         except ScvdrError as fault:
             faults.append(fault.finding)
-    files = (each.label_file for each in holding.products if each.standard == "PDS4")
+    files = (each.label_file for each in inventory.products if each.standard == "PDS4")
     products = _identified(filter(None, files), faults)
     labels += (label for label in products if expects(label.identifier))
-    root = _root(holding)
+    root = _root(inventory)
     faults += _Bundle(root, labels, expects, is_whole=not has_subset(root)).findings()
     yield from dict.fromkeys(faults)
 
 
-def _own_labels(holding: VolumeInventory) -> list[Node]:
+def _own_labels(inventory: VolumeInventory) -> list[Node]:
     """Those of the bundle, its collections, and products without a table, such as documents."""
-    return [file for file in dict.fromkeys(holding.other_files) if file.suffix in XML_SUFFIXES]
+    return [file for file in dict.fromkeys(inventory.other_files) if file.suffix in XML_SUFFIXES]
 
 
 def _identified(files: Iterable[Node], faults: list[Finding]) -> Iterator[_Label]:
@@ -88,10 +88,12 @@ def _identified(files: Iterable[Node], faults: list[Finding]) -> Iterator[_Label
                 faults.append(fault.finding)
 
 
-def _root(holding: VolumeInventory) -> Node:
-    if holding.volume is not None:
-        return holding.volume.root
-    return min((file.parent for file in holding.other_files), key=lambda folder: len(folder.parts))
+def _root(inventory: VolumeInventory) -> Node:
+    if inventory.volume is not None:
+        return inventory.volume.root
+    return min(
+        (file.parent for file in inventory.other_files), key=lambda folder: len(folder.parts)
+    )
 
 
 class _Versions:

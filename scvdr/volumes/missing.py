@@ -22,9 +22,9 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
     named = tuple(finding.path.upper() for finding in known)
     found: list[Finding] = []
     with collect_warnings():
-        for holding in inventories_of(Volume(root)):
-            if holding.volume is None or holding.volume.root.store is root.store:
-                found += _absent_from(holding, root)
+        for inventory in inventories_of(Volume(root)):
+            if inventory.volume is None or inventory.volume.root.store is root.store:
+                found += _absent_from(inventory, root)
     return [
         finding
         for finding in dict.fromkeys(found)
@@ -32,16 +32,16 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
     ]
 
 
-def _absent_from(holding: VolumeInventory, root: Node) -> Iterator[Finding]:
-    yield from holding.unreached.values()
-    yield from (finding for finding in holding.unread if finding.code == "missing-file")
-    for finding in check_bundle(holding):
+def _absent_from(inventory: VolumeInventory, root: Node) -> Iterator[Finding]:
+    yield from inventory.unreached.values()
+    yield from (finding for finding in inventory.unread if finding.code == "missing-file")
+    for finding in check_bundle(inventory):
         if finding.code.startswith("missing-"):
             yield _about(root, finding)
-    for product in holding.unlabelled:
+    for product in inventory.unlabelled:
         label = f"{product.path.rpartition('.')[0]}.LBL"
         yield Finding("missing-label", label, "is not there, though its data file is")
-    for product in (p for p in holding.products if p.kind and p not in holding.unreached):
+    for product in (p for p in inventory.products if p.kind and p not in inventory.unreached):
         try:
             product.file_of()
         except ScvdrError as fault:
@@ -49,8 +49,8 @@ def _absent_from(holding: VolumeInventory, root: Node) -> Iterator[Finding]:
                 is_own = isinstance(product, MagellanProduct)
                 yield fault.finding if is_own else _about(root, fault.finding)
     with suppress(ScvdrError):  # the survey has noted a folder that cannot be listed
-        if holding.volume is not None:
-            yield from missing_own_files(holding.volume.root, holding.products)
+        if inventory.volume is not None:
+            yield from missing_own_files(inventory.volume.root, inventory.products)
 
 
 def _about(root: Node, finding: Finding) -> Finding:

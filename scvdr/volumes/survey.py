@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
-import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field, replace
 
-from scvdr.catalogs.database import is_catalog
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.products.file_types import is_bundle_label
@@ -23,7 +20,6 @@ from scvdr.volumes.volume import Volume, select, volume_id_around
 from scvdr.volumes.walk import FolderContents, is_root
 
 Opened = Volume | Product
-Sources = Source | Opened | Iterable[Source | Opened]
 
 MAX_NESTING = 8
 
@@ -44,65 +40,50 @@ class VolumeInventory(FolderContents):
 
 @dataclass
 class Survey:
-    """What some sources hold. The lists are those of `FolderContents`, over all the holdings."""
+    """What some sources hold. The lists are those of `FolderContents`, over all the inventories."""
 
-    holdings: list[VolumeInventory]
+    inventories: list[VolumeInventory]
 
     @property
     def volumes(self) -> list[Volume]:
-        return [each.volume for each in self.holdings if each.volume is not None]
+        return [each.volume for each in self.inventories if each.volume is not None]
 
     @property
     def products(self) -> list[Product]:
-        return [product for each in self.holdings for product in each.products]
+        return [product for each in self.inventories for product in each.products]
 
     @property
     def unread(self) -> list[Finding]:
-        return [finding for each in self.holdings for finding in each.unread]
+        return [finding for each in self.inventories for finding in each.unread]
 
     @property
     def passed_over(self) -> list[str]:
-        return [name for each in self.holdings for name in each.passed_over]
+        return [name for each in self.inventories for name in each.passed_over]
 
     @property
     def other_files(self) -> list[Node]:
-        return [file for each in self.holdings for file in each.other_files]
+        return [file for each in self.inventories for file in each.other_files]
 
 
-def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> Survey:
-    """Find every volume and product. `orbits` saves looking into the folders of other orbits.
+def survey_source(source: Source | Opened, orbits: Container[int] | None = None) -> Survey:
+    """Find every volume and product of one source that is no catalogue.
 
-    A source that is not there at all is an error: it is more likely mistyped than damaged.
+    `orbits` saves looking into the folders of other orbits. A source that is not there at all is
+    an error: it is more likely mistyped than damaged.
     """
-    if isinstance(sources, Survey):
-        return sources
-    holdings: list[VolumeInventory] = []
-    for source in listed(sources):
-        if isinstance(source, Opened):
-            holdings += inventories_of(source, orbits)
-            continue
-        node = locate(source)
-        if is_catalog(node):
-            from scvdr.catalogs.query import catalogued_inventories
-
-            holdings += catalogued_inventories(node, orbits)
-            continue
-        try:
-            found = inventories_of(open_node(node), orbits)
-        except ScvdrError as fault:
-            found = [VolumeInventory(unread=[fault.finding])]
-        _refuse_if_absent(node, found)
-        holdings += found
-    return Survey(holdings)
+    if isinstance(source, Opened):
+        return Survey(inventories_of(source, orbits))
+    return survey_node(locate(source), orbits)
 
 
-def listed(sources: Sources) -> list[Source | Opened]:
-    return [sources] if isinstance(sources, str | os.PathLike | Opened) else list(sources)
-
-
-def name_of(source: Source | Opened) -> str:
-    """For a report, so without the password that an address may hold."""
-    return source.path if isinstance(source, Opened) else re.sub(r"//[^/]*@", "//", str(source))
+def survey_node(node: Node, orbits: Container[int] | None = None) -> Survey:
+    """Find every volume and product in a file or folder."""
+    try:
+        found = inventories_of(open_node(node), orbits)
+    except ScvdrError as fault:
+        found = [VolumeInventory(unread=[fault.finding])]
+    _refuse_if_absent(node, found)
+    return Survey(found)
 
 
 def open_node(node: Node) -> Opened:
@@ -117,11 +98,11 @@ def inventories_of(opened: Opened, orbits: Container[int] | None = None) -> list
     """A product's one holding, or one for a folder and for each disc below it."""
     if isinstance(opened, Volume):
         return list(_inventories(opened, orbits, depth=0))
-    holding = VolumeInventory([opened])
+    inventory = VolumeInventory([opened])
     opened.volume_id = opened.volume_id or volume_id_around(opened)
     if opened.kind is None and opened.tables:
-        holding.note_objects(opened)
-    return [holding]
+        inventory.note_objects(opened)
+    return [inventory]
 
 
 def nothing_in(path: object) -> ScvdrError:
@@ -144,21 +125,26 @@ def _inventories(
     try:
         if depth > MAX_NESTING:
             raise error("limit", volume.path, f"lies more than {MAX_NESTING} volumes deep")
-        holding = _inventory(volume, orbits)
+        inventory = _inventory(volume, orbits)
     except ScvdrError as fault:
         yield VolumeInventory(unread=[fault.finding])
         return
     is_image = isinstance(volume.root.store, IsoStore) and not volume.root.parts
-    if depth and is_image and holding.volume is None and not (holding.discs or holding.unread):
-        holding.unread.append(nothing_in(volume.path).finding)
-    for root in holding.discs:
+    if (
+        depth
+        and is_image
+        and inventory.volume is None
+        and not (inventory.discs or inventory.unread)
+    ):
+        inventory.unread.append(nothing_in(volume.path).finding)
+    for root in inventory.discs:
         yield from _inventories(Volume(root), orbits, depth + 1)
-    yield holding
+    yield inventory
 
 
 def _inventory(volume: Volume, orbits: Container[int] | None) -> VolumeInventory:
     found = volume.contents(orbits)
-    holding = VolumeInventory(
+    inventory = VolumeInventory(
         list(found.products),
         found.discs,
         list(found.unread),
@@ -166,22 +152,22 @@ def _inventory(volume: Volume, orbits: Container[int] | None) -> VolumeInventory
         found.other_files,
     )
     if found.products or is_root(volume.root):
-        holding.volume = volume
+        inventory.volume = volume
     indexed = volume.indexed_products
     if indexed is not None:
-        _hold_against_index(holding, volume, select(indexed, None, orbits))
+        _hold_against_index(inventory, volume, select(indexed, None, orbits))
         paths = {product.path.upper() for product in indexed}
         unlisted = [product for product in found.products if product.path.upper() not in paths]
-        holding.products += unlisted
-        holding.unindexed = [product for product in unlisted if product.standard == "PDS3"]
-    elif holding.volume is not None and not volume.subset:
-        holding.unread += missing_by_cumulative_index(volume, found.products, orbits)
+        inventory.products += unlisted
+        inventory.unindexed = [product for product in unlisted if product.standard == "PDS3"]
+    elif inventory.volume is not None and not volume.subset:
+        inventory.unread += missing_by_cumulative_index(volume, found.products, orbits)
     if volume.subset:
         named = {product.path.upper() for product in indexed or ()}
-        named |= {f"{each.path.rpartition('.')[0]}.LBL".upper() for each in holding.unreached}
+        named |= {f"{each.path.rpartition('.')[0]}.LBL".upper() for each in inventory.unreached}
         absent = _not_arrived(volume.root, volume.subset)
-        holding.unread += (finding for finding in absent if finding.path.upper() not in named)
-    return holding
+        inventory.unread += (finding for finding in absent if finding.path.upper() not in named)
+    return inventory
 
 
 def _not_arrived(root: Node, subset: Subset) -> Iterator[Finding]:
@@ -191,13 +177,13 @@ def _not_arrived(root: Node, subset: Subset) -> Iterator[Finding]:
             yield Finding("missing-file", f"{root}/{path}", message)
 
 
-def _hold_against_index(holding: VolumeInventory, volume: Volume, indexed: list[Product]) -> None:
+def _hold_against_index(inventory: VolumeInventory, volume: Volume, indexed: list[Product]) -> None:
     """Take the index's products in its order, and note those that the folders lack."""
-    holding.products = list(indexed)
-    refusals = {f.path.upper(): f for f in holding.unread if f.code == "missing-file"}
+    inventory.products = list(indexed)
+    refusals = {f.path.upper(): f for f in inventory.unread if f.code == "missing-file"}
     # Where a server lists no folder, the index says what to ask for.
     if refusal := refusals.get(volume.path.upper()):
-        _pass_over(holding, refusal)
+        _pass_over(inventory, refusal)
         if not volume.root.children():
             return
     reached, unreached = set[str](), set[str]()
@@ -206,18 +192,18 @@ def _hold_against_index(holding: VolumeInventory, volume: Volume, indexed: list[
         try:
             file = product.data_file
             if file.parent.find(f"{file.stem}.LBL") is None:
-                holding.unlabelled.append(product)
+                inventory.unlabelled.append(product)
             reached.add(folder)
         except ScvdrError as fault:
-            holding.unreached[product] = _unreached(product, refusals.get(folder, fault.finding))
+            inventory.unreached[product] = _unreached(product, refusals.get(folder, fault.finding))
             unreached.add(folder)
     for folder in sorted(refusals.keys() & (reached - unreached)):
-        _pass_over(holding, refusals[folder])
+        _pass_over(inventory, refusals[folder])
 
 
-def _pass_over(holding: VolumeInventory, refusal: Finding) -> None:
-    holding.unread.remove(refusal)
-    holding.passed_over.append(f"{refusal}, so only the index's files were looked at")
+def _pass_over(inventory: VolumeInventory, refusal: Finding) -> None:
+    inventory.unread.remove(refusal)
+    inventory.passed_over.append(f"{refusal}, so only the index's files were looked at")
 
 
 def _unreached(product: Product, cause: Finding) -> Finding:

@@ -73,7 +73,7 @@ def contents_below(
     """
     walk = _FolderWalk(root, is_shallow, orbits)
     walk.enter(root)
-    walk.look_into_strangers()
+    walk.sniff_unclaimed_files()
     walk.contents.products.sort(key=lambda product: (product.orbit or 0, product.name))
     return walk.contents
 
@@ -98,7 +98,7 @@ class _FolderWalk:
         self.contents = FolderContents()
         self._root, self._is_shallow, self._orbits = root, is_shallow, orbits
         self._is_volume = is_volume_root(root)
-        self._strangers: list[Node] = []
+        self._unclaimed: list[Node] = []
         self._claimed: set[Node] = set()
         self._described: set[tuple[Node, str]] = set()
 
@@ -117,11 +117,11 @@ class _FolderWalk:
                     else:
                         self.enter(child)
 
-    def look_into_strangers(self) -> None:
+    def sniff_unclaimed_files(self) -> None:
         """Files that no label claims may still be discs, or carry a label or keywords inside."""
         unknown = []
         # A sheet goes before its rip, since only the sheet says where the track starts.
-        for file in sorted(self._strangers, key=lambda file: file.suffix not in SHEET_SUFFIXES):
+        for file in sorted(self._unclaimed, key=lambda file: file.suffix not in SHEET_SUFFIXES):
             if file not in self._claimed:
                 with self._noting_faults():
                     unknown += [] if self._recognise(file) else [file]
@@ -146,7 +146,7 @@ class _FolderWalk:
             elif file.suffix in LABEL_SUFFIXES:
                 self._read_label(file)
             else:
-                self._strangers.append(file)
+                self._unclaimed.append(file)
 
     def _read_label(self, file: Node) -> None:
         self._described.add((file.parent, file.stem.upper()))
@@ -154,7 +154,7 @@ class _FolderWalk:
             self._take(product_at(file), file)
         except ScvdrError as fault:
             if fault.finding.code == "unknown-format":  # XML, but no PDS4 label
-                self._strangers.append(file)
+                self._unclaimed.append(file)
             else:
                 self.contents.unread.append(fault.finding)
 

@@ -17,7 +17,7 @@ from tests.simulation.jobs import JOBS, has_fuse
 from tests.simulation.world import TrueDisc, files_in, is_text, name_of, role_of, true_bundle
 from tests.support.images import SECTOR
 
-# Only check looks at what values say. A disc may be so by birth, so this is no verdict on its bytes.
+# Only check looks at what values say. A disc may be made so, so this is no verdict on its bytes.
 ABOUT_VALUES = {
     "bad-index", "footprint-mismatch", "header-count", "missing-g-matrix", "ohf-count", "ohf-time",
     "orbit-mismatch", "sync-code",

@@ -19,9 +19,10 @@ from scvdr.jobs.check.report import CheckReport, states_of, write_report
 from scvdr.jobs.check.volume import check_g_matrices, check_orbits, check_volume
 from scvdr.plotting.html import Run, check_target
 from scvdr.products.product import Product
+from scvdr.sources import Sources, listed, name_of, survey
 from scvdr.storage.locate import Source
 from scvdr.volumes.bundle import check_bundle
-from scvdr.volumes.survey import Opened, Sources, Survey, VolumeInventory, listed, name_of, survey
+from scvdr.volumes.survey import Opened, Survey, VolumeInventory
 
 
 def check(
@@ -59,18 +60,18 @@ def check(
     result = CheckReport(physics=Physics() if physics else None, run=run)
     with collect_warnings() as warnings:
         found = survey(sources)
-        _check_holdings(found, result)
+        _check_inventories(found, result)
     result.findings += warnings
 
     md5s: dict[str, str] = {}
-    reached = [[p for p in each.products if p not in each.unreached] for each in found.holdings]
+    reached = [[p for p in each.products if p not in each.unreached] for each in found.inventories]
     task = partial(inspect, physics=physics, checksum=checksums)
     outcomes = run_tasks(task, [p for each in reached for p in each], executor, progress)
-    for holding, products in zip(found.holdings, reached, strict=True):
-        result.unreached += (product.path for product in holding.unreached)
+    for inventory, products in zip(found.inventories, reached, strict=True):
+        result.unreached += (product.path for product in inventory.unreached)
         inspected = zip(products, islice(outcomes, len(products)), strict=True)
-        result.findings += _findings(holding, inspected, result, md5s)
-        result.findings += holding.unreached.values()
+        result.findings += _findings(inventory, inspected, result, md5s)
+        result.findings += inventory.unreached.values()
     if against:
         paths = [each.path if isinstance(each, Opened) else each for each in sources]
         result.findings += against.findings(paths, executor, progress)
@@ -83,13 +84,13 @@ def check(
     return result
 
 
-def _check_holdings(found: Survey, report: CheckReport) -> None:
+def _check_inventories(found: Survey, report: CheckReport) -> None:
     """All that concerns no single product."""
-    for holding in found.holdings:
-        report.findings += holding.unread
-        if holding.volume is not None:
-            report.findings += check_volume(holding, holding.volume)
-        report.findings += check_bundle(holding)
+    for inventory in found.inventories:
+        report.findings += inventory.unread
+        if inventory.volume is not None:
+            report.findings += check_volume(inventory, inventory.volume)
+        report.findings += check_bundle(inventory)
     report.unread = list(dict.fromkeys(finding.path for finding in found.unread))
     report.passed_over = found.passed_over
     for volume in found.volumes:
@@ -99,12 +100,12 @@ def _check_holdings(found: Survey, report: CheckReport) -> None:
 
 
 def _findings(
-    holding: VolumeInventory,
+    inventory: VolumeInventory,
     inspected: Iterable[tuple[Product, Outcome[Inspection]]],
     report: CheckReport,
     md5s: dict[str, str],
 ) -> Iterator[Finding]:
-    volume = holding.volume
+    volume = inventory.volume
     index = None if volume is None or volume.indexed_products is None else volume.index
     readable, present = [], []
     for product, outcome in inspected:

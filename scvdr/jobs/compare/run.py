@@ -32,10 +32,11 @@ from scvdr.plotting.html import Run, check_target
 from scvdr.products.integrity import assess
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
+from scvdr.sources import Sources, listed, name_of, survey
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
 from scvdr.volumes.bundle import check_bundle, is_bundle, structure_files
-from scvdr.volumes.survey import Sources, Survey, VolumeInventory, listed, name_of, survey
+from scvdr.volumes.survey import Survey, VolumeInventory
 
 _LONGEST_TEXT = 64 * 2**20
 _SHOWN_OF_A_LINE = 200
@@ -143,7 +144,7 @@ class _Side:
         for failure in account.failures:
             result.fail(failure)
         result.passed_over += account.passed_over
-        is_one = len(found.holdings) == len(products) == 1 and not found.volumes
+        is_one = len(found.inventories) == len(products) == 1 and not found.volumes
         return cls(list(map(name_of, sources)), found, products, is_one)
 
 
@@ -156,7 +157,7 @@ def _tasks(old: _Side, new: _Side, wants_checksums: bool, result: Comparison) ->
         return
     bound = replace(loose, is_in_bundle=True)
     bundled = {
-        product for each in new.found.holdings if is_bundle(each) for product in each.products
+        product for each in new.found.inventories if is_bundle(each) for product in each.products
     }
     for key, either in (old.products | new.products).items():
         before, after = old.products.get(key), new.products.get(key)
@@ -197,8 +198,8 @@ def _pass_on(warnings: list[Finding], result: Comparison) -> None:
 def _check_bundles(new: Survey, wanted: _Wanted, result: Comparison) -> None:
     by_label = {each.new: each for each in result.results}
     unread = {failure.path for failure in result.failures}
-    for holding in new.holdings:
-        for finding in check_bundle(holding, wanted.covers):
+    for inventory in new.inventories:
+        for finding in check_bundle(inventory, wanted.covers):
             if finding.path in unread:
                 continue
             result.add(Difference.of(finding))
@@ -210,7 +211,7 @@ def _check_bundles(new: Survey, wanted: _Wanted, result: Comparison) -> None:
 def _account_for_the_rest(old: Survey, new: Survey, wanted: _Wanted, result: Comparison) -> None:
     """Compare the files that are no products, or else name them."""
     done = compare_other_files(old, new, result) if wanted.is_all else set()
-    done.update(file for holding in new.holdings for file in structure_files(holding))
+    done.update(file for inventory in new.inventories for file in structure_files(inventory))
     if rest := [file for file in (*old.other_files, *new.other_files) if file not in done]:
         result.omit(OTHER_FILES, *map(str, rest))
     for name in result.passed_over:
@@ -241,7 +242,7 @@ def _twins(old: Survey, new: Survey) -> Iterator[tuple[VolumeInventory, VolumeIn
     left, right = (
         [
             (each.volume, each)
-            for each in side.holdings
+            for each in side.inventories
             if each.volume is not None and _is_pds3(each)
         ]
         for side in (old, new)
@@ -253,13 +254,13 @@ def _twins(old: Survey, new: Survey) -> Iterator[tuple[VolumeInventory, VolumeIn
                 yield before, after
 
 
-def _is_pds3(holding: VolumeInventory) -> bool:
-    return not holding.products or any(each.standard == "PDS3" for each in holding.products)
+def _is_pds3(inventory: VolumeInventory) -> bool:
+    return not inventory.products or any(each.standard == "PDS3" for each in inventory.products)
 
 
-def _by_path(holding: VolumeInventory) -> dict[str, Node]:
-    depth = 0 if holding.volume is None else len(holding.volume.root.parts)
-    files = (file for file in holding.other_files if file.name != SUBSET_FILE)
+def _by_path(inventory: VolumeInventory) -> dict[str, Node]:
+    depth = 0 if inventory.volume is None else len(inventory.volume.root.parts)
+    files = (file for file in inventory.other_files if file.name != SUBSET_FILE)
     return {"/".join(map(name_key, file.parts[depth:])): file for file in files}
 
 

@@ -374,10 +374,10 @@ def features_of(product: Product, table: Table, shapes: Array, *, with_arrays: b
         arrays.append(arrow.repeat(arrow.scalar(text, arrow.string()), len(table)))
         columns[source.name] = column_metadata(source, np.dtype(str))
     rows = table.to_arrow()
-    for name, field, array, done in zip(names, rows.schema, rows.columns, applied, strict=True):
-        fields.append(field.with_name(name).with_type(_plain_type(field.type)))
+    for name, stored, array, done in zip(names, rows.schema, rows.columns, applied, strict=True):
+        fields.append(stored.with_name(name).with_type(_plain_type(stored.type)))
         arrays.append(array.cast(fields[-1].type))
-        described = column_metadata(table.field(field.name), table[field.name].dtype)
+        described = column_metadata(table.field(stored.name), table[stored.name].dtype)
         columns[name] = {**described, "applied": done} if done else described
     fields.append(arrow.field(GEOMETRY, arrow.binary()))
     arrays.append(arrow.array(require("shapely").to_wkb(shapes), arrow.binary()))

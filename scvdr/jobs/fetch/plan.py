@@ -12,17 +12,18 @@ from scvdr.batch.duplicates import account_for
 from scvdr.batch.report import JobReport
 from scvdr.batch.selection import Selection
 from scvdr.catalogs.database import is_catalog
-from scvdr.catalogs.query import statuses_of, survey_window
+from scvdr.catalogs.query import survey_window
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.pds3.pointers import folders_up
 from scvdr.products.pds3 import read_index
 from scvdr.products.product import Product
+from scvdr.sources import statuses_of, survey
 from scvdr.storage.locate import Source, locate
 from scvdr.storage.names import safe_name
 from scvdr.storage.node import Node, Parts
 from scvdr.table.table import Table
-from scvdr.volumes.survey import Survey, inventories_of, open_node, survey
+from scvdr.volumes.survey import Survey, inventories_of, open_node
 from scvdr.volumes.volume import Volume, select
 from scvdr.volumes.walk import ORBIT_FOLDER, is_root
 
@@ -72,12 +73,12 @@ def _catalogued(
     catalog: Source, selection: Selection, folder: Path, account: JobReport
 ) -> Iterator[Origin]:
     """Each volume gets its folder, even if only one is met, so that later runs can add others."""
-    with statuses_of(catalog, selection.kinds, selection.orbits) as standings:
-        found, _ = survey_window(standings, selection.window)
+    with statuses_of(catalog, selection.kinds, selection.orbits) as statuses:
+        found, _ = survey_window(statuses, selection.window)
     account_for(found, account, selection.kinds, selection.orbits)
-    for holding in found.holdings:
-        if products := select(holding.products, selection.kinds, selection.orbits):
-            volume = holding.volume or _volume_of(products[0])
+    for inventory in found.inventories:
+        if products := select(inventory.products, selection.kinds, selection.orbits):
+            volume = inventory.volume or _volume_of(products[0])
             orbits = {product.orbit for product in products if product.orbit}
             yield Origin(volume, Choice(None, orbits, _only(products)), folder / _name_of(volume))
 

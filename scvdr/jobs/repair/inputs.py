@@ -13,6 +13,7 @@ import numpy as np
 from scvdr.errors import ScvdrError, bad_request, collect_warnings, error
 from scvdr.jobs.repair.report import MAJORITY
 from scvdr.jobs.repair.vote import Merged, disagreement, merge
+from scvdr.sources import name_of
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_rebuilt_descriptor, read_sessions
 from scvdr.storage.disc.directory import DATE, REBUILT_DATE, Dialect
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -23,7 +24,6 @@ from scvdr.storage.flaws import Span
 from scvdr.storage.local import local_paths
 from scvdr.storage.locate import Source, locate, open_medium
 from scvdr.storage.node import Node, Parts
-from scvdr.volumes.survey import name_of
 from scvdr.volumes.volume import Volume
 from scvdr.volumes.walk import volume_root_in
 

@@ -192,9 +192,9 @@ def note_missing(root: Node, report: RepairReport) -> None:
         elif all(loss.file.upper() != name.upper() for loss in report.lost):
             report.lost.append(Loss(name, finding.message))
     with collect_warnings():
-        for holding in inventories_of(Volume(root)):
-            volume = holding.volume
-            has_discs_files = any(p.kind and p.standard == "PDS3" for p in holding.products)
+        for inventory in inventories_of(Volume(root)):
+            volume = inventory.volume
+            has_discs_files = any(p.kind and p.standard == "PDS3" for p in inventory.products)
             if volume is not None and volume.indexed_products is None and has_discs_files:
                 message = "has no usable index, so a file that every copy lacks may go unnoticed"
                 report.findings.append(Finding("bad-index", str(report.output), message, "warning"))

@@ -165,10 +165,10 @@ def _numbers(tallies: _Tallies, summary: Summary) -> Row:
 def _row(name: str, area: Area, fields: list[str], numbers: Row) -> Row:
     """A polygon's own field that is named like one of our columns gets a prefix."""
     row: Row = {"name": name}
-    for field in fields:
-        if field != "name":
-            key = f"attribute_{field}" if field in numbers else field
-            row[key] = jsonable(area.attributes.get(field))
+    for own in fields:
+        if own != "name":
+            key = f"attribute_{own}" if own in numbers else own
+            row[key] = jsonable(area.attributes.get(own))
     return row | numbers
 
 

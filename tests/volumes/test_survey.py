@@ -7,7 +7,7 @@ import warnings
 import pytest
 
 import scvdr
-from scvdr.volumes.survey import survey
+from scvdr.sources import survey
 from tests.support.command import json_lines, run
 from tests.support.data import SAMPLE, bits, cut, file_in, files_of, patch, refused, shared
 from tests.support.images import pycdlib_image, write, write_tree

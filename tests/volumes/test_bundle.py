@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
+from scvdr.sources import survey
 from scvdr.volumes.bundle import check_bundle, is_bundle
-from scvdr.volumes.survey import survey
 from tests.support.bundles import LID, RELEASED, set_inventory
 from tests.support.data import edit, patch
 
@@ -17,14 +17,14 @@ def folder(tmp_path):
 
 
 def found(folder, **options):
-    findings = [f for each in survey(folder).holdings for f in check_bundle(each, **options)]
+    findings = [f for each in survey(folder).inventories for f in check_bundle(each, **options)]
     return sorted((each.code, each.path.rpartition("/")[2]) for each in findings)
 
 
 @pytest.mark.parametrize("part", ["", "data", PRODUCTS])
 def test_a_whole_bundle_and_its_folders_lack_nothing(folder, part):
     assert found(folder / part) == []
-    assert is_bundle(*survey(folder / part).holdings) == (part != PRODUCTS)
+    assert is_bundle(*survey(folder / part).inventories) == (part != PRODUCTS)
 
 
 @pytest.mark.parametrize(
