@@ -55,7 +55,7 @@ _ROWS_AT_ONCE = 1024
 class CatalogSource:
     """A source, by its absolute path or its address, and what its survey left aside.
 
-    `fingerprints` and `watched` tell whether it has changed: see `stamps`. A source that
+    `fingerprints` and `watched` tell whether it has changed: see `freshness`. A source that
     `has_volumes` is a folder or an image; any other is a single product.
     """
 
@@ -100,7 +100,7 @@ class CatalogEntry(NamedTuple):
 
     @property
     def key(self) -> tuple[str, str | None]:
-        """Discs that take turns in one drive share their paths, but not their ids."""
+        """The path and the volume's id, since discs that take turns in one drive share paths."""
         return self.path, self.volume_id
 
 
@@ -113,7 +113,7 @@ class StoredTrack(NamedTuple):
 
 
 def orbits_in_words(orbits: Iterable[int]) -> str:
-    """'orbit 376' or 'orbits 376-399,412', as --orbits takes them; empty for none."""
+    """Return 'orbit 376' or 'orbits 376-399,412', as --orbits takes them; nothing for none."""
     numbers = sorted(set(orbits))
     runs = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
     spans = ([orbit for _, orbit in run] for _, run in runs)
@@ -122,7 +122,7 @@ def orbits_in_words(orbits: Iterable[int]) -> str:
 
 
 def is_catalog(node: Node) -> bool:
-    """Whether a source is meant as a catalogue. Opening it tells whether it is one."""
+    """Return whether a source is meant as a catalogue. Opening it tells whether it is one."""
     if node.is_folder:
         return False
     if node.suffix != SUFFIX.upper() and isinstance(node.store, FolderStore):
@@ -133,7 +133,7 @@ def is_catalog(node: Node) -> bool:
 
 @contextmanager
 def open_catalog(node: Node) -> Iterator[Catalog]:
-    """A catalogue, read-only. It stays the same while it is open, even if it is replaced."""
+    """Open a catalogue read-only. It stays the same while it is open, even if it is replaced."""
     if not isinstance(node.store, FolderStore):
         raise bad_request("a catalogue must be a file on this computer; download it first", node)
     path = str(node)
@@ -161,7 +161,7 @@ class Catalog:
         kinds: list[str] | None = None,
         orbits: Container[int] | None = None,
     ) -> list[CatalogEntry]:
-        """A source's products of these kinds and orbits, in the order of its survey."""
+        """Return a source's products of these kinds and orbits, in the order of its survey."""
         of_kinds = "" if kinds is None else f"AND kind IN ({', '.join('?' * len(kinds))})"
         query = f"SELECT {ENTRY_COLUMNS}, row FROM {ENTRIES} WHERE source = ? {of_kinds}"
         with self.faults():
@@ -174,12 +174,13 @@ class Catalog:
         return [entry for entry in entries if entry.orbit is not None and entry.orbit in orbits]
 
     def track(self, entry: CatalogEntry) -> StoredTrack:
+        """Return an entry's ground track."""
         query = f"SELECT footprints, packed, line FROM {TRACKS} WHERE row = ?"
         with self.faults():
             return StoredTrack(*self._database.execute(query, [entry.row]).fetchone())
 
     def faults(self) -> AbstractContextManager[None]:
-        """A context in which whatever cannot be decoded is blamed on this file."""
+        """Return a context in which whatever cannot be decoded is blamed on this file."""
         return _faults_of(self.path)
 
     def _check_version(self) -> None:
@@ -197,7 +198,7 @@ class Catalog:
 
 
 def catalog_at(path: Path) -> Node:
-    """The node of a local file, by exactly this name."""
+    """Return the node of a local file, by exactly this name."""
     absolute = path.absolute()
     return Node(FolderStore(absolute.anchor, None), absolute.parts[1:], False)
 
@@ -225,7 +226,7 @@ def _source_from(facts: dict[str, Any]) -> CatalogSource:
 
 
 def _entry_from(row: sqlite3.Row) -> CatalogEntry:
-    """Names are stored as bytes, since a file's name need not be valid text."""
+    """Return a row's entry. Names are stored as bytes, since they need not be valid text."""
     return CatalogEntry(
         path=os.fsdecode(row["path"]),
         name=os.fsdecode(row["name"]),
@@ -281,19 +282,20 @@ def new_catalog(target: Path) -> Iterator[Draft]:
 
 
 class Draft:
-    """Takes each source, and then that source's products."""
+    """A catalogue that is being written. It takes each source, and then that source's products."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         self._source = -1
 
     def add_source(self, number: int, source: CatalogSource) -> None:
-        """Jobs take the sources in the order of their numbers."""
+        """Start a source. Jobs take the sources in the order of their numbers."""
         self._source = number
         facts = json.dumps(_source_facts(source))
         self._database.execute(f"INSERT INTO {SOURCES} VALUES (?, ?)", [self._source, facts])
 
     def add(self, entry: CatalogEntry, track: StoredTrack) -> None:
+        """Add a product of the latest source."""
         values = {"source": self._source, **_entry_columns(entry)}
         marks = ", ".join(f":{name}" for name in values)
         insert = f"INSERT INTO {ENTRIES} ({', '.join(values)}) VALUES ({marks})"

@@ -29,7 +29,7 @@ _OUTPUTS = (
 
 
 def is_unchanged(source: CatalogSource, kinds: list[str] | None = None) -> bool:
-    """Whether a survey would find what it found before, as far as these kinds go.
+    """Return whether a survey would find what it found before, as far as these kinds go.
 
     A server is taken on trust, since asking it would cost a request for each file.
     """
@@ -42,7 +42,7 @@ def is_unchanged(source: CatalogSource, kinds: list[str] | None = None) -> bool:
 
 
 def fingerprints(location: str, kinds: list[str] | None = None) -> dict[str, str]:
-    """For each kind, and for all other files, a digest of the names and stamps in a local source.
+    """Return digests of the names and stamps in a local source: one a kind, and one for the rest.
 
     An image's files are those that share its stem, such as its cue sheet and its ddrescue map.
     """
@@ -59,14 +59,14 @@ def fingerprints(location: str, kinds: list[str] | None = None) -> dict[str, str
 
 
 def watched_files(inventories: Iterable[VolumeInventory]) -> dict[str, str | None]:
-    """The stamps of the local images behind these volumes, which may lie outside the source."""
+    """Return the stamps of the local images behind these volumes, wherever those lie."""
     roots = (inventory.volume.root for inventory in inventories if inventory.volume is not None)
     files = (file for root in roots for file in root.outermost() if not file.is_folder)
     return {path: _stamp_at(path) for path in filter(None, map(local_path, files))}
 
 
 def product_stamp(product: Product, formats: list[Node]) -> str | None:
-    """A digest of all that its track depends on; None if a change could go unnoticed."""
+    """Return a digest of all that its track depends on; None if a change could go unnoticed."""
     product = copy.copy(product)  # the label that is read here is not kept
     try:
         files = [product.file_of(), *product.files(), *formats, *anf_files(product)]
@@ -78,23 +78,22 @@ def product_stamp(product: Product, formats: list[Node]) -> str | None:
 
 
 def formats_of(inventory: VolumeInventory) -> list[Node]:
-    """A volume's format files, which say where its records keep their places."""
+    """Return a volume's format files, which say where its records keep their places."""
     return [file for file in inventory.other_files if file.suffix == ".FMT"]
 
 
 class _StampWalk:
-    """Lists a shelf of 50,000 files in a fifth of a second, which is why it makes no `Node`."""
+    """A walk that gathers files' stamps. It makes no `Node`, since a shelf has 50,000 files."""
 
     def __init__(self, groups: set[str]) -> None:
         self.groups = groups
         self.lines: defaultdict[str, list[str]] = defaultdict(list)
 
     def enter(self, folder: str, linked_from: set[str], stem: str = "") -> None:
+        """Gather the stamps below a folder, or only those of its files that start with `stem`."""
         try:
             with os.scandir(folder) as listing:
-                entries = (
-                    [each for each in listing if each.name.startswith(stem)] if stem else [*listing]
-                )
+                entries = [each for each in listing if each.name.startswith(stem)]
         except OSError as cause:
             self.lines[_OTHERS].append(f"{folder} {cause.errno}")
             return
@@ -124,7 +123,7 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 
 
 def local_path(file: Node) -> str | None:
-    """The absolute path; None for what is on a server or inside another file."""
+    """Return the absolute path; None for what is on a server or inside another file."""
     return str(file.store.path(file.parts)) if isinstance(file.store, FolderStore) else None
 
 
@@ -134,7 +133,7 @@ def _stamp_of(file: Node) -> str | None:
 
 
 def _stamp_at(path: str) -> str | None:
-    """None for a drive, whose times say nothing of the disc in it.
+    """Return a file's size and times; None for a drive, whose times say nothing of its disc.
 
     The time of the last status change moves even where a program puts the other time back.
     """

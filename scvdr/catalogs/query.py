@@ -52,13 +52,11 @@ class SourceStatus:
 def statuses_in(
     catalog: Catalog, kinds: list[str] | None, orbits: Container[int] | None
 ) -> list[SourceStatus]:
-    """Hold each of a catalogue's sources against the files that are there now."""
+    """Compare each of a catalogue's sources with the files that are there now."""
     statuses = []
     for source in catalog.sources:
-        status, entries = (
-            SourceStatus(catalog, source.location),
-            catalog.entries(source, kinds, orbits),
-        )
+        status = SourceStatus(catalog, source.location)
+        entries = catalog.entries(source, kinds, orbits)
         if is_unchanged(source, kinds):
             status.trusted = [entry for entry in entries if not entry.is_away]
             status.offline = [entry for entry in entries if entry.is_away]
@@ -75,7 +73,7 @@ def statuses_in(
 
 
 def catalogued_inventories(node: Node, orbits: Container[int] | None) -> list[VolumeInventory]:
-    """A new survey of a catalogue's sources, in which each disc that is offline is unread."""
+    """Return a new survey of a catalogue's sources, with each offline disc as unread."""
     inventories, offline = [], []
     with open_catalog(node) as catalog:
         for source in catalog.sources:
@@ -86,7 +84,7 @@ def catalogued_inventories(node: Node, orbits: Container[int] | None) -> list[Vo
 
 
 def open_entries(status: SourceStatus, entries: list[CatalogEntry]) -> list[VolumeInventory]:
-    """The inventories of these trusted entries, without a look at any other disc or orbit."""
+    """Open only the discs and orbits that these up-to-date catalogue entries name."""
     inventories = []
     for disc, on_disc in _by_disc(entries).items():
         try:
@@ -102,13 +100,13 @@ def open_entries(status: SourceStatus, entries: list[CatalogEntry]) -> list[Volu
 
 
 def offline_among(entries: list[CatalogEntry], found: list[VolumeInventory]) -> list[CatalogEntry]:
-    """The entries of the discs that a survey did not meet."""
+    """Return the entries of the discs that a survey did not meet."""
     present = {disc_of(inventory) for inventory in found}
     return [entry for entry in entries if (entry.disc, entry.volume_id) not in present]
 
 
 def offline_findings(entries: list[CatalogEntry]) -> list[Finding]:
-    """One finding for each disc."""
+    """Return a finding for each disc on which these offline entries lie."""
     findings = []
     for (path, volume_id), on_disc in _by_disc(entries).items():
         orbits = orbits_in_words(entry.orbit for entry in on_disc if entry.orbit is not None)
@@ -122,7 +120,7 @@ def offline_findings(entries: list[CatalogEntry]) -> list[Finding]:
 
 
 def disc_of(inventory: VolumeInventory) -> tuple[str, str | None] | None:
-    """The path and id of a holding's volume, or of its one product."""
+    """Return the path and id of an inventory's volume, or of its one product."""
     if inventory.volume is not None:
         return inventory.volume.path, inventory.volume.id
     return next(((product.path, product.volume_id) for product in inventory.products), None)
@@ -170,7 +168,7 @@ def _warn_of_changes(catalog: Catalog, source: CatalogSource, names: list[str]) 
 
 
 def _noted(source: CatalogSource, orbits: Container[int] | None) -> VolumeInventory:
-    """Without what lies in the folders of other orbits, which a survey would not enter."""
+    """Return what the catalogue's survey left aside, except in the folders of other orbits."""
 
     def is_met(path: str) -> bool:
         names = path.removeprefix(source.location).replace("\\", "/").split("/")
@@ -206,7 +204,7 @@ def _as_folder(node: Node) -> Node:
 
 
 def _inventory_of(root: Node, entries: list[CatalogEntry]) -> VolumeInventory:
-    """The volume at `root`. It is unread in just those of the entries that it lacks."""
+    """Survey the volume at `root`, and list as unread just those of the entries that it lacks."""
     # A product may lie in the folder of another orbit, or have no orbit: then look at all.
     for narrowed in ({entry.orbit for entry in entries if entry.orbit is not None}, None):
         *_, inventory = survey_source(Volume(root), narrowed).inventories
@@ -224,7 +222,10 @@ def _inventory_of(root: Node, entries: list[CatalogEntry]) -> VolumeInventory:
 def survey_window(
     statuses: list[SourceStatus], window: Window
 ) -> tuple[Survey, list[CatalogEntry]]:
-    """A survey without the products that have no footprint in the window; and those products."""
+    """Return a survey without the products that have no footprint in the window.
+
+    Those products are returned beside it.
+    """
     if not any(status.catalog for status in statuses):
         return Survey([inventory for each in statuses for inventory in each.surveyed or ()]), []
     wanted = _wanted(statuses, window)
@@ -240,13 +241,12 @@ def survey_window(
         p.name.upper() for each in inventories for p in each.products if p not in each.unreached
     }
     needed = [entry for entry in offline if entry.name.upper() not in at_hand]
-    return Survey([*inventories, VolumeInventory(unread=offline_findings(needed))]), _once(
-        ruled_out
-    )
+    inventories.append(VolumeInventory(unread=offline_findings(needed)))
+    return Survey(inventories), _once(ruled_out)
 
 
 def _wanted(statuses: list[SourceStatus], window: Window) -> set[Observation]:
-    """What has a footprint in the window, or has to be opened to tell."""
+    """Return the observations that have a footprint in the window, or must be opened to tell."""
     wanted = {_observation(product) for each in statuses for product in each.untrusted}
     # A table of no kind has no track; a job does not open it, but names it as passed over.
     wanted.update(_observation(e) for each in statuses for e in each.trusted if e.kind is None)
@@ -284,7 +284,7 @@ def _only(wanted: set[Observation], inventory: VolumeInventory) -> VolumeInvento
 
 
 def _once(entries: list[CatalogEntry]) -> list[CatalogEntry]:
-    """One entry for each track. A disc's name, with its dot, goes before its migration's."""
+    """Return one entry for each track. A disc's name, with its dot, goes before its migration's."""
     first: dict[tuple[str | None, int | None, int | None], CatalogEntry] = {}
     for entry in entries:
         identity = entry.kind, entry.orbit, entry.version

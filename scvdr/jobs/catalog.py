@@ -83,7 +83,7 @@ def catalog(
 
 
 def _locations(sources: Sources, report: CatalogReport) -> Iterator[str]:
-    """Each source by a name that holds in any working folder."""
+    """Yield each source's absolute path or its address."""
     for given in listed(sources):
         source = given.path if isinstance(given, Opened) else given
         if node := catalog_named(source):
@@ -105,7 +105,7 @@ def _online(locations: list[str], report: CatalogReport) -> Iterator[str]:
 
 
 def _without_password(url: str) -> str:
-    """A catalogue is made to be passed on."""
+    """Refuse an address with a password, since a catalogue is made to be passed on."""
     address = urlsplit(url)
     if "@" in address.netloc:
         message = "a catalogue keeps no password. Use `scvdr fetch`, and catalogue the copy"
@@ -137,7 +137,7 @@ class CatalogReport(JobReport):
 
 
 class Update:
-    """One run. `earlier` is the catalogue that the draft will replace."""
+    """One run of `catalog`. `earlier` is the catalogue that the draft will replace."""
 
     def __init__(
         self,
@@ -155,6 +155,7 @@ class Update:
         self._written: list[CatalogEntry] = []
 
     def run(self, locations: list[str]) -> None:
+        """Write the entries of these sources, and keep those of the earlier ones."""
         given = dict.fromkeys(map(self._around, locations))
         numbers = {location: n for n, location in enumerate({**self._sources, **given})}
         for location in given:
@@ -173,7 +174,7 @@ class Update:
         self._report.volumes = sorted({e.volume_id for e in self._written if e.volume_id})
 
     def _around(self, location: str) -> str:
-        """A disc that was put on a catalogued shelf is a change to that shelf."""
+        """Return the catalogued folder that holds a location; or else the location itself."""
         folders = (each for each in self._sources if not is_url(each))
         return next((each for each in folders if Path(each) in Path(location).parents), location)
 
@@ -227,7 +228,7 @@ class Update:
             self._report.added.append(entry.path)
 
     def _keep_or_remove(self, before: list[CatalogEntry], found: Survey, location: str) -> None:
-        """What is no longer met stays if it is only out of reach, as a disc out of its drive is."""
+        """Remove the entries that the survey did not meet, unless their disc is only away."""
         met = {(product.path, product.volume_id) for product in found.products}
         absent = set(offline_among(before, found.inventories))
         is_drive = len(found.volumes) == 1 and found.volumes[0].id is not None
@@ -247,7 +248,7 @@ class Update:
 
 
 def _is_settled(source: CatalogSource, entries: list[CatalogEntry]) -> bool:
-    """Whether a local source is as it was, and holds nothing that is worth another try."""
+    """Return whether a local source is as it was, and holds nothing that is worth another try."""
     has_faults = source.unread or any(entry.fault and not entry.is_away for entry in entries)
     return not (has_faults or is_url(source.location)) and is_unchanged(source)
 
@@ -269,7 +270,7 @@ def _entry_of(product: Product, inventory: VolumeInventory) -> CatalogEntry:
 def _look_at(
     item: tuple[Product, CatalogEntry, list[Node], str | None],
 ) -> tuple[CatalogEntry, StoredTrack] | None:
-    """A product's entry and track; None if it still has the stamp that comes with it."""
+    """Return a product's entry and track; None if it still has the stamp that comes with it."""
     product, entry, formats, earlier_stamp = item
     if not entry.is_reached:
         return entry, StoredTrack()

@@ -93,7 +93,7 @@ def _mount_point(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _signals_left_to_fuse() -> Iterator[None]:
-    """libfuse unmounts on a signal, but only on those that have no handler yet."""
+    """Take our signal handlers away, since libfuse unmounts only on signals that have none."""
     is_main = threading.current_thread() is threading.main_thread()
     before = {each: signal.signal(each, signal.SIG_DFL) for each in _STOPPING if is_main}
     try:
@@ -180,7 +180,7 @@ class Tree:
 
 
 def _load(file: Node) -> _File:
-    """Fill can only be told from data in the whole file, so that is read at once."""
+    """Read and assess a whole file, since fill can only be told from data in all of it."""
     with file.held():
         found, data = assess(file), file.as_stored().data
     for finding in (*found.faults[:1], *found.doubts):

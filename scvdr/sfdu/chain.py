@@ -62,7 +62,7 @@ class Chain:
 
 
 def follow(stored: FileContents, framing: Framing, layout: Layout, path: str) -> Chain:
-    """Every record of a file, or an error that names the first damage and its likely cause."""
+    """Find every record of a file, or raise an error that names the first damage and its cause."""
     data = stored.data
     raise_or_warn([flaw for flaw in stored.flaws if flaw.is_bad])
     try:
@@ -111,7 +111,7 @@ def padding_flaws(chain: Chain) -> list[Flaw]:
 
 
 def diagnose(symptom: Finding, data: Buffer) -> Finding:
-    """The accident behind a symptom, if the bytes show one."""
+    """Return the accident that explains a symptom, if the bytes show one."""
     path, whole = symptom.path, bytes(data)
     cause = wrong_content(whole, path) or text_mode_transfer(whole, path)
     if cause or symptom.byte is None:
@@ -124,7 +124,7 @@ def diagnose(symptom: Finding, data: Buffer) -> Finding:
 
 
 def _could_hide_fill(chain: Chain) -> bool:
-    """Fill takes a whole sector, so it would have wiped out a label if each sector has one."""
+    """Return whether fill could lie between the labels, which takes a sector that has none."""
     frames, units = chain.frames, chain.preamble.units
     others = [unit.stop - unit.start for unit in units] + [chain.trailer[1] - chain.trailer[0]]
     longest = max(int((frames.stops - frames.starts).max(initial=0)), *others)
@@ -165,7 +165,7 @@ def _follow(data: Buffer, framing: Framing, layout: Layout, path: str) -> Chain:
 
 
 def fits_its_counts(sizing: Sizing, lengths: Array, layout: Layout) -> Array:
-    """Surplus bytes are believed only if they are this file's habit, not one damaged count."""
+    """Return which records are as long as their counts say, or longer as this file's are."""
     spare = lengths - sizing.needed
     habit = int(np.median(spare)) if len(spare) > 2 and sizing.layout is layout else 0
     fits: Array = (spare == 0) | ((spare == habit) & (habit > 0))
@@ -175,7 +175,7 @@ def fits_its_counts(sizing: Sizing, lengths: Array, layout: Layout) -> Array:
 def _refuse_pds4_padding(
     data: Buffer, sizing: Sizing, starts: Array, lengths: Array, path: str
 ) -> None:
-    """A migrated file pads all records to one length with 999999, between the arrays too."""
+    """Raise if the records are padded to one length with 999999, as in a migrated file."""
     layout, spare = sizing.layout, lengths - sizing.needed
     if (
         not layout.groups
@@ -213,7 +213,10 @@ def _misfit(starts: Array, lengths: Array, needed: Array, index: int, path: str)
 
 
 def _primary_length(data: Buffer, preamble: Preamble, trailer: Span, path: str) -> list[Finding]:
-    """What the primary label covers is not specified, so any SFDU boundary will do."""
+    """Check the primary label's length.
+
+    What it covers is not specified, so any boundary will do.
+    """
     primary = sfdu.unit_at(data, 0)
     boundaries = {*(unit.stop for unit in preamble.units), *trailer, len(data)}
     if primary and primary.stop in boundaries:
@@ -232,7 +235,7 @@ def _surplus(sizing: Sizing, starts: Array, lengths: Array, surplus: Array, path
 
 
 def walk(data: Buffer, position: int, sfdu_type: bytes) -> Array:
-    """Where each SFDU starts, and where the last one claims to end."""
+    """Return where each SFDU starts, and where the last one claims to end."""
     known = _bulk_start(data, position, sfdu_type)
     position = int(known[-1])
     rest: list[int] = []
@@ -246,7 +249,10 @@ def walk(data: Buffer, position: int, sfdu_type: bytes) -> Array:
 
 
 def _bulk_start(data: Buffer, position: int, sfdu_type: bytes) -> Array:
-    """As much of the walk as is quicker in bulk than step by step; as a rule all, or none."""
+    """Return as much of the walk as is quicker in bulk than step by step.
+
+    As a rule that is all of it, or none.
+    """
     first = unit_at(data, position)
     if first is None or first.type != sfdu_type:
         return np.array([position], np.int64)
@@ -266,7 +272,7 @@ def _bulk_start(data: Buffer, position: int, sfdu_type: bytes) -> Array:
 
 
 def _confirmed_guesses(data: Buffer, position: int, sfdu_type: bytes) -> Array:
-    """The start of a walk over records of many lengths, by a search for their labels.
+    """Return the start of a walk over records of many lengths, by a search for their labels.
 
     Data can look like a label, so what a search finds is only a guess. A guess counts for as
     long as each length leads exactly to the next one.

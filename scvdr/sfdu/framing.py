@@ -39,11 +39,12 @@ class Unit:
     stop: int
 
     def body(self, data: Buffer) -> bytes:
+        """Return the bytes after the label."""
         return bytes(data[self.start + LABEL_BYTES : self.stop])
 
 
 def unit_at(data: Buffer, start: int) -> Unit | None:
-    """The SFDU that starts here, whether or not its body is all there; None if none does."""
+    """Return the SFDU that starts here, whether or not its body is all there; None if none does."""
     label = bytes(data[start : start + LABEL_BYTES])
     if len(label) < LABEL_BYTES or not label[TYPE_BYTES:].isdigit():
         return None
@@ -51,7 +52,7 @@ def unit_at(data: Buffer, start: int) -> Unit | None:
 
 
 def build_label(sfdu_type: bytes, length: int) -> bytes:
-    """The 20 bytes that open an SFDU with a body of `length` bytes."""
+    """Return the 20 bytes that open an SFDU with a body of `length` bytes."""
     label = b"%b%08d" % (sfdu_type, length)
     if len(sfdu_type) != TYPE_BYTES or len(label) != LABEL_BYTES or length < 0:
         raise ValueError(f"{label!r} is no SFDU label")
@@ -59,14 +60,14 @@ def build_label(sfdu_type: bytes, length: int) -> bytes:
 
 
 def build_keywords(sfdu_type: bytes, keywords: Mapping[str, str]) -> bytes:
-    """A keyword or marker SFDU, padded with a blank to an even length."""
+    """Return a keyword or marker SFDU, padded with a blank to an even length."""
     text = "\r\n".join(f"{key}={value}" for key, value in keywords.items())
     body = f"{text}{' ' * (len(text) % 2)}\r\n".encode("ascii")
     return build_label(sfdu_type, len(body)) + body
 
 
 def parse_keywords(body: bytes) -> dict[str, str]:
-    """The KEY=VALUE lines of a keyword or marker SFDU."""
+    """Return the KEY=VALUE lines of a keyword or marker SFDU."""
     pairs = (line.decode("latin-1").partition("=") for line in body.splitlines())
     return {key.strip(): value.strip().strip('"').strip() for key, equals, value in pairs if equals}
 
@@ -85,7 +86,10 @@ class Framing:
 
 @dataclass(frozen=True)
 class Preamble:
-    """`stop` is where the data records start; `oddities` are lengths that had to be ignored."""
+    """The SFDUs before a file's data records.
+
+    `stop` is where the records start; `oddities` are lengths that had to be ignored.
+    """
 
     keywords: dict[str, str]
     units: tuple[Unit, ...]
@@ -94,7 +98,7 @@ class Preamble:
 
 
 def leading_units(data: bytes, limit: int = 4) -> list[Unit]:
-    """The first SFDUs after the primary label, for as long as each leads to the next."""
+    """Return the first SFDUs after the primary label, for as long as each leads to the next."""
     units: list[Unit] = []
     position = LABEL_BYTES
     while len(units) < limit and (unit := unit_at(data, position)):
@@ -144,7 +148,7 @@ def _assemble(
 
 
 def _start_marker_offset(data: bytes, framing: Framing) -> int | None:
-    """No pointer names the start marker, but it ends where the table's pointer says."""
+    """Find the start marker, which no pointer names, by where the table's pointer says it ends."""
     if framing.data_offset is None:
         return None
     found = data.rfind(MARKER, 0, min(framing.data_offset, MAX_PREAMBLE_BYTES))
@@ -152,13 +156,16 @@ def _start_marker_offset(data: bytes, framing: Framing) -> int | None:
 
 
 def _opens(data: bytes, offset: int, sfdu_type: bytes, framing: Framing) -> bool:
-    """Whether this type starts here; a file without records goes straight to its end marker."""
+    """Return whether this type starts here.
+
+    A file without records goes straight to its end marker.
+    """
     is_empty = sfdu_type == framing.data_type and data.startswith(MARKER, offset)
     return is_empty or data.startswith(sfdu_type, offset)
 
 
 def _overrules(data: bytes, pointer: int, stop: int, next_type: bytes, leads_on: bool) -> bool:
-    """Whether a pointer beats a length: it does unless the length finds the same type sooner."""
+    """Return whether a pointer beats a length: yes, unless that finds the same type sooner."""
     return data.startswith(next_type, pointer) and (not leads_on or pointer < stop)
 
 
@@ -181,7 +188,7 @@ class Ending(NamedTuple):
 
 
 def read_ending(data: Buffer, framing: Framing, bounds: Array, path: str) -> Ending:
-    """What stands after the records that start at `bounds`; an error if they end badly."""
+    """Return what stands after the records that start at `bounds`; an error if they end badly."""
     position, records = int(bounds[-1]), len(bounds) - 1
     if position > len(data):
         raise _overlong(data, int(bounds[-2]), position, records, path)
@@ -200,7 +207,7 @@ def read_ending(data: Buffer, framing: Framing, bounds: Array, path: str) -> End
 
 
 def _other_ending(data: Buffer, bounds: Array, path: str) -> Ending | None:
-    """The specification does not word the marker, and the count of records can stand for it."""
+    """Accept an end marker in other words, or none: the specification does not word it."""
     position = int(bounds[-1])
     found = _OTHER_ENDING.match(bytes(data[position : position + _LONGEST_MARKER]))
     last = bytes(data[int(bounds[-2]) : position]) if len(bounds) > 1 else b""
@@ -240,18 +247,18 @@ def _broken_end(
 
 
 def _line_end(data: Buffer) -> bytes | None:
-    """How the first keyword line of an SFDU file ends."""
+    """Return how the first keyword line of an SFDU file ends."""
     ending = _FIRST_KEYWORD.match(bytes(data[:_FIRST_LINE_BYTES]), LABEL_BYTES)
     return ending[1] if ending else None
 
 
 def has_swapped_line_ends(data: Buffer) -> bool:
-    """Whether CR became LF or LF became CR, which changes values without moving a byte."""
+    """Return whether CR became LF or LF became CR, which changes values without moving a byte."""
     return _line_end(data) in (b"\n\n", b"\r\r", b"\n\r")
 
 
 def text_mode_transfer(data: bytes, path: str) -> Finding | None:
-    """A finding if the line ends in an SFDU file show that it was copied as text."""
+    """Return a finding if the line ends in an SFDU file show that it was copied as text."""
     was_changed = _line_end(data) not in (None, b"\r\n")
     # A careful converter leaves CRLF alone, but still turns each lone LF in the data into one.
     growth = len(data) % BLOCK_BYTES

@@ -54,7 +54,7 @@ class Salvage:
 
 
 def salvage(contents: FileContents, framing: Framing, layout: Layout, path: str) -> Salvage:
-    """The records that show no sign of damage, and those whose zeros may be their own."""
+    """Return the records that show no sign of damage, and those whose zeros may be their own."""
     data = bytes(contents.data)
     labels, claimed = _candidates(data, framing.data_type)
     usable = (claimed >= layout.size) & (labels + claimed <= len(data))
@@ -81,7 +81,7 @@ def salvage(contents: FileContents, framing: Framing, layout: Layout, path: str)
 
 
 def _in_turn(indexes: list[int], starts: Array, stops: Array) -> Array:
-    """Without the candidates that start inside an earlier one, as data that looks like a label."""
+    """Drop the candidates that start inside an earlier one, as data that looks like a label do."""
     taken, position = [], 0
     for index in indexes:
         if starts[index] >= position:
@@ -98,7 +98,7 @@ def _touch(starts: Array, stops: Array, spans: list[Span]) -> Array:
 
 
 def _candidates(data: bytes, data_type: bytes) -> tuple[Array, Array]:
-    """Everything that looks like a record's label, and the length that each claims."""
+    """Return everything that looks like a record's label, and the length that each claims."""
     matches = list(re.finditer(re.escape(data_type) + rb"(\d{8})", data))
     starts = np.array([match.start() for match in matches], np.int64)
     return starts, np.array([LABEL_BYTES + int(match[1]) for match in matches], np.int64)
@@ -107,7 +107,7 @@ def _candidates(data: bytes, data_type: bytes) -> tuple[Array, Array]:
 def _ends_well(
     data: bytes, start: int, stop: int, framing: Framing, anchors: list[int], bad: list[Span]
 ) -> bool:
-    """Whether what follows a record shows that any damage starts after its last byte."""
+    """Return whether what follows a record shows that any damage starts after its last byte."""
     after = data[stop : stop + LABEL_BYTES]
     index = bisect_right(anchors, stop)
     if anchors[index - 1] == stop:

@@ -45,12 +45,12 @@ class RecordBounds:
     end: int
 
     def holder(self, flaw: Flaw) -> int | None:
-        """The index of the record whose body holds all of a flaw."""
+        """Return the index of the record whose body holds all of a flaw."""
         index = int(np.searchsorted(self.starts, flaw.start - LABEL_BYTES, "right")) - 1
         return index if index >= 0 and flaw.stop <= self.stops[index] else None
 
     def has_room_for(self, flaw: Flaw) -> bool:
-        """Whether a flaw could lie among one record's values, be that record framed or not."""
+        """Return whether a flaw could lie among one record's values, framed or not."""
         if self.holder(flaw) is not None:
             return True
         index = int(np.searchsorted(self.starts, flaw.start, "right"))
@@ -62,40 +62,41 @@ class RecordBounds:
 
 
 def is_doubtful_fill(flaw: Flaw) -> bool:
+    """Return whether a flaw is fill that could also be data."""
     return not flaw.is_bad and flaw.finding.has(Trait.FILL)
 
 
-def classify_zero_runs(contents: FileContents, frames: RecordBounds) -> tuple[Flaw, ...]:
-    """A file's flaws, with doubtful fill turned bad wherever no record can own it."""
+def classify_zero_runs(contents: FileContents, records: RecordBounds) -> tuple[Flaw, ...]:
+    """Return a file's flaws, with doubtful fill turned bad wherever no record can own it."""
     return tuple(
         as_error(flaw, contents.data)
-        if is_doubtful_fill(flaw) and not frames.has_room_for(flaw)
+        if is_doubtful_fill(flaw) and not records.has_room_for(flaw)
         else flaw
         for flaw in contents.flaws
     )
 
 
-def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: RecordBounds) -> list[Flaw]:
-    """The doubtful zeros that are probably lost sectors, though they could be data.
+def out_of_place(data: Buffer, flaws: Sequence[Flaw], records: RecordBounds) -> list[Flaw]:
+    """Return the doubtful zeros that are probably lost sectors, though they could be data.
 
     Most records have no such zeros. Their long runs of zeros, if any, keep to one part of the
     record, and these lie elsewhere. And past their sectors, these run no further than theirs do.
     """
-    held = {f: frames.holder(f) for f in flaws if f.finding.code == "zero-run"}
+    held = {f: records.holder(f) for f in flaws if f.finding.code == "zero-run"}
     zeros = {flaw: index for flaw, index in held.items() if index is not None}
-    is_other = np.ones(len(frames.starts), bool)
+    is_other = np.ones(len(records.starts), bool)
     is_other[list(zeros.values())] = False
     if not zeros or is_other.mean() < _LEAST_OTHERS:
         return []
     values = _WORD * np.flatnonzero(np.frombuffer(data, np.uint32, len(data) // _WORD))
     starts, stops = values[:-1] + _WORD, values[1:]  # of each run of zeros
-    owners = np.searchsorted(frames.starts, starts, "right") - 1
-    is_usual = (owners >= 0) & is_other[owners] & (stops <= frames.stops[owners])
+    owners = np.searchsorted(records.starts, starts, "right") - 1
+    is_usual = (owners >= 0) & is_other[owners] & (stops <= records.stops[owners])
     longest = (stops - starts)[is_usual].max(initial=0)
 
     def part(byte: int, record: int) -> int:
-        length = frames.stops[record] - frames.starts[record]
-        return int(_PARTS * (byte - frames.starts[record]) // length)
+        length = records.stops[record] - records.starts[record]
+        return int(_PARTS * (byte - records.starts[record]) // length)
 
     is_empty_part = np.zeros(_PARTS + 1, bool)
     for run in np.flatnonzero(is_usual & (stops - starts > _LONG_RUN)):
@@ -113,17 +114,20 @@ def out_of_place(data: Buffer, flaws: Sequence[Flaw], frames: RecordBounds) -> l
     return [flaw for flaw, record in zeros.items() if is_unusual(flaw, record)]
 
 
-def zero_run_warnings(data: Buffer, flaws: Sequence[Flaw], frames: RecordBounds) -> list[Finding]:
-    """At most one warning of each kind for a file. Zeros that are out of place are named first."""
-    likely = out_of_place(data, flaws, frames)
+def zero_run_warnings(data: Buffer, flaws: Sequence[Flaw], records: RecordBounds) -> list[Finding]:
+    """Return at most one warning of each kind for a file.
+
+    Zeros that are out of place are named first.
+    """
+    likely = out_of_place(data, flaws, records)
     found = doubts([*likely, *(flaw for flaw in flaws if flaw not in likely)])
     advice = "But other records hold values there, so it is probably lost."
     return [each.adding(advice) if likely and each.code == "zero-run" else each for each in found]
 
 
-def with_record_numbers(flaws: Sequence[Flaw], frames: RecordBounds) -> list[Flaw]:
-    """Flaws that say which record holds them, in a file whose records are all framed."""
-    holders = map(frames.holder, flaws)
+def with_record_numbers(flaws: Sequence[Flaw], records: RecordBounds) -> list[Flaw]:
+    """Return the flaws with the numbers of their records, in a file whose framing is whole."""
+    holders = map(records.holder, flaws)
     return [
         flaw if index is None else replace(flaw, finding=replace(flaw.finding, record=index + 1))
         for flaw, index in zip(flaws, holders, strict=True)
@@ -131,7 +135,7 @@ def with_record_numbers(flaws: Sequence[Flaw], frames: RecordBounds) -> list[Fla
 
 
 def name_rows(rows: Sequence[int]) -> str:
-    """Which of the salvaged records are in doubt, counted from 1."""
+    """Return a sentence that names the salvaged records in doubt, counted from 1."""
     shown = ", ".join(f"{row + 1:,}" for row in rows[:_RECORDS_NAMED])
     more = ", ..." if len(rows) > _RECORDS_NAMED else ""
     return f"Salvage keeps {plural(len(rows), 'record')} with such bytes (rows {shown}{more})."

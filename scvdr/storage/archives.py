@@ -47,7 +47,10 @@ _unpacking = threading.RLock()
 
 
 class ArchiveStore(Store, Generic[Member]):
-    """Members that have no name, or one that leads upwards, are left out and reported."""
+    """The folders and files of an archive.
+
+    Members that have no name, or one that leads upwards, are left out and reported.
+    """
 
     def __init__(self, file: Node) -> None:
         super().__init__(str(file), [file])
@@ -82,10 +85,13 @@ class ArchiveStore(Store, Generic[Member]):
 
 
 def parts_of(path: str) -> Parts:
+    """Split a member's path into names, at either kind of slash."""
     return tuple(part for part in re.split(r"[/\\]", path) if part not in ("", "."))
 
 
 class ZipStore(ArchiveStore[tuple[str, int]]):
+    """The files in a zip."""
+
     def __init__(self, file: Node) -> None:
         super().__init__(file)
         self._spool = Spool()
@@ -150,7 +156,7 @@ class ZipStore(ArchiveStore[tuple[str, int]]):
             raise error("bad-zip", self.describe(parts), message) from cause
 
 
-class _Member(NamedTuple):
+class _TarMember(NamedTuple):
     start: int
     size: int
     modified: float
@@ -158,7 +164,7 @@ class _Member(NamedTuple):
 
 
 def is_tar(head: bytes) -> bool:
-    """By the first header's checksum, since the oldest tars have no signature."""
+    """Return whether a file is a tar, by its header's checksum: old tars have no signature."""
     try:
         tarfile.TarInfo.frombuf(head[: tarfile.BLOCKSIZE], "utf-8", "surrogateescape")
     except tarfile.HeaderError:
@@ -166,14 +172,16 @@ def is_tar(head: bytes) -> bool:
     return True
 
 
-class TarStore(ArchiveStore[_Member]):
+class TarStore(ArchiveStore[_TarMember]):
+    """The files in a tar."""
+
     def __init__(self, file: Node) -> None:
         super().__init__(file)
         file.store.expect_ranges(file.parts)
         members, end = self._listed()
         for member in members:
             if member.isfile() and member.size >= 0:
-                found = _Member(member.offset_data, member.size, member.mtime, member.issparse())
+                found = _TarMember(member.offset_data, member.size, member.mtime, member.issparse())
                 self._add(member.name, found)
         for link in (member for member in members if member.islnk() or member.issym()):
             folder = posixpath.dirname(link.name) if link.issym() else ""
@@ -204,7 +212,7 @@ class TarStore(ArchiveStore[_Member]):
         return self._gather(parts, 0, None)
 
     def _listed(self) -> tuple[list[tarfile.TarInfo], int]:
-        """The members, and the byte after the last."""
+        """Return the members, and the byte after the last."""
         members, end = [], 0
         with (
             suppress(tarfile.TarError, OSError, ValueError, OverflowError, RecursionError),
@@ -225,13 +233,12 @@ class TarStore(ArchiveStore[_Member]):
             return data, []
         message = f"the tar is truncated: it ends before these {member.size:,} bytes do"
         end = offset + len(data)
-        return data, [
-            Flaw(end, offset + wanted, Finding("truncated-image", path, message, byte=end))
-        ]
+        finding = Finding("truncated-image", path, message, byte=end)
+        return data, [Flaw(end, offset + wanted, finding)]
 
 
 def decompressed(file: Node, head: bytes) -> Node | None:
-    """The one file inside a compressed file that starts with `head`; None for any other."""
+    """Return the one file inside a compressed file that starts with `head`; None for any other."""
     method = next((name for start, name in _SIGNATURES.items() if head.startswith(start)), None)
     if method is None:
         return None
@@ -245,6 +252,8 @@ def decompressed(file: Node, head: bytes) -> Node | None:
 
 
 class _StreamStore(Store):
+    """The one file inside a gzip, bzip2 or xz stream."""
+
     def __init__(self, file: Node, method: str) -> None:
         super().__init__(str(file), [file])
         self._file, self._method, self._spool = file, method, Spool()
@@ -298,14 +307,15 @@ class _StreamStore(Store):
 
 
 class Spool(Scratch):
-    """Unpacked files, by name."""
+    """A temporary folder of unpacked files, which are found by name."""
 
     def found(self, name: str) -> Node | None:
+        """Return the unpacked file of this name, if it is there yet."""
         is_there = self._folder is not None and self.path(name).exists()
         return local_node(self.path(name)) if is_there else None
 
     def unpacked(self, name: str, chunks: Iterator[bytes]) -> Node:
-        """The file of this name. `chunks` are only asked for if it is not there yet."""
+        """Return the file of this name, after writing it from `chunks` if it is not there yet."""
         with _unpacking:
             if found := self.found(name):
                 return found
@@ -352,9 +362,11 @@ class NodeFile(io.RawIOBase):
 
 
 def chunks_of(stream: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
+    """Yield a stream's bytes, a piece at a time."""
     return iter(lambda: stream.read(_UNPACK_BYTES), b"")
 
 
 def too_large(path: str) -> ScvdrError:
+    """Return the error for a file that unpacks to more than the limit."""
     message = f"unpacks to more than {MAX_UNPACKED_BYTES:,} bytes, the limit; unpack it yourself"
     return error("limit", path, message)

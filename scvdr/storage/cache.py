@@ -30,7 +30,7 @@ _dropping = threading.Lock()
 
 
 class Scratch:
-    """The folder is made when it is first needed, or when this object travels to a worker."""
+    """A temporary folder, made when it is first needed or when this object travels to a worker."""
 
     def __init__(self) -> None:
         self._folder: Path | None = None
@@ -51,7 +51,7 @@ class Scratch:
             return self._folder
 
     def path(self, name: str, suffix: str = "") -> Path:
-        """A place in the folder for any name."""
+        """Return a place in the folder for any name."""
         key = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:32]
         return self.folder / f"{key}{suffix}"
 
@@ -78,7 +78,7 @@ class RangeCache(Scratch):
     """Byte ranges in a temporary folder. A process drops its oldest beyond `KEPT_BYTES`."""
 
     def gaps(self, name: str, start: int, stop: int) -> list[tuple[int, int]]:
-        """The parts of a range that are not here."""
+        """Return the parts of a range that are not here."""
         gaps = []
         for first, last, _ in self._covering(name, start, stop):
             if first > start:
@@ -87,7 +87,7 @@ class RangeCache(Scratch):
         return [*gaps, (start, stop)] if start < stop else gaps
 
     def read(self, name: str, start: int, stop: int) -> bytes | None:
-        """A range, or None unless all of it is here."""
+        """Return a range, or None unless all of it is here."""
         parts = []
         with suppress(FileNotFoundError):  # another thread may drop a piece at any time
             for first, last, path in self._covering(name, start, stop):
@@ -124,6 +124,7 @@ class RangeCache(Scratch):
             Path(draft).replace(self.path(name, ".note"))
 
     def recall(self, name: str) -> str | None:
+        """Return the fact that `note` stored under this name, if any."""
         try:
             return self.path(name, ".note").read_text("utf-8")
         except FileNotFoundError:
@@ -146,6 +147,7 @@ class RangeCache(Scratch):
 
 
 def _count(piece: Path, size: int) -> None:
+    """Count a new piece, and drop the oldest ones if too many bytes are kept."""
     global _written_bytes
     if size >= _NEVER_DROPPED_BYTES:
         return

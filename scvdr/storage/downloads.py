@@ -12,7 +12,7 @@ _SECOND_NAME = re.compile(r"(?P<name>.+\.\w+)\.\d{1,2}|(?P<stem>.+?) ?\(\d+\)(?P
 
 
 def wrong_content(data: bytes, path: str) -> Finding | None:
-    """A finding if a file holds nothing, or a web page."""
+    """Return a finding if a file holds nothing, or a web page."""
     if not data:
         return Finding("cut-off", path, "the file is empty, as a failed download leaves it")
     if _HTML.match(data[:SNIFF_BYTES]):

@@ -65,19 +65,21 @@ class _Run:
 
 
 def holds_text(name: str) -> bool:
-    """Whether a file of this name is text, which has no zeros of its own."""
+    """Return whether a file of this name is text, which has no zeros of its own."""
     return clean_name(name).upper().endswith(_TEXT)
 
 
 def with_fill(stored: FileContents, path: str) -> FileContents:
-    """A whole file with the flaws that its store knows of, and the fill that they leave out."""
+    """Return a whole file with the flaws that its store knows of, and any other fill."""
     bad = merged(stored.bad)
-    news = [
+    new_flaws = [
         replace(flaw, start=start, stop=stop, finding=_moved(flaw, (start, stop), stored.data))
         for flaw in find_fill(stored.data, path)
         for start, stop in without([flaw.span], bad)
     ]
-    return FileContents(stored.data, tuple(sorted([*stored.flaws, *news], key=lambda f: f.start)))
+    return FileContents(
+        stored.data, tuple(sorted([*stored.flaws, *new_flaws], key=lambda f: f.start))
+    )
 
 
 def find_fill(data: FileBytes, path: str, within: Span | None = None) -> list[Flaw]:
@@ -102,18 +104,18 @@ def find_fill(data: FileBytes, path: str, within: Span | None = None) -> list[Fl
 
 
 def as_error(flaw: Flaw, data: Buffer) -> Flaw:
-    """Doubtful fill in a whole file as bad, once it is known that no data could look like it."""
+    """Return doubtful fill as bad, for a caller that knows that no data could look like it."""
     return flaw if flaw.is_bad else replace(flaw, finding=_moved(flaw, flaw.span, data, True))
 
 
 def _moved(flaw: Flaw, span: Span, data: Buffer, is_bad: bool = False) -> Finding:
-    """The finding for a part of a run of fill."""
+    """Return the finding for a part of a run of fill."""
     pattern = pattern_of(bytes(data[flaw.start : min(flaw.start + SECTOR, flaw.stop)])) or ZEROS
     return _describe(span, pattern, flaw.finding.path, is_bad or flaw.is_bad)
 
 
 def filled_sectors(data: Buffer) -> dict[int, bytes]:
-    """The pattern of each whole sector that repeats one, by the sector's number."""
+    """Return the pattern of each whole sector that repeats one, by the sector's number."""
     count = len(data) // SECTOR
     words = np.frombuffer(data, np.uint64, count * SECTOR // 8).reshape(count, SECTOR // 8)
     placeholders = np.flatnonzero(words[:, 0] == _PLACEHOLDER_WORD)
@@ -126,7 +128,7 @@ def filled_sectors(data: Buffer) -> dict[int, bytes]:
 
 
 def pattern_of(sector: bytes) -> bytes | None:
-    """The short pattern that these bytes repeat, unless it is the archive's own padding."""
+    """Return the short pattern that these bytes repeat, unless it is the archive's own padding."""
     if sector.startswith(_PLACEHOLDER):
         return _PLACEHOLDER
     probe = sector[: min(2 * LONGEST_PATTERN, (len(sector) + 1) // 2)]
@@ -137,7 +139,7 @@ def pattern_of(sector: bytes) -> bytes | None:
 
 
 def _suspects(words: NDArray[np.uint64]) -> NDArray[np.intp]:
-    """The sectors worth a closer look. This is all that a clean file costs.
+    """Return the sectors that may repeat a pattern. This is all that a clean file costs.
 
     A pattern of n bytes also repeats every n words. So a sector's first word comes again soon,
     and its first stretch holds every word that it has, and hence the greatest one.
@@ -155,7 +157,7 @@ def _suspects(words: NDArray[np.uint64]) -> NDArray[np.intp]:
 
 
 def _is_padding(pattern: bytes) -> bool:
-    """Carets, blanks and PDS4's 999999.0, from whichever of their bytes a sector starts."""
+    """Return whether a pattern is carets, blanks or PDS4's 999999.0, from any of their bytes on."""
     if pattern == ZEROS:
         return False
     twice = pattern * 2
@@ -199,7 +201,7 @@ def _runs(data: FileBytes, is_text: bool, start: int, stop: int) -> list[_Run]:
 
 
 def _tail_pattern(data: FileBytes, before: bytes | None, is_text: bool) -> bytes | None:
-    """The fill in a file's last, partial sector. It is short, so it needs more evidence."""
+    """Return the fill in a file's last, partial sector. It is short, so it needs more evidence."""
     start = len(data) // SECTOR * SECTOR
     tail = bytes(data[start:])
     if not tail:
@@ -219,7 +221,7 @@ def _tail_pattern(data: FileBytes, before: bytes | None, is_text: bool) -> bytes
 
 
 def _is_turn_of(pattern: bytes, other: bytes) -> bool:
-    """Some tools start their pattern anew in each sector, and others run on."""
+    """Return whether one pattern is a rotation of the other, as where fill crosses a sector."""
     return len(pattern) == len(other) and pattern in other * 2
 
 
@@ -239,7 +241,7 @@ def _is_own_text(run: _Run, path: str) -> bool:
 
 
 def _pads_text(data: FileBytes, run: _Run) -> bool:
-    """Some systems fill up a text file's last block with zeros."""
+    """Return whether a run is the zeros with which some systems fill a text file's last block."""
     if run.pattern != ZEROS or run.stop < len(data):
         return False
     before = bytes(data[max(run.start - 128, 0) : run.start])
@@ -284,7 +286,7 @@ def _spelt(pattern: bytes) -> str:
 
 
 def with_lost_marked(stored: FileContents) -> Buffer:
-    """A file's bytes, fit to leave their medium, which alone knows that some of them are bad."""
+    """Return a file's bytes with the bad ones marked as lost, so that a copy still shows them."""
     if not stored.bad:
         return stored.data
     data = bytearray(stored.data)
@@ -296,5 +298,5 @@ def with_lost_marked(stored: FileContents) -> Buffer:
 
 
 def says_it_is_fill(pattern: bytes) -> bool:
-    """Whether a pattern is one that only a rescue tool would write, such as `BAD SECTOR`."""
+    """Return whether a pattern is one that only a rescue tool would write, such as `BAD SECTOR`."""
     return _SAYS_SO.search(pattern * 2) is not None

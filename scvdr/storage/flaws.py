@@ -33,6 +33,7 @@ class Flaw:
         return self.start, self.stop
 
     def touches(self, start: int, stop: int) -> bool:
+        """Return whether the flaw overlaps a range of bytes."""
         return self.start < stop and start < self.stop
 
 
@@ -48,7 +49,7 @@ class FileContents:
         return [flaw.span for flaw in self.flaws if flaw.is_bad]
 
     def trusted(self) -> Buffer:
-        """The data, after an error for a bad flaw or a warning for the doubtful ones."""
+        """Return the data, but raise for a bad flaw and warn of the doubtful ones."""
         raise_or_warn(self.flaws)
         return self.data
 
@@ -63,7 +64,7 @@ def raise_or_warn(flaws: Sequence[Flaw]) -> None:
 
 
 def doubts(flaws: Iterable[Flaw]) -> list[Finding]:
-    """One warning for each kind of doubt, since a sparse file can have hundreds."""
+    """Return one warning for each kind of doubt, since a sparse file can have hundreds."""
     by_code: dict[str, list[Finding]] = {}
     for flaw in flaws:
         if not flaw.is_bad:
@@ -77,7 +78,7 @@ def doubts(flaws: Iterable[Flaw]) -> list[Finding]:
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
-    """The same bytes as sorted spans that neither touch nor overlap."""
+    """Return the same bytes as sorted spans that neither touch nor overlap."""
     runs: list[Span] = []
     for start, stop in sorted(spans):
         if runs and start <= runs[-1][1]:
@@ -88,7 +89,7 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 
 def without(spans: Iterable[Span], holes: Sequence[Span]) -> list[Span]:
-    """What is left of spans outside `holes`, which are `merged`."""
+    """Return what is left of spans outside `holes`, which are `merged`."""
     left = []
     for start, stop in spans:
         position = start

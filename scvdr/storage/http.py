@@ -74,6 +74,7 @@ class Request:
     pauses: Sequence[float]
 
     def head(self) -> Reply:
+        """Ask for the headers alone."""
         return self._send("HEAD", lambda reply: reply, lambda: None)
 
     def get(
@@ -156,7 +157,7 @@ class Request:
 
 @cache
 def _session(process: int) -> Any:
-    """One pool of connections for each process; a forked one must not share its parent's."""
+    """Return a process's pool of connections; a forked one must not share its parent's."""
     requests = require("requests")
     session = requests.Session()
     for scheme in ("http://", "https://"):
@@ -165,14 +166,14 @@ def _session(process: int) -> Any:
 
 
 def _validators(headers: Any) -> dict[str, str]:
-    """Give the ETag and the date, without the marks that compression adds to an ETag."""
+    """Return the ETag and the date, without the marks that compression adds to an ETag."""
     tag = headers.get("ETag", "").removeprefix("W/").replace('"', "").removesuffix("-gzip")
     stated = {"ETag": tag, "Last-Modified": headers.get("Last-Modified", "")}
     return {name: value for name, value in stated.items() if value}
 
 
 def _keep_gzip_files_packed(response: Any) -> None:
-    """Some servers call a .gz file's own compression an encoding, which a client would undo."""
+    """Keep a .gz file from being unpacked where a server calls its compression an encoding."""
     if re.search(r"\.t?gz($|\?)", response.url, re.IGNORECASE):
         response.raw.headers.pop("Content-Encoding", None)
 
@@ -182,7 +183,7 @@ def _is_compressed(response: Any) -> bool:
 
 
 def _retry_after(text: str) -> float:
-    """The wait that a server asks for, as seconds or as a date."""
+    """Return the wait that a server asks for, as seconds or as a date."""
     try:
         if text.strip().isdecimal():
             seconds = float(text)
@@ -194,7 +195,7 @@ def _retry_after(text: str) -> float:
 
 
 def _reason(cause: BaseException) -> str:
-    """The innermost cause, which is the plainest, and holds no address with a password."""
+    """Return the innermost cause, which is the plainest, and holds no address with a password."""
     while inner := cause.__cause__ or cause.__context__:
         cause = inner
     return re.sub(r"//[^/]*@", "//", getattr(cause, "strerror", None) or str(cause))

@@ -22,13 +22,14 @@ MAP_FROM_BYTES = 32 * 2**20
 
 
 class FolderStore(Store):
-    """Rooted at the drive, so that a label opened alone can still reach its volume."""
+    """The files of a local disk, from its root, so that a label opened alone reaches its volume."""
 
     def __init__(self, anchor: str, shown_from: Path | None) -> None:
         super().__init__(anchor)
         self._shown_from = shown_from
 
     def path(self, parts: Parts) -> Path:
+        """Return the absolute path of a file or folder."""
         return Path(self._name(parts))
 
     def describe(self, parts: Parts) -> str:
@@ -37,7 +38,7 @@ class FolderStore(Store):
         return _relative(self._name(parts), self._shown_from)
 
     def _name(self, parts: Parts) -> str:
-        """Making a `Path` takes longer than reading a label does."""
+        """Return the path as text, since making a `Path` takes longer than reading a label does."""
         return self.location + os.sep.join(parts)  # noqa: PTH118
 
     def entries(self, parts: Parts) -> dict[str, bool]:
@@ -120,7 +121,7 @@ class FolderStore(Store):
 
     @contextmanager
     def _opened(self, parts: Parts, offset: int = 0) -> Iterator[FileIO]:
-        """Without a buffer, which costs a small file more than reading it does."""
+        """Open a file without a buffer, which costs a small file more than reading it does."""
         try:
             with FileIO(self._name(parts)) as file:
                 if offset:
@@ -140,18 +141,18 @@ def is_folder(entry: os.DirEntry[str]) -> bool:
 
 @lru_cache(maxsize=64)
 def _relative(path: str, start: Path) -> str:
-    """Reading one product asks for each of a few paths several times."""
+    """Return a relative path. It is cached, since reading a product asks for it several times."""
     return os.path.relpath(path, start)
 
 
 def _leads_up(link: Path) -> bool:
-    """Whether following a link would come back to it."""
+    """Return whether following a link would come back to it."""
     target = Path(os.path.realpath(link))
     return any(Path(os.path.realpath(above)).is_relative_to(target) for above in link.parents)
 
 
 def local_node(source: str | os.PathLike[str]) -> Node:
-    """The file or folder at a path; its names may be spelt as on the disc."""
+    """Return the file or folder at a path; its names may be spelt as on the disc."""
     given = Path(source).expanduser()
     # A link keeps its own name and neighbours, but ".." must mean what it means to the system.
     path = Path(os.path.realpath(given)) if ".." in given.parts else given.absolute()
@@ -167,6 +168,6 @@ def local_node(source: str | os.PathLike[str]) -> Node:
 
 
 def local_paths(node: Node) -> list[Path]:
-    """The files or the folder on this computer that a node's bytes come from."""
+    """Return the files or the folder on this computer that a node's bytes come from."""
     outer = node.outermost()
     return [each.store.path(each.parts) for each in outer if isinstance(each.store, FolderStore)]

@@ -27,7 +27,7 @@ _UNSUPPORTED = {
 
 
 def locate(source: Source) -> Node:
-    """The file or folder at a path or URL."""
+    """Return the file or folder at a path or URL."""
     if isinstance(source, str) and is_url(source):
         from scvdr.storage.remote import remote_node
 
@@ -36,12 +36,15 @@ def locate(source: Source) -> Node:
 
 
 def unpack(file: Node) -> Node | None:
-    """The root of the image or archive that a file is, or None if it is neither."""
+    """Return the root of the image or archive that a file is, or None if it is neither."""
     return _root(_opened(file), file)
 
 
 def open_tree(source: Source) -> Node:
-    """The root of a source's files. An archive that only wraps an image stands for that image."""
+    """Return the root of a source's files.
+
+    An archive that only wraps an image stands for that image.
+    """
     node = locate(source)
     root = node if node.is_folder else _root(open_medium(node), node)
     if root is None:
@@ -50,7 +53,7 @@ def open_tree(source: Source) -> Node:
 
 
 def open_medium(file: Node, *, guesses: bool = False) -> Track | Store | None:
-    """The track that a file is, names or wraps; or else the archive that it is.
+    """Return the track that a file is, names or wraps; or else the archive that it is.
 
     With `guesses`, an image is recognised even if it has lost all its volume descriptors.
     """
@@ -66,7 +69,7 @@ def _root(found: Track | Store | None, file: Node) -> Node | None:
 
 
 def _opened(file: Node, guesses: bool = False) -> Track | Store | None:
-    """The track or archive that a file is, without its compression."""
+    """Return the track or archive that a file is, without its compression."""
     folder, (head, fault) = file.parent, read_past_faults(file, 0, HEAD_BYTES)
     if inner := decompressed(file, head):
         file, head = inner, inner.store.read(inner.parts, 0, HEAD_BYTES)
@@ -85,7 +88,7 @@ def _opened(file: Node, guesses: bool = False) -> Track | Store | None:
 
 
 def _only_track(archive: Store, guesses: bool) -> Track | None:
-    """The one rip in an archive that holds nothing else but a few notes."""
+    """Return the one rip in an archive that holds nothing else but a few notes."""
     files = list(islice(Node(archive, (), True).files(), _MOST_FILES_OF_A_RIP + 1))
     has_data = any(file.suffix[1:].isdigit() for file in files)  # as ANF00376.1
     if has_data or len(files) > _MOST_FILES_OF_A_RIP or archive.refusal_to_list(()):

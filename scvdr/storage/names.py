@@ -12,32 +12,33 @@ _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\.|$)", re.IGNORECASE)
 
 
 def clean_name(name: str) -> str:
-    """`README.;1` as `README`, and `ANF00376.1;1` as `ANF00376.1`."""
+    """Return a name without its ISO 9660 version: `ANF00376.1;1` becomes `ANF00376.1`."""
     return _DISC_SUFFIX.sub("", name) if ";" in name else name
 
 
 def name_key(name: str) -> str:
-    """What all spellings of one name have in common."""
+    """Return a key that is equal for all spellings of one name."""
     return clean_name(name).upper()
 
 
 def is_url(source: object) -> bool:
+    """Return whether a source is an HTTP or HTTPS address."""
     return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
 
 
 def is_litter(name: str) -> bool:
-    """Whether a system left this behind: `._*`, `.DS_Store` and their like."""
+    """Return whether a system left this behind: `._*`, `.DS_Store` and their like."""
     return name.startswith(".") or name in ("", "__MACOSX")
 
 
 def safe_name(name: str) -> str:
-    """One path component that stays inside its folder on any system."""
+    """Return a name that is valid, and stays inside its folder, on any system."""
     safe = _UNSAFE.sub("_", name).rstrip(". ") or "_"
     return f"_{safe}" if _DEVICE.match(safe) else safe
 
 
 def distinct_names(paths: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], tuple[str, ...]]:
-    """A clean, safe path for each, folders first. Names that then clash get a number."""
+    """Return a clean, safe path for each, folders first. Names that then clash get a number."""
     clean: dict[tuple[str, ...], tuple[str, ...]] = {}
     taken = set()
     for parts in paths:
@@ -52,7 +53,7 @@ def distinct_names(paths: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], tu
 
 
 def decoded(data: bytes) -> str:
-    """UTF-8 or, by its mark, UTF-16. Other bytes are kept as the system keeps them in names."""
+    """Decode UTF-8 or, by its mark, UTF-16. Other bytes are kept as file names keep them."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", "replace")
     return data.decode("utf-8-sig", "surrogateescape").rstrip("\x1a")

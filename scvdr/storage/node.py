@@ -74,11 +74,12 @@ class Node:
         return Node(self.store, self.parts[:-1], True)
 
     def find(self, *names: str) -> Node | None:
-        """The file at a path below this folder, however its names are spelt."""
+        """Return the file at a path below this folder, however its names are spelt."""
         found = self.store.find(self.parts, names)
         return None if found is None or found.is_folder else found
 
     def children(self) -> list[Node]:
+        """Return the files and folders in this folder, without litter."""
         return [
             Node(self.store, (*self.parts, name), is_folder)
             for _, matches in sorted(self.store.children(self.parts).items())
@@ -86,10 +87,14 @@ class Node:
         ]
 
     def outermost(self) -> list[Node]:
-        """The files that hold this node, if it lies in an image or archive; or else itself."""
+        """Return the files that hold this node, if it lies in an image or archive.
+
+        A plain file gives itself.
+        """
         return [file for origin in self.store.origins for file in origin.outermost()] or [self]
 
     def can_list(self) -> bool:
+        """Return whether this folder can be listed."""
         try:
             self.store.children(self.parts)
         except ScvdrError:
@@ -97,12 +102,12 @@ class Node:
         return True
 
     def files(self) -> Iterator[Node]:
-        """Every file below this folder."""
+        """Yield every file below this folder."""
         for child in self.children():
             yield from child.files() if child.is_folder else [child]
 
     def walk(self) -> Iterator[Node | Finding]:
-        """Every file and folder below this one, litter included, and why any may be missing."""
+        """Yield all below this folder, litter included, and findings for what may be missing."""
         try:
             if len(self.parts) > MAX_FOLDER_DEPTH:
                 self.children()  # which refuses
@@ -132,7 +137,7 @@ class Node:
         return self.store.size(self.parts) - self._xar if kept is None else len(kept)
 
     def read(self, offset: int = 0, size: int | None = None) -> bytes:
-        """The bytes that exist in a range; fewer than `size` where the file ends first."""
+        """Return the bytes that exist in a range; fewer than `size` where the file ends first."""
         if (kept := self._kept()) is not None:
             return bytes(kept[offset:][:size])
         if not offset:
@@ -153,20 +158,20 @@ class Node:
         return self.store.stamp(self.parts)
 
     def load(self) -> Buffer:
-        """As `read` of the whole file, but quicker where that is large."""
+        """Read the whole file, more quickly than `read` does where it is large."""
         if (kept := self._kept()) is not None:
             return kept
         data = self.store.load(self.parts)
         return data[xar_length(bytes(data[:XAR_SNIFF_BYTES]), self.suffix) :]
 
     def map(self, offset: int, size: int) -> Buffer:
-        """As `read`, but a large range of a local file is mapped, not loaded."""
+        """Read a range as `read` does, but map a large range of a local file into memory."""
         if self._kept() is not None:
             return self.read(offset, size)
         return self.store.map(self.parts, self._xar + offset, size)
 
     def digest(self, algorithm: str) -> str:
-        """A checksum in hex, without holding the whole file."""
+        """Return a checksum in hex, without holding the whole file."""
         if (kept := self._kept()) is not None:
             return hashlib.new(algorithm, kept, usedforsecurity=False).hexdigest()
         digest = hashlib.new(algorithm, usedforsecurity=False)
@@ -175,7 +180,7 @@ class Node:
         return digest.hexdigest()
 
     def recover(self) -> tuple[bytes, list[Flaw]]:
-        """All that is left of the file, and the flaws that its store knows of."""
+        """Return all that is left of the file, and the flaws that its store knows of."""
         left = self.as_stored()
         return bytes(left.data), list(left.flaws)
 
@@ -208,7 +213,7 @@ class Node:
         return self.examine().flaws
 
     def as_stored(self) -> FileContents:
-        """As `examine`, without the look for fill: for a reader that can rule fill out."""
+        """Return what `examine` does, without the search for fill."""
         held = _held.get() or {}
         left = held.get(self)
         if left is None:
@@ -222,9 +227,10 @@ class Node:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Inside this block, the file is fetched once, whole, however often it is read.
+        """Fetch the file once, whole, however often it is read inside this block.
 
-        A large local file is not held, since mapping it is cheaper than loading it.
+        This may only save reads, and must never change a result: that is what makes it safe to
+        keep in a context variable. A large local file is not held, since mapping it is cheaper.
         """
         if self._is_held() or self._is_large_and_near():
             yield
@@ -245,7 +251,7 @@ class Node:
         return self in (_held.get() or ())
 
     def _kept(self) -> Buffer | None:
-        """A held file's bytes. Only its store can say which ranges of a flawed file to refuse."""
+        """Return a held file's bytes, unless it has flaws: its store then says what to refuse."""
         if not self._is_held():
             return None
         left = self.as_stored()
@@ -291,39 +297,39 @@ class Store(ABC):
         self._listings: dict[Parts, dict[str, list[tuple[str, bool]]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the listings of a whole shelf, which would travel with every product."""
+        """Leave out the listings, which would otherwise travel with every product."""
         return {**vars(self), "_listings": {}}
 
     @abstractmethod
     def entries(self, parts: Parts) -> dict[str, bool]:
-        """The names in a folder, each with whether it is a folder itself."""
+        """Return the names in a folder, each with whether it is a folder itself."""
 
     @abstractmethod
     def size(self, parts: Parts) -> int:
-        """A file's length in bytes."""
+        """Return a file's length in bytes."""
 
     @abstractmethod
     def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
-        """Up to `size` bytes from `offset`; all the rest for None."""
+        """Return up to `size` bytes from `offset`; all the rest for None."""
 
     def recover(self, parts: Parts) -> tuple[Buffer, list[Flaw]]:
-        """All that is left of a file, where `read` would refuse it for its flaws."""
+        """Return all that is left of a file, where `read` would refuse it for its flaws."""
         return self.load(parts), []
 
     def load(self, parts: Parts) -> Buffer:
-        """A whole file, in whatever kind of buffer is quickest to fill."""
+        """Return a whole file, in whatever kind of buffer is quickest to fill."""
         return self.read(parts, 0, None)
 
     def load_range(self, parts: Parts, offset: int, size: int) -> Buffer:
-        """As `read`, in whatever kind of buffer is quickest to fill."""
+        """Read a range as `read` does, into whatever kind of buffer is quickest to fill."""
         return self.read(parts, offset, size)
 
     def modified(self, parts: Parts) -> float | None:
-        """When a file or folder was last changed, in seconds since 1970, if that is known."""
+        """Return when a file or folder was last changed, in seconds since 1970, if known."""
         return None
 
     def map(self, parts: Parts, offset: int, size: int) -> Buffer:
-        """As `read`, but without loading the bytes where the back end can avoid it."""
+        """Read a range as `read` does, but without loading it where the store can avoid that."""
         return self.read(parts, offset, size)
 
     @property
@@ -332,26 +338,29 @@ class Store(ABC):
         return is_url(self.location)
 
     def stamp(self, parts: Parts) -> str | None:
-        """What changes when a remote file does, without its bytes; None if nothing is known to."""
+        """Return what changes when a remote file does, without its bytes.
+
+        That is None if nothing is known to change.
+        """
         stamps = [origin.stamp for origin in self.origins]
         return None if None in stamps else " ".join(map(str, stamps)) or None
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
-        """Why a folder may hold more than it lists."""
+        """Return why a folder may hold more than it lists."""
         return None
 
     def expect_listings(self, folders: Sequence[Parts]) -> None:  # noqa: B027
-        """A hint that these folders will be listed, which a slow back end can do together."""
+        """Prepare to list these folders, which a slow store can do together."""
 
     def expect_ranges(self, parts: Parts) -> None:  # noqa: B027
-        """A hint that a file will be read here and there, for which a packed one is unpacked."""
+        """Prepare for reads here and there in a file, as by unpacking it."""
 
     def describe(self, parts: Parts) -> str:
-        """The path to show in messages."""
+        """Return the path to show in messages."""
         return "/".join((self.location, *(clean_name(part) for part in parts)))
 
     def children(self, parts: Parts) -> dict[str, list[tuple[str, bool]]]:
-        """A folder's entries, without litter, grouped by `name_key`."""
+        """Return a folder's entries, without litter, grouped by `name_key`."""
         if parts not in self._listings:
             if len(parts) > MAX_FOLDER_DEPTH:
                 message = f"folders are nested more than {MAX_FOLDER_DEPTH} deep"
@@ -380,12 +389,12 @@ class Store(ABC):
         return Node(self, parts, is_folder)
 
     def guess(self, parts: Parts, names: Sequence[str]) -> Node | None:
-        """As `find` for a file, but without listing folders where a listing costs a request."""
+        """Find a file as `find` does, but without listing folders where that costs a request."""
         return Node(self, parts, True).find(*names)
 
 
 def xar_length(head: bytes, suffix: str) -> int:
-    """How many bytes precede a file's own, given at least its first `XAR_SNIFF_BYTES`."""
+    """Return how many bytes precede a file's own, given at least its first `XAR_SNIFF_BYTES`."""
     opening = _OPENING_BY_SUFFIX.get(suffix, _ANY_OPENING)
     if opening.match(head) or b"\0" not in head[: min(_XAR_LENGTHS)]:
         return 0

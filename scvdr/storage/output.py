@@ -64,7 +64,7 @@ def move_into(draft: Path, folder: Path) -> None:
 
 
 def set_date(path: Path, seconds: float | None) -> None:
-    """Give a file or folder the date of its original, if that is known."""
+    """Return a file or folder the date of its original, if that is known."""
     if seconds is not None:
         with suppress(OverflowError):  # a damaged date costs no file
             os.utime(path, (seconds, seconds))

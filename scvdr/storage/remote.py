@@ -51,7 +51,7 @@ class _Page(NamedTuple):
 
 
 class RemoteStore(Store):
-    """Names come from the server's folder pages, or are guessed where those list nothing."""
+    """A server's files. Names come from its folder pages, or are guessed where those list none."""
 
     def __init__(self, origin: str, base: Parts, query: str) -> None:
         super().__init__(re.sub(r"//.*@", "//", origin))  # a password stays out of messages
@@ -119,14 +119,14 @@ class RemoteStore(Store):
         raise error("download-failed", name, "its bytes could not be kept in the temporary folder")
 
     def request(self, parts: Parts, *, as_folder: bool = False) -> Request:
-        """A request for a file or for a folder's page."""
+        """Return a request for a file or for a folder's page."""
         url = self._url(parts).rstrip("/") + "/" * as_folder
         if self._query and parts == self._base and not as_folder:
             url += f"?{self._query}"
         return Request(url, self.describe(parts), TIMEOUT_SECONDS, RETRY_PAUSES)
 
     def is_folder(self, parts: Parts) -> bool:
-        """Ask the server, since a folder may have a dot in its name and an image may have none."""
+        """Ask the server whether a path is a folder, since a dot in its name does not tell."""
         looks_like_file = bool(_FILE_NAME.fullmatch(parts[-1]))
 
         def take(reply: Reply) -> bool:
@@ -154,7 +154,7 @@ class RemoteStore(Store):
         return _Page(*json.loads(text))
 
     def _settle(self, name: str, find_out: Callable[[], str]) -> str:
-        """Give a fact as the first thread or process to find it out has noted it."""
+        """Return a fact as the first thread or process to find it out has noted it."""
         with self._pieces.alone(name):
             text = self._pieces.recall(name)
             if text is None:
@@ -292,7 +292,7 @@ def _read_page(page: str, folder: str) -> _Page:
 
 
 def _linked_names(targets: list[str], folder: str) -> dict[str, bool]:
-    """The entries that a folder's page links to; a link to anywhere else is not followed."""
+    """Return the entries that a folder's page links to; a link to anywhere else is not followed."""
     names: dict[str, bool] = {}
     here = urlsplit(folder)
     prefix = unquote(here.path)
@@ -309,7 +309,7 @@ def _linked_names(targets: list[str], folder: str) -> dict[str, bool]:
 
 
 def remote_node(url: str) -> Node:
-    """The file or folder at an address."""
+    """Return the file or folder at an address."""
     try:
         address = urlsplit(url)
     except ValueError as cause:

@@ -39,7 +39,7 @@ class Sheet:
 
 
 def read_sheet(file: Node, head: bytes) -> Sheet | None:
-    """What a sheet says; None if this file, which starts with `head`, is none."""
+    """Parse a sheet; return None if this file, which starts with `head`, is not one."""
     if head.startswith(b"MEDIA DESCRIPTOR"):
         return Sheet(_beside(file, f"{file.stem}.mdf"), Form(FRAME, 1))
     text = decoded(head).replace("\r\n", "\n").replace("\r", "\n")
@@ -56,23 +56,23 @@ def _read_cue(cue: Node, text: str) -> Sheet | None:
     if len(forms) != 1:
         fault = "data tracks of different forms:" if forms else "no data track, only"
         raise error("unsupported", cue, f"has {fault} {', '.join(modes or _TRACK.findall(text))}")
-    form, stretches = forms.pop(), list[Segment]()
+    form, segments = forms.pop(), list[Segment]()
     for name, section in zip(names, sections[1::2], strict=True):
         for start, stop in _data_runs(section):
             # The sheet's namesake can stand only for its first file.
-            is_first = not stretches or name == names[0]
+            is_first = not segments or name == names[0]
             file = _beside(cue, name) if is_first else _required(cue, name, _named(cue, name))
-            stretches.append(Segment(file, start * form.size, stop * form.size or None))
-    named, own = (_named(cue, name) for name in names), {each.file for each in stretches}
+            segments.append(Segment(file, start * form.size, stop * form.size or None))
+    named, own = (_named(cue, name) for name in names), {each.file for each in segments}
     others = tuple(file for file in named if file and file not in own)
-    first = stretches[0]
-    if not stretches[1:]:
+    first = segments[0]
+    if not segments[1:]:
         return Sheet(first.file, form, first.start, first.stop, others)
-    return Sheet(Node(JoinedStore(str(cue), stretches), (cue.name,), False), form, others=others)
+    return Sheet(Node(JoinedStore(str(cue), segments), (cue.name,), False), form, others=others)
 
 
 def _data_runs(section: str) -> Iterator[tuple[int, int]]:
-    """Give the sectors where each run of data tracks in a file starts and stops; 0 for its end."""
+    """Yield the sectors where each run of data tracks in a file starts and stops; 0 for its end."""
     _, *parts = _TRACK.split(section)
     start = None
     for mode, indexes in zip(map(str.upper, parts[::2]), map(_indexes, parts[1::2]), strict=True):
@@ -86,13 +86,16 @@ def _data_runs(section: str) -> Iterator[tuple[int, int]]:
 
 
 def _indexes(text: str) -> dict[int, int]:
-    """The sector of a track's pregap (0) and of its start (1)."""
+    """Return the sector of a track's pregap (0) and of its start (1)."""
     found = ([int(part) for part in match] for match in _INDEX.findall(text))
     return {index: (minutes * 60 + seconds) * 75 + rest for index, minutes, seconds, rest in found}
 
 
 def _beside(sheet: Node, written: str) -> Node:
-    """The file that a sheet names; or, where both were renamed since, the sheet's namesake."""
+    """Return the file that a sheet names.
+
+    Where both were renamed since, that is the sheet's namesake.
+    """
     name = _base_name(written)
     file = _named(sheet, written) or sheet.parent.find(f"{sheet.stem}.{name.rpartition('.')[2]}")
     return _required(sheet, written, file)
@@ -110,7 +113,7 @@ def _named(sheet: Node, written: str) -> Node | None:
 
 
 def _base_name(written: str) -> str:
-    """Rippers write their own machine's path; only a file beside the sheet is taken."""
+    """Return a path's last name, since rippers write the path of their own machine."""
     return re.split(r"[/\\]", written.strip('"'))[-1]
 
 
@@ -138,12 +141,12 @@ class Segment:
 
 
 class JoinedStore(Store):
-    """One file, made of `stretches` end to end."""
+    """One file, made of `segments` end to end."""
 
-    def __init__(self, location: str, stretches: Sequence[Segment]) -> None:
-        super().__init__(location, list(dict.fromkeys(each.file for each in stretches)))
-        self.stretches = stretches
-        self._sizes = [each.size for each in stretches]
+    def __init__(self, location: str, segments: Sequence[Segment]) -> None:
+        super().__init__(location, list(dict.fromkeys(each.file for each in segments)))
+        self.segments = segments
+        self._sizes = [each.size for each in segments]
 
     def describe(self, parts: Parts) -> str:
         return self.location
@@ -157,11 +160,11 @@ class JoinedStore(Store):
     def read(self, parts: Parts, offset: int, size: int | None) -> bytes:
         stop = self.size(parts) if size is None else offset + size
         pieces, position = [], 0
-        for stretch, length in zip(self.stretches, self._sizes, strict=True):
+        for segment, length in zip(self.segments, self._sizes, strict=True):
             first, last = max(offset - position, 0), min(stop - position, length)
             if first < last:
-                file = stretch.file
-                pieces.append(file.store.read(file.parts, stretch.start + first, last - first))
+                file = segment.file
+                pieces.append(file.store.read(file.parts, segment.start + first, last - first))
             position += length
         return b"".join(pieces)
 
@@ -170,11 +173,11 @@ class JoinedStore(Store):
             file.store.expect_ranges(file.parts)
 
     def spans_of(self, file: Node, spans: Sequence[Span]) -> list[Span]:
-        """Say where some bytes of one of the files lie in the joined one."""
+        """Return where some bytes of one of the files lie in the joined one."""
         found, position = [], 0
-        for stretch, length in zip(self.stretches, self._sizes, strict=True):
-            for start, stop in spans if stretch.file == file else ():
-                first, last = max(start - stretch.start, 0), min(stop - stretch.start, length)
+        for segment, length in zip(self.segments, self._sizes, strict=True):
+            for start, stop in spans if segment.file == file else ():
+                first, last = max(start - segment.start, 0), min(stop - segment.start, length)
                 if first < last:
                     found.append((position + first, position + last))
             position += length

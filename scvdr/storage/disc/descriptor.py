@@ -64,15 +64,17 @@ class Sessions:
 
 
 def is_descriptor(head: bytes) -> bool:
+    """Return whether a sector starts as a volume descriptor of ISO 9660 or High Sierra."""
     return head[1:6] == b"CD001" or head[9:14] == b"CDROM"
 
 
 def is_rebuilt_descriptor(sector: bytes) -> bool:
+    """Return whether `repair` made up this volume descriptor."""
     return sector[_MAKER] == _REBUILT and is_descriptor(sector)
 
 
 def read_sessions(medium: Medium, location: str) -> Sessions:
-    """Each session's directories also list the earlier files, so only the last one is read."""
+    """Find a disc's sessions. Only the last is read, since it also lists the earlier files."""
     last = _primary(medium, FIRST_DESCRIPTOR)
     if last is None:
         if medium.size < (FIRST_DESCRIPTOR + 1) * SECTOR:
@@ -94,7 +96,7 @@ def read_sessions(medium: Medium, location: str) -> Sessions:
 
 
 def rebuilt_descriptor(root: DirectoryEntry, sectors: int) -> bytes:
-    """As much of a primary descriptor as reading needs."""
+    """Build as much of a primary descriptor as reading needs."""
     sector = bytearray(b"\x01CD001\x01\0".ljust(72, b" ").ljust(SECTOR, b"\0"))
     sector[80:88], sector[120:128] = both_orders("I", sectors), both_orders("H", 1) * 2
     sector[128:132], sector[156:190] = both_orders("H", SECTOR), rebuilt_record(root)
@@ -104,7 +106,7 @@ def rebuilt_descriptor(root: DirectoryEntry, sectors: int) -> bytes:
 
 
 def _without_drops(sessions: Sessions) -> Sessions:
-    """A short rip may lack sectors anywhere, unless a map or their own addresses place them."""
+    """Put back the sectors that a short rip left out, unless a map or addresses place them."""
     track, last = sessions.medium, sessions.last
     if not (isinstance(track, Track) and sessions.is_short and last.dialect.block == SECTOR):
         return sessions
@@ -163,7 +165,7 @@ def _next_descriptor(medium: Medium, end: int) -> int | None:
 
 
 def _without_gap(medium: Medium, later: Descriptor) -> tuple[Medium, Descriptor]:
-    """Some rips leave out what lies between sessions; the root directory then comes too soon."""
+    """Put back the gap before a later session, if its root directory comes too soon."""
     root, start = later.root.sector, later.sector - FIRST_DESCRIPTOR
     near = enumerate(medium.peek(later.sector, SECTORS_AT_ONCE)[:, :34], later.sector)
     gap = next((root - at for at, head in near if own_block(bytes(head)) == root), 0)

@@ -42,7 +42,7 @@ class DirectoryEntry:
 
     @property
     def sector(self) -> int:
-        """The first."""
+        """The sector in which it starts."""
         return self.extents[0][0] // SECTOR
 
 
@@ -54,6 +54,7 @@ class Dialect:
     is_high_sierra: bool = False
 
     def entry(self, record: bytes) -> DirectoryEntry:
+        """Parse one directory record."""
         xar, block, length, *date, zone, flags, unit, gap, letters = _RECORD.unpack_from(record)
         if self.is_high_sierra:  # its dates have no zone, so its flags come a byte sooner
             zone, flags = 0, zone & 0xFF
@@ -66,7 +67,7 @@ class Dialect:
         )
 
     def entries(self, sector: bytes) -> list[DirectoryEntry] | None:
-        """The records in one sector of a directory; None if it is not one."""
+        """Return the records in one sector of a directory; None if it is not one."""
         found, position = [], 0
         while position < len(sector) and sector[position]:
             record = sector[position : position + sector[position]]
@@ -92,13 +93,13 @@ class Branch(NamedTuple):
 
 
 def own_block(sector: bytes) -> int | None:
-    """The block that a directory's first record gives as its own; None for other sectors."""
+    """Return the block that a directory's first record gives as its own; None for other sectors."""
     opens = len(sector) > _RECORD.size and sector[0] > _RECORD.size and sector[32:34] == b"\1\0"
     return int.from_bytes(sector[2:6], "little") + sector[1] if opens else None
 
 
 def is_sound(entries: list[DirectoryEntry] | None, before: bytes) -> bool:
-    """Whether a directory's sector holds what it should, after the sector `before`, if any.
+    """Return whether a directory's sector holds what it should, after the sector `before`, if any.
 
     An empty one is spare room, unless the one before is so full that more must have followed.
     """
@@ -109,11 +110,12 @@ def is_sound(entries: list[DirectoryEntry] | None, before: bytes) -> bool:
 
 
 def is_rebuilt(sector: bytes) -> bool:
-    """Whether `repair` made up this sector of a directory."""
+    """Return whether `repair` made up this sector of a directory."""
     return sector[DATE] == REBUILT_DATE
 
 
 def rebuilt_record(entry: DirectoryEntry) -> bytes:
+    """Build a directory record, with the date that marks it as rebuilt."""
     name = entry.name.encode("latin-1")
     body = b"\0" + both_orders("I", entry.sector) + both_orders("I", entry.size) + REBUILT_DATE
     body += bytes([entry.flags, 0, 0]) + both_orders("H", 1) + bytes([len(name)]) + name
@@ -122,18 +124,19 @@ def rebuilt_record(entry: DirectoryEntry) -> bytes:
 
 
 def both_orders(code: str, number: int) -> bytes:
+    """Pack a number in both byte orders, as ISO 9660 stores it."""
     return struct.pack(f"<{code}", number) + struct.pack(f">{code}", number)
 
 
 def path_table_order(sector: bytes) -> Literal["little", "big"] | None:
-    """The byte order of the path table that starts here, with the root, if one does."""
+    """Return the byte order of the path table that starts here, with the root, if one does."""
     if sector[:1] != b"\1" or sector[8:10] != b"\0\0" or not any(sector[2:6]):
         return None
     return "little" if sector[6:8] == b"\1\0" else "big" if sector[6:8] == b"\0\1" else None
 
 
 def path_table(data: bytes) -> list[Branch]:
-    """The folders of a path table, for as long as it makes sense."""
+    """Return the folders of a path table, for as long as it makes sense."""
     order, position = path_table_order(data), 0
     found: list[Branch] = []
     while order and len(head := data[position : position + 8]) == 8 and head[0]:
@@ -149,7 +152,10 @@ def path_table(data: bytes) -> list[Branch]:
 
 
 def _agrees(number: bytes) -> bool:
-    """Some writers left the big-endian half empty, or in the wrong order."""
+    """Return whether a number's halves agree.
+
+    Some writers left one empty, or in the wrong order.
+    """
     return number[4:] in (number[3::-1], bytes(4), number[:4])
 
 

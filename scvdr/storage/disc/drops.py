@@ -39,11 +39,11 @@ class _Signs:
         self._signs, self._is_read = np.zeros(self.count, np.int64), np.zeros(self.count, bool)
 
     def shows(self, mark: _Landmark, shift: int) -> bool:
-        """Say whether a landmark lies `shift` sectors early."""
+        """Return whether a landmark lies `shift` sectors early."""
         return bool(self.shifts_of(mark, shift, shift))
 
     def shifts_of(self, mark: _Landmark, least: int, most: int) -> list[int]:
-        """Give each count of sectors in a range by which a landmark could be early, least first."""
+        """Return the shifts in a range by which a landmark could be early, least first."""
         start, stop = max(mark.sector - most, 0), min(mark.sector - least + 1, self.count)
         if start >= stop:
             return []
@@ -100,7 +100,7 @@ def _moved(mark: _Landmark, shift: int, greater: int) -> _Landmark:
 def _is_borne_out(
     signs: _Signs, mark: _Landmark, shift: int, later: list[_Landmark], before: int, lacking: int
 ) -> bool:
-    """Say whether more than chance puts a landmark `shift` sectors early, and not `before`."""
+    """Return whether more than chance puts a landmark `shift` sectors early, and not `before`."""
     if mark.sign < 0 or shift == lacking or any(signs.shows(each, shift) for each in later):
         return True
     return not later and mark.sector - before < signs.count
@@ -118,7 +118,7 @@ def _with_drops(track: Track, placed: list[tuple[_Landmark, int]]) -> Track:
 def _landmarks(
     track: Track, signs: _Signs, folders: list[DirectoryEntry], dialect: Dialect, lacking: int
 ) -> Iterator[_Landmark]:
-    """Give the directories that can be found, even too early, and the ends of their files."""
+    """Yield the directories that can be found, even too early, and the ends of their files."""
     waiting, seen = list(folders), set[tuple[int, int]]()
     while waiting:
         folder = waiting.pop()

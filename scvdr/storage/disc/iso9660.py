@@ -49,6 +49,7 @@ class _Listing:
     is_rebuilt: bool = False
 
     def add(self, entry: DirectoryEntry) -> None:
+        """Add a record, which may continue an earlier one of its name."""
         if entry.name in (directory.SELF, directory.PARENT) or entry.flags & directory.ASSOCIATED:
             return
         earlier = self.entries.setdefault(entry.name, entry)
@@ -60,9 +61,10 @@ class _Listing:
 
 
 class IsoStore(Store):
-    """Joliet and Rock Ridge only add other names for the same files, so they are passed over.
+    """The files of an ISO 9660 or High Sierra image.
 
-    With a `guide`, the directories are read from that medium, and only the files from `track`.
+    Joliet and Rock Ridge only add other names for the same files, so they are passed over. With
+    a `guide`, the directories are read from that medium, and only the files from `track`.
     """
 
     def __init__(self, track: Medium, location: str, guide: Medium | None = None) -> None:
@@ -92,6 +94,7 @@ class IsoStore(Store):
         return Finding("unnamed", self.describe(parts), message).adding(_REREAD)
 
     def entry(self, parts: Parts) -> DirectoryEntry:
+        """Return the directory record of a file or folder."""
         return self._folder(parts[:-1]).entries[parts[-1]] if parts else self.sessions.last.root
 
     def size(self, parts: Parts) -> int:
@@ -110,7 +113,7 @@ class IsoStore(Store):
         return self._gather(parts, 0, None)
 
     def verify(self) -> list[Finding]:
-        """Faults of the medium: unreadable folders, files past its end, and bad sectors."""
+        """Return the medium's faults: unreadable folders, files past its end, and bad sectors."""
         odd: dict[int, State] = {}
         for span in self.sessions.spans:
             odd |= self.track.odd_sectors(*span)
@@ -147,7 +150,10 @@ class IsoStore(Store):
         return unclaimed_sectors(self.sessions, entries)
 
     def _outside_files(self, odd: dict[int, State]) -> Iterator[Finding]:
-        """A drive often cannot read a disc's last, empty sectors, so those are only a warning."""
+        """Report odd sectors that no file holds.
+
+        Unread ones only warn: a disc's end often fails.
+        """
         for state in sorted(set(odd.values())):
             hit = [n for n, each in odd.items() if each == state and n not in self._rebuilt]
             if not hit:
@@ -163,7 +169,7 @@ class IsoStore(Store):
                 yield Finding("bad-sector", self.location, message, severity)
 
     def _folder(self, parts: Parts) -> _Listing:
-        """Records never cross a sector, so a lost sector costs only the names in it."""
+        """List a folder. Records never cross a sector, so a lost one costs only the names in it."""
         if parts in self._folders:
             return self._folders[parts]
         listing, (data, flaws) = _Listing(), self._directory(parts)
@@ -187,7 +193,7 @@ class IsoStore(Store):
         return self._folders.setdefault(parts, listing)
 
     def _is_anothers(self, parts: Parts, sector: bytes) -> bool:
-        """Say whether another folder's directory has moved up to here, in a rip that is short."""
+        """Return whether another folder's directory has moved up to here in a short rip."""
         own = directory.own_block(sector)
         if not (own and self.sessions.is_short):
             return False
@@ -243,7 +249,7 @@ class IsoStore(Store):
         found: int,
         odd: Mapping[int, State],
     ) -> list[Flaw]:
-        """Flaws in `wanted` bytes that lie at `position` in a file and `source` in the track."""
+        """Return the flaws in `wanted` bytes, at `position` in a file and `source` in the track."""
         if not odd and found == wanted:
             return []
         path, flaws = self.describe(parts), []
@@ -267,7 +273,7 @@ class IsoStore(Store):
 
 
 def _runs(odd: Mapping[int, State]) -> Iterator[tuple[int, int, State]]:
-    """The first sector, the length and the state of each stretch of like sectors."""
+    """Yield the first sector, the length and the state of each stretch of like sectors."""
     numbered = enumerate(sorted(odd.items()))
     for (_, state), run in groupby(numbered, lambda each: (each[1][0] - each[0], each[1][1])):
         sectors = [sector for _, (sector, _) in run]
@@ -275,7 +281,7 @@ def _runs(odd: Mapping[int, State]) -> Iterator[tuple[int, int, State]]:
 
 
 def unclaimed_sectors(sessions: Sessions, entries: Sequence[DirectoryEntry]) -> list[int]:
-    """Give the sectors that hold, or may have held, files which are not among `entries`."""
+    """Return the sectors that hold, or may have held, files which are not among `entries`."""
     claimed = merged(span for entry in entries for span in _spans_of(entry))
     files = [entry for entry in entries if entry.size and not entry.is_folder]
     first_file = min((entry.sector for entry in files), default=claimed[-1][1])
@@ -303,7 +309,7 @@ def unclaimed_sectors(sessions: Sessions, entries: Sequence[DirectoryEntry]) -> 
 
 
 def _directory_ends(sessions: Sessions, entries: Sequence[DirectoryEntry]) -> list[int]:
-    """Give the sector after each directory, except those for which `repair` chose any place."""
+    """Return the sector after each directory, except those for which `repair` chose any place."""
     head = sessions.medium.peek(0, min(sessions.last.root.sector, SECTORS_AT_ONCE))
     has_path_table = any(path_table_order(bytes(sector[:10])) for sector in head)
     placed = (entry for entry in entries if entry.is_folder and (has_path_table or entry.modified))
@@ -325,7 +331,7 @@ def _sectors(sessions: Sessions, spans: list[Span]) -> Iterator[tuple[int, bytes
 
 
 def _is_structure(sector: bytes) -> bool:
-    """Say whether a sector serves the file system, as Joliet's second set of directories does."""
+    """Return whether a sector serves the file system, as Joliet's own directories do."""
     if is_descriptor(sector) or path_table_order(sector) or _ROCK_RIDGE.match(sector):
         return True
     return any(sector[2:6]) and sector[2:6] == sector[9:5:-1] and bool(Dialect().entries(sector))

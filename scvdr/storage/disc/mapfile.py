@@ -21,7 +21,7 @@ _HEADING = re.compile(r"#\s*(Mapfile|Rescue Logfile)\. Created by")
 
 
 def find_map(folder: Node, image_name: str, *, by_stem: bool) -> Node | None:
-    """`X.iso.map` or else `X.map`, also as `.mapfile` or `.log`. Content decides."""
+    """Return an image's map: `X.iso.map` or else `X.map`, also as `.mapfile` or `.log`."""
     stems = [image_name, image_name.rpartition(".")[0]] if by_stem else [image_name]
     for name in (f"{stem}.{suffix}" for stem in stems if stem for suffix in _SUFFIXES):
         file = folder.find(name)
@@ -31,13 +31,14 @@ def find_map(folder: Node, image_name: str, *, by_stem: bool) -> Node | None:
 
 
 def is_map(head: bytes) -> bool:
+    """Return whether a file that starts with these bytes is a map file."""
     first = next((line for _, line in _statements(head)), "")
     fits = _STATUS_LINE.fullmatch(first) or _BLOCK_LINE.fullmatch(first)
     return bool(fits or _HEADING.match(decoded(head)))
 
 
 def read_map(file: Node) -> list[Span]:
-    """The bytes that are not marked as finished, with all that lies beyond the map's end."""
+    """Return the bytes that are not marked as finished, with all that lies beyond the map's end."""
     data = file.store.read(file.parts, 0, MAX_MAP_BYTES + 1)
     if len(data) > MAX_MAP_BYTES:
         raise error("limit", file, f"is larger than {MAX_MAP_BYTES:,} bytes, a map file's limit")
@@ -54,7 +55,7 @@ def read_map(file: Node) -> list[Span]:
 
 
 def map_text(size: int, lost: Sequence[Span], maker: str) -> str:
-    """A map of `size` bytes. The `lost` spans are marked as not tried, so that a new pass does."""
+    """Return a map of `size` bytes, with the `lost` spans marked for ddrescue to try."""
     blocks = [(span, "?") for span in lost] + [(span, "+") for span in without([(0, size)], lost)]
     lines = [
         f"# Mapfile. Created by {maker}",
@@ -72,5 +73,5 @@ def _statements(data: bytes) -> list[tuple[int, str]]:
 
 
 def _integer(text: str) -> int:
-    """As in C, which is how ddrescue reads them."""
+    """Parse a number as C does, which is how ddrescue reads them."""
     return int(text, 16 if text[:2].lower() == "0x" else 8 if text.startswith("0") else 10)

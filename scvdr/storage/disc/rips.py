@@ -25,7 +25,10 @@ _OPENINGS = (b"CCSD", b"PDS_VERSION_ID")
 
 
 def find_track(file: Node, head: bytes, folder: Node) -> Track | None:
-    """The track that a file holds or, as a sheet, names. Its map is looked for in `folder`."""
+    """Return the track that a file holds or, as a sheet, names.
+
+    Its map is looked for in `folder`.
+    """
     track = _by_descriptor(file, head)
     if track is None and (sheet := read_sheet(file, head)):
         image, others = sheet.image, (file, *sheet.others)
@@ -42,7 +45,7 @@ def find_track(file: Node, head: bytes, folder: Node) -> Track | None:
 
 
 def likely_track(file: Node, folder: Node) -> Track | None:
-    """For an image that has lost all its descriptors: the form in which most sectors make sense."""
+    """Guess the track of an image that has lost its descriptors, by the form that fits best."""
     tracks = [Track(file, form, gap * form.size) for gap in (0, PREGAP) for form in FORMS]
     score, best = max(((sum(_clues(track)), track) for track in tracks), key=lambda pair: pair[0])
     return _with_neighbours(best, folder) if score > 1 else None
@@ -54,7 +57,7 @@ def _by_descriptor(file: Node, head: bytes, start: int = 0) -> Track | None:
 
 
 def _after_pregap(file: Node, head: bytes) -> Track | None:
-    """Nero's images, and some raw rips, start with the two seconds before the track."""
+    """Return the track of an image that starts with the two-second pregap, as Nero's do."""
     if len(head) < HEAD_BYTES:
         return None
     first = PREGAP * SECTOR
@@ -72,6 +75,7 @@ def _has_descriptor(head: bytes, form: Form) -> bool:
 
 
 def _clues(track: Track) -> Iterator[int]:
+    """Yield a score for each sign that a track's form and start are right."""
     step, count = track.form.size, track.size // SECTOR
     for first in range(0, count, max(count // _WINDOWS, _WINDOW_SECTORS)):
         stored, _ = read_past_faults(track.file, track.start + first * step, _WINDOW_SECTORS * step)
@@ -84,14 +88,14 @@ def _clues(track: Track) -> Iterator[int]:
 
 
 def _refuse_unreached_sessions(track: Track, joined: JoinedStore) -> None:
-    """An earlier session must not be read in silence where a later track holds another."""
+    """Raise if a later track holds a session that cannot be reached from the first."""
     try:
         sessions = read_sessions(track, joined.location)
     except ScvdrError:
         return  # opening the image reports it, and `repair` may mend it
-    if len(sessions.spans) < len(joined.stretches) and not sessions.faults:
+    if len(sessions.spans) < len(joined.segments) and not sessions.faults:
         message = (
-            f"the data track in {joined.stretches[len(sessions.spans)].file.name} holds no session "
+            f"the data track in {joined.segments[len(sessions.spans)].file.name} holds no session "
             "that follows on from the one before; is one of them cut off? To read the first "
             f"session alone, name {joined.origins[0].name}"
         )
@@ -107,6 +111,7 @@ def _with_each_ones_neighbours(track: Track, joined: JoinedStore, folder: Node) 
 
 
 def _with_neighbours(track: Track, folder: Node) -> Track:
+    """Return a track with the map and the subchannel file that lie beside it."""
     file, found = track.file, None
     others = list(track.others)
     with suppress(ScvdrError):  # a server may refuse to say what lies beside the image

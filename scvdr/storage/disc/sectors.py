@@ -72,14 +72,15 @@ class Form:
 
     @property
     def data_start(self) -> int:
-        """Within the stored bytes. Mode 2 Form 1 has a subheader before its data."""
+        """Where the data start in a stored sector. Mode 2 Form 1 has a subheader before them."""
         return (24 if self.mode == 2 else 16) - self.lead
 
     def data_of(self, stored: Bytes) -> Bytes:
+        """Return the 2048 data bytes of each stored sector."""
         return stored[:, self.data_start : self.data_start + SECTOR]
 
     def rows_of(self, stored: bytes | memoryview) -> Bytes:
-        """A row for each whole sector."""
+        """Return a row for each whole sector."""
         count = len(stored) // self.size
         return np.frombuffer(stored, np.uint8, count * self.size).reshape(count, self.size)
 
@@ -103,7 +104,7 @@ class Checks:
 
     @classmethod
     def kept_in(cls, form: Form, stored: Bytes, numbers: NDArray[np.intp]) -> Checks:
-        """Judged by a sample of sectors."""
+        """Decide from a sample of sectors which checks a rip has kept."""
         frames = cls(form, False, False, None)._frames(stored, numbers)
         is_synced = _is_synced(frames)
         shifts = Counter((_addresses(frames) - numbers)[is_synced].tolist())
@@ -112,7 +113,7 @@ class Checks:
         return cls(form, bool(is_synced.any()), bool(has_edc), first if votes > 1 else None)
 
     def applied_to(self, stored: Bytes, first: int) -> Sectors:
-        """The data of raw sectors, mended where that is needed and possible."""
+        """Return the data of raw sectors, mended where that is needed and possible."""
         numbers = np.arange(first, first + len(stored))
         frames = self._frames(stored, numbers)
         states = np.full(len(frames), State.UNCHECKED, np.uint8)
@@ -131,7 +132,7 @@ class Checks:
         return Sectors(Form(FRAME, self.form.mode).data_of(frames), states)
 
     def _frames(self, stored: Bytes, numbers: NDArray[np.intp]) -> Bytes:
-        """Whole sectors, with the sync and the header put back where the form leaves them out."""
+        """Return whole sectors, with the sync and header put back where the form lacks them."""
         if not self.form.lead:
             return stored[:, :FRAME]
         minutes, rest = np.divmod(numbers + PREGAP, 60 * 75)
@@ -147,7 +148,7 @@ class Checks:
         return np.equal(_addresses(frames), numbers + self.first_address)
 
     def _mended(self, frames: Bytes, numbers: NDArray[np.intp]) -> tuple[Bytes, NDArray[np.bool_]]:
-        """Corrected sectors, and which of them can be believed."""
+        """Return the corrected sectors, and which of them can be believed."""
         mode, headers = self.form.mode, frames[:, _HEADER].copy()
         frames[:, :12] = SYNC
         if mode == 2:  # its parity takes the header for zeros
@@ -171,20 +172,20 @@ def _is_synced(frames: Bytes) -> NDArray[np.bool_]:
 
 
 def _addresses(frames: Bytes) -> NDArray[np.intp]:
-    """From minutes, seconds and 75ths of a second, each in two decimal digits."""
+    """Return each sector's address, from its minutes, seconds and 75ths in decimal digits."""
     digits = frames[:, _ADDRESS].astype(np.intp)
     return np.asarray(((digits >> 4) * 10 + (digits & 15)) @ [60 * 75, 75, 1])
 
 
 def _holds(frames: Bytes, mode: int) -> NDArray[np.bool_]:
-    """Whether each sector's EDC is right."""
+    """Return whether each sector's EDC is right."""
     start, stop = (16, 24 + SECTOR) if mode == 2 else (0, 16 + SECTOR)
     stored = np.ascontiguousarray(frames[:, stop : stop + 4]).view("<u4")[:, 0]
     return np.asarray(stored == edc_of(frames[:, start:stop]))
 
 
 def edc_of(rows: NDArray[np.uint8]) -> NDArray[np.uint32]:
-    """The EDC of each row of bytes."""
+    """Return the EDC of each row of bytes."""
     places = np.arange(_LONGEST_COVERED - rows.shape[1], _LONGEST_COVERED) * 256
     codes = np.empty(len(rows), np.uint32)
     for first in range(0, len(rows), _ROWS_AT_ONCE):
@@ -195,7 +196,10 @@ def edc_of(rows: NDArray[np.uint8]) -> NDArray[np.uint32]:
 
 @cache
 def _terms() -> NDArray[np.uint32]:
-    """What each byte value adds to the EDC at each position; a CRC is linear, so they XOR."""
+    """Return what each byte value adds to the EDC at each position.
+
+    A CRC is linear, so these terms are joined by XOR.
+    """
     last = np.arange(256, dtype=np.uint32)
     for _ in range(8):
         last = (last >> 1) ^ ((last & 1) * np.uint32(_EDC_POLYNOMIAL))
@@ -230,7 +234,7 @@ def _correct(frames: NDArray[np.uint8], vectors: NDArray[np.intp]) -> None:
 
 @cache
 def _vectors() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The places in a sector of each P vector's bytes, and of each Q vector's."""
+    """Return the places in a sector of each P vector's bytes, and of each Q vector's."""
     words, row, column = _COLUMNS * _ROWS, np.arange(_ROWS)[:, None], np.arange(_COLUMNS)
     columns = (_COLUMNS * row + column).T
     diagonals = ((_COLUMNS + 1) * column + _COLUMNS * row) % words
@@ -244,7 +248,7 @@ def _vectors() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 @cache
 def _field() -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
-    """Each element of GF(256) times the generator, and each element's logarithm."""
+    """Return each element of GF(256) times the generator, and each element's logarithm."""
     values = np.arange(256)
     doubled = ((values << 1) ^ (values >> 7) * _FIELD_POLYNOMIAL).astype(np.uint8)
     logarithm, power = np.zeros(256, np.intp), 1

@@ -33,14 +33,14 @@ class Medium(ABC):
 
     @abstractmethod
     def sectors(self, first: int, count: int) -> Sectors:
-        """Exactly `count` sectors; those past the end are `ABSENT`."""
+        """Return exactly `count` sectors; those past the end are `ABSENT`."""
 
     def peek(self, first: int, count: int) -> Bytes:
-        """The data of the sectors that exist in a range, perhaps unchecked."""
+        """Return the data of the sectors that exist in a range, perhaps unchecked."""
         return self.sectors(first, max(min(count, self.size // SECTOR - first), 0)).data
 
     def read(self, offset: int, size: int) -> tuple[Buffer, dict[int, State]]:
-        """The bytes that exist in a range, and the sectors there that are bad or were mended."""
+        """Return the bytes that exist in a range, and its bad or mended sectors."""
         size = max(min(size, self.size - offset), 0)
         pieces, odd = [], dict[int, State]()
         for first, found in self.chunks(offset // SECTOR, -(-(offset + size) // SECTOR)):
@@ -49,12 +49,12 @@ class Medium(ABC):
         return b"".join(pieces)[offset % SECTOR :][:size], odd if size else {}
 
     def chunks(self, start: int, stop: int) -> Iterator[tuple[int, Sectors]]:
-        """A range of sectors, a few at a time, each time with the number of the first."""
+        """Yield a range of sectors, a few at a time, each time with the number of the first."""
         for first in range(start, stop, SECTORS_AT_ONCE):
             yield first, self.sectors(first, min(SECTORS_AT_ONCE, stop - first))
 
     def odd_sectors(self, start: int, stop: int) -> dict[int, State]:
-        """The sectors that exist in a range and are bad or were mended."""
+        """Return the sectors that exist in a range and are bad or were mended."""
         odd: dict[int, State] = {}
         for first, found in self.chunks(start, min(stop, self.size // SECTOR)):
             odd |= odd_states(first, found.states)
@@ -116,9 +116,8 @@ class Track(Medium):
             states[states == State.UNCHECKED] = State.FINISHED
         for start, stop in unread:
             states[start - first : stop - first] = State.UNREAD
-        states[[number - first for number in self._adrift_in(first, first + len(rows))]] = (
-            State.ADRIFT
-        )
+        for number in self._adrift_in(first, first + len(rows)):
+            states[number - first] = State.ADRIFT
         if missing := count - len(rows):
             data, states = np.pad(data, ((0, missing), (0, 0))), np.pad(states, (0, missing))
         return Sectors(data, states)
@@ -145,7 +144,10 @@ class Track(Medium):
         return odd | self._adrift_in(start, stop)
 
     def stored_rows(self, first: int, count: int) -> tuple[Bytes, list[Span]]:
-        """The sectors that exist in a range, as the rip has them; and those that were not read."""
+        """Return the sectors that exist in a range, as the rip has them.
+
+        Those that were not read are returned beside them.
+        """
         count = max(min(count, self.size // SECTOR - first), 0)
         stored, unread = self._stored(first * self.form.size, count * self.form.size)
         return self.form.rows_of(stored), unread
@@ -155,7 +157,7 @@ class Track(Medium):
         return {sector: State.ADRIFT for run in runs for sector in run}
 
     def _stored(self, offset: int, size: int) -> tuple[Buffer, list[Span]]:
-        """Bytes of the track as it would be without gaps, and the sectors that were not read."""
+        """Return a range of the track, with zeros for its gaps, and its unread sectors."""
         if size <= 0:
             return b"", []
         step, stop = self.form.size, offset + size
@@ -175,7 +177,7 @@ class Track(Medium):
         return data, self._unread_in(offset, place, len(data))
 
     def _one_by_one(self, offset: int, size: int) -> tuple[Buffer, list[Span]]:
-        """A drive refuses a whole request for one sector that it cannot read."""
+        """Read a range by single sectors, since a drive refuses a whole request for one bad one."""
         step, stop = self.form.size, offset + size
         edges = [offset, *range((offset // step + 1) * step, stop, step), stop]
         if len(edges) == 2:
@@ -189,7 +191,7 @@ class Track(Medium):
         return self.start + offset - skipped * step
 
     def _unread_in(self, offset: int, place: int, size: int) -> list[Span]:
-        """The sectors that the map doubts, in `size` bytes from `place` in the file."""
+        """Return the sectors that the map doubts, in `size` bytes from `place` in the file."""
         step, spans, found = self.form.size, self.unread or [], []
         for start, stop in spans[bisect_right(spans, place, key=lambda span: span[1]) :]:
             if max(start, place) >= place + size:
@@ -210,5 +212,6 @@ def read_past_faults(file: Node, offset: int, size: int) -> tuple[bytes, ScvdrEr
 
 
 def odd_states(first: int, states: Bytes) -> dict[int, State]:
+    """Return the states of the sectors that are bad or were mended, by their numbers."""
     odd = np.flatnonzero((states < State.UNCHECKED) | (states == State.MENDED))
     return {first + index: State(states[index]) for index in odd.tolist()}
