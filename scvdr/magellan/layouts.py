@@ -11,7 +11,7 @@ from scvdr.pds3.label import parse_label
 from scvdr.pds3.layout import FormatLoader, read_structure, table_layout
 from scvdr.pds3.parser import Label
 from scvdr.records.migrated import pair_fields
-from scvdr.table.layout import Layout
+from scvdr.table.layout import Field, Layout
 
 FORMATS = Path(__file__).with_name("formats")
 INDEX_FORMAT = "INDEX.FMT"
@@ -49,7 +49,7 @@ def parse_format(data: bytes, path: str) -> Label:
 
 @lru_cache(maxsize=64)
 def _faultless_format(data: bytes) -> Label | None:
-    """Every disc has the same formats. Only one that needs no finding can do without its path."""
+    """Parse a format file without its path; None if a finding would have to name it."""
     try:
         label = parse_label(data, "", needs_end=False)
     except ScvdrError:
@@ -58,22 +58,24 @@ def _faultless_format(data: bytes) -> Label | None:
 
 
 def has_builtin_format(name: str) -> bool:
+    """Return whether we ship a format file of this name."""
     return name.upper().endswith(".FMT") and name.upper() in {f.name for f in FORMATS.iterdir()}
 
 
 def builtin_format(name: str) -> tuple[Label, str]:
-    """Our own format file of this name, and the path to show for it."""
+    """Return our own format file of this name, and the path to show for it."""
     path = f"built-in {name.upper()}"
     return parse_format((FORMATS / name.upper()).read_bytes(), path), path
 
 
 @cache
 def builtin_layout(name: str) -> Layout:
+    """Return the layout that our own format file of this name describes."""
     return record_layout(name, {"^STRUCTURE": name}, builtin_format, f"built-in {name}")
 
 
 def record_layout(format_name: str, table: Label, load: FormatLoader, path: str) -> Layout:
-    """The layout of a table object that describes the records of one of our formats.
+    """Return the layout of a table object that describes the records of one of our formats.
 
     A volume's labels differ only in statements that shape no record, so one layout serves all.
     """
@@ -101,13 +103,13 @@ def _make_layout(format_name: str, table: Label, load: FormatLoader, path: str) 
 
 
 def with_disc_names(migrated: Layout, format_name: str) -> Layout:
-    """A migrated layout whose fields also answer to their names on the discs."""
+    """Return a migrated layout whose fields also answer to their names on the discs."""
     original = builtin_layout(format_name)
     was = {new: original.fields[old] for old, new in pair_fields(original, migrated).items()}
-    return migrated.map(
-        lambda field: (
-            replace(field, aliases=(was[field.name].name, *was[field.name].aliases))
-            if field.name in was
-            else field
-        )
-    )
+
+    def with_aliases(field: Field) -> Field:
+        if field.name not in was:
+            return field
+        return replace(field, aliases=(was[field.name].name, *was[field.name].aliases))
+
+    return migrated.map(with_aliases)

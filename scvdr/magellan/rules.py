@@ -117,14 +117,14 @@ def check_numbers(layout: Layout, path: str) -> Layout:
 
 
 def mend_index_field(field: Field) -> Field:
-    """INDEX.LBL gives FILE_NAME 7 bytes, though every name has 10."""
+    """Widen FILE_NAME to the 10 bytes that every name has, where INDEX.LBL gives it 7."""
     if (field.name, field.offset, field.encoding.size) == ("FILE_NAME", 9, 7):
         return replace(field, encoding=replace(field.encoding, size=10))
     return field
 
 
 def variable_layout(format_name: str, structure: Structure) -> Layout:
-    """The layout of a format that is in `COUNTS`."""
+    """Return the layout of a format that is in `COUNTS`."""
     counts, path = COUNTS[format_name], structure.path
     fields, parts = structure.fields, list(structure.open_parts)
     bins = [field for field in fields if _BINS in counts and field.name in BIN_COLUMNS]

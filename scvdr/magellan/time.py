@@ -16,7 +16,7 @@ _EARLIEST, _LATEST = -39.99 * _YEAR, 100 * _YEAR  # UTC began in 1960
 
 
 def tdb_to_utc(seconds: ArrayLike) -> Array:
-    """UTC as `datetime64[us]`, leap seconds included; NaT for NaN or outside 1960 to 2100.
+    """Convert record times to UTC as `datetime64[us]`; NaT for NaN or outside 1960 to 2100.
 
     numpy has no 23:59:60, so a time within a leap second becomes 23:59:59.999999.
     """
@@ -42,7 +42,10 @@ def _convert(tdb: Array) -> Array:
 
 
 def _tdb_minus_tt(tdb: Array) -> Array:
-    """The series has 800 terms, but between whole hours it is a line to within a nanosecond."""
+    """Return TDB minus TT in seconds, interpolated between whole hours.
+
+    The series has 800 terms, but between whole hours it is a line to within a nanosecond.
+    """
     hours = np.unique(np.floor(tdb / _HOUR)).tolist()
     nodes = sorted({(hour + step) * _HOUR for hour in hours for step in (0, 1)})
     offsets: Array = np.interp(tdb, nodes, list(map(_series_at, nodes)))
@@ -51,5 +54,5 @@ def _tdb_minus_tt(tdb: Array) -> Array:
 
 @lru_cache(maxsize=64)
 def _series_at(tdb: float) -> float:
-    """The files of an orbit all ask for the same few hours."""
+    """Return TDB minus TT by the full series. The files of an orbit ask for the same hours."""
     return float(erfa.dtdb(_J2000, tdb / _DAY, 0.0, 0.0, 0.0, 0.0))

@@ -59,19 +59,20 @@ TEXT_SLACK = 3  # a closing quote and the line end, or a comma and two quotes
 
 
 def data_type(column: Label) -> str:
+    """Return a column's DATA_TYPE in capitals, with underscores for blanks."""
     stated = column.get("DATA_TYPE", column.get("ITEM_TYPE", ""))
     return str(stated).upper().replace(" ", "_")
 
 
 def is_binary_only(column: Label) -> bool:
-    """Whether a column's type is one that no table of text should have."""
+    """Return whether a column's type is one that no table of text should have."""
     stated = data_type(column)
     is_number = stated in _BINARY_TYPES and _BINARY_TYPES[stated][0] in _AS_TEXT
     return is_number and stated not in _OF_EITHER_KIND
 
 
 def encoding_of(column: Label, size: int, as_text: bool) -> Encoding | None:
-    """None for an unknown type, or a size that the type cannot have."""
+    """Return how a column's values are stored; None for an unknown type or an impossible size."""
     stated = data_type(column)
     if str(column.get("NAME")).upper() == "SPARE":
         return Encoding("bytes", size)
@@ -81,14 +82,18 @@ def encoding_of(column: Label, size: int, as_text: bool) -> Encoding | None:
         return None
     form, order = _BINARY_TYPES[stated]
     if not as_text:
-        return encoding if (encoding := Encoding(form, size, order)).is_valid else None
+        encoding = Encoding(form, size, order)
+        return encoding if encoding.is_valid else None
     if stated in ("BOOLEAN", "N/A"):
         return Encoding("text", size)  # labels spell their truth values in many ways
     return Encoding(_AS_TEXT[form], size) if form in _AS_TEXT else None
 
 
-def described(column: Label, field: Field, path: str) -> tuple[Field, list[Finding]]:
-    """The field with all that its column says of it. Bit columns stay in their parent's value."""
+def describe_field(column: Label, field: Field, path: str) -> tuple[Field, list[Finding]]:
+    """Return the field with all that its column says of it.
+
+    Bit columns stay in their parent's value.
+    """
     for inner, _ in objects(column):
         if inner not in ("ALIAS", "BIT_COLUMN"):
             raise error("unsupported", path, f"{inner} (in column {field.name}) is not supported")
@@ -127,7 +132,10 @@ class TableMember:
 
 
 def item_size(member: TableMember, name: str, habits: set[str], doubts: list[Finding]) -> int:
-    """The bytes of one value. `habits` are those of the other columns; see `item_habit`."""
+    """Return the bytes of one value of a column.
+
+    `habits` is what BYTES means in the table's other arrays; see `item_habit`.
+    """
     block, path = member.block, member.path
     items = integer_of(block, "ITEMS", path, least=1)
     if size := integer_of(block, "ITEM_BYTES", path, least=1):
@@ -152,13 +160,13 @@ def item_size(member: TableMember, name: str, habits: set[str], doubts: list[Fin
 
 
 def item_habit(member: TableMember) -> str | None:
-    """What BYTES means in an array without ITEM_BYTES, if only one meaning fits."""
+    """Return what BYTES means in an array without ITEM_BYTES, if only one meaning fits."""
     sizes = _item_sizes(member)
     return next(iter(sizes)) if len(sizes) == 1 else None
 
 
 def _item_sizes(member: TableMember) -> dict[str, int]:
-    """The sizes that an item can have where there is no ITEM_BYTES.
+    """Return the sizes that an item can have where there is no ITEM_BYTES.
 
     BYTES is that of "each" item in labels from before 1995, and of "all" items since.
     """
@@ -185,11 +193,12 @@ def _item_sizes(member: TableMember) -> dict[str, int]:
 
 
 def is_open(column: Label) -> bool:
-    """Whether the number of items is unknown, rather than absent or N/A."""
+    """Return whether the number of items is unknown, rather than absent or N/A."""
     return count_of(column, "ITEMS") is None and str(column.get("ITEMS", "N/A")).upper() != "N/A"
 
 
 def required(block: Label, keyword: str, path: str) -> int:
+    """Return a keyword's positive whole number, or raise an error if the block has none."""
     value = integer_of(block, keyword, path, least=1)
     if value is None:
         raise error("bad-label", path, f"{block.get('NAME', 'a container')} has no {keyword}")

@@ -1,6 +1,7 @@
 """Label files as people keep them, and typed access to their keywords.
 
-The result is that of parsing the whole. Wherever that is not certain, the whole is parsed.
+A volume's labels differ in a few values, so most are made from an earlier one (`parse_like`).
+That gives what parsing the whole would give. Wherever this is not certain, the whole is parsed.
 """
 
 from __future__ import annotations
@@ -45,7 +46,7 @@ def read_label(file: Node) -> Label:
 
 
 def label_bytes(file: Node) -> bytes:
-    """As much of a file as its label can be."""
+    """Read a file up to the most that its label can take."""
     data = file.read(0, MAX_LABEL_BYTES + 1)
     if len(data) <= MAX_LABEL_BYTES:
         return data
@@ -90,17 +91,17 @@ def _decode(data: bytes) -> str:
 
 
 def is_block(value: Any) -> bool:
-    """Whether a statement's value is an object or a group."""
+    """Return whether a statement's value is an object or a group."""
     return isinstance(value, dict)
 
 
 def objects(block: Label) -> Iterator[tuple[str, Label]]:
-    """The objects and groups directly inside a block, in order."""
+    """Yield the objects and groups directly inside a block, in order."""
     return ((name, value) for name, value in block.items() if is_block(value))
 
 
 def value_of(block: Label, keyword: str) -> Any:
-    """A keyword's value without its unit; None if it is absent, empty, UNK or N/A."""
+    """Return a keyword's value without its unit; None if it is absent, empty, UNK or N/A."""
     if keyword not in block:
         return None
     value = block[keyword]
@@ -109,12 +110,13 @@ def value_of(block: Label, keyword: str) -> Any:
 
 
 def text_of(block: Label, keyword: str) -> str | None:
+    """Return a keyword's value as text; None if it is absent, empty, UNK or N/A."""
     value = value_of(block, keyword)
     return None if value is None else str(value)
 
 
 def integer_of(block: Label, keyword: str, path: object, least: int = 0) -> int | None:
-    """A whole number of at least `least`, or None where the label gives none."""
+    """Return a whole number of at least `least`, or None where the label gives none."""
     value = value_of(block, keyword)
     if isinstance(value, str) and re.fullmatch(r"\d{1,18}", value, re.ASCII):
         value = int(value)
@@ -150,7 +152,7 @@ class _Model:
         self._statements = {at - 1: (n, found["keyword"]) for n, at, found in plain if found}
 
     def varied(self, lines: list[str]) -> Label | None:
-        """The label of these lines; None unless they differ only in plain values."""
+        """Return the label of these lines; None unless they differ only in plain values."""
         values = {}
         for index, (ours, theirs) in enumerate(zip(self._lines, lines, strict=True)):
             if ours != theirs:
@@ -163,7 +165,7 @@ class _Model:
 
 
 def _has_columns(block: Label) -> bool:
-    """A column also keeps the spelling of its values."""
+    """Return whether a block holds a COLUMN, which keeps the spelling of its values too."""
     blocks = ((name, value) for name, value in block if isinstance(value, dict))
     return any(name == "COLUMN" or _has_columns(value) for name, value in blocks)
 
@@ -176,7 +178,7 @@ def _value_of(line: re.Match[str]) -> Any:
 
 
 def _copied(block: Label, values: dict[int, Any], numbers: Iterator[int]) -> Label:
-    """With other `values` for some statements. A copy, since whoever gets a label may change it."""
+    """Copy a block, with other `values` for some statements. Whoever gets a label may change it."""
     copy = type(block)()
     for keyword, value in block:
         if isinstance(value, dict):

@@ -13,7 +13,7 @@ from scvdr.pds3.columns import TEXT_SLACK, TableMember, is_open, item_habit, ite
 from scvdr.pds3.label import integer_of, is_block, text_of, value_of
 from scvdr.pds3.parser import MAX_NESTING, Label, PVLObject
 from scvdr.pds3.pointers import TABLE_CLASSES, DataObject, class_of, count_of
-from scvdr.records.fixed_tables import binary_type_in_text, check_layout, doubting, overlaps
+from scvdr.records.fixed_tables import binary_type_in_text, check_layout, overlaps, with_doubts
 from scvdr.table.layout import Field, Layout, fixed_layout
 
 MAX_STRUCTURE_DEPTH = 8
@@ -57,13 +57,16 @@ class Structure:
 
 
 def says_text(table: Label, file: Label) -> bool | None:
-    """What INTERCHANGE_FORMAT says, in the table or else of its whole file; None if nothing."""
+    """Return what INTERCHANGE_FORMAT says, in the table or else of its whole file.
+
+    The result is None if nothing.
+    """
     stated = text_of(table, "INTERCHANGE_FORMAT") or text_of(file, "INTERCHANGE_FORMAT") or ""
     return {"ASCII": True, "BINARY": False}.get(stated.upper())
 
 
 def read_structure(block: Label, load: FormatLoader, path: str, is_text: bool = False) -> Structure:
-    """The columns of a table object or format file, with every ^STRUCTURE spliced in."""
+    """Return the columns of a table object or format file, with every ^STRUCTURE spliced in."""
     reader = _StructureReader(load, is_text)
     fields, parts = reader.members(block, (path,), count_of(block, "ROW_BYTES"), depth=0)
     return Structure(tuple(fields), tuple(parts), reader.columns, path, is_text, (*reader.doubts,))
@@ -72,7 +75,7 @@ def read_structure(block: Label, load: FormatLoader, path: str, is_text: bool = 
 def table_layout(
     table: Label, structure: Structure, path: str, record_bytes: int | None = None
 ) -> Layout:
-    """The layout of a table whose rows all have one length."""
+    """Return the layout of a table whose rows all have one length."""
     if structure.open_parts:
         message = f"{structure.open_parts[0].name} has a length of 'UNK', which is not supported"
         raise error("unsupported", structure.path, message)
@@ -91,7 +94,7 @@ def table_layout(
     check_layout(fixed_layout(row_bytes, structure.fields), structure.path)
     shifted = (replace(field, offset=field.offset + prefix) for field in structure.fields)
     layout = check_layout(fixed_layout(prefix + row_bytes + suffix, shifted), path)
-    return doubting(layout, [*structure.doubts, *overlaps(layout, path)])
+    return with_doubts(layout, [*structure.doubts, *overlaps(layout, path)])
 
 
 class _StructureReader:
@@ -173,7 +176,7 @@ class _StructureReader:
             stated = columns.data_type(block) or "?"
             message = f"DATA_TYPE = {stated} of {size} bytes (column {name}) is not supported"
             raise error("unsupported", path, message)
-        field, doubts = columns.described(block, Field(name, 0, encoding), path)
+        field, doubts = columns.describe_field(block, Field(name, 0, encoding), path)
         self.doubts += doubts
         if encoding.is_numeral and columns.is_binary_only(block):
             self.doubts.append(binary_type_in_text(name, columns.data_type(block), path))
@@ -201,7 +204,7 @@ class Splicer:
     def statements(
         self, block: Label, paths: tuple[str, ...], is_included: bool = False
     ) -> Iterator[tuple[str, Any, tuple[str, ...]]]:
-        """Each keyword and value, with the chain of files that led to it."""
+        """Yield each keyword and value, with the chain of files that led to it."""
         for name, value in block.items():
             self._count += 1
             if self._count > MAX_STATEMENTS:
@@ -231,7 +234,7 @@ def _is_format(keyword: str) -> bool:
 
 
 def whole_table(pointed: DataObject, load: FormatLoader, path: str) -> Label:
-    """A table's object, with the keywords that only its format files give, such as ROW_BYTES."""
+    """Return a table's object with the keywords, such as ROW_BYTES, that its format files add."""
     # A label may leave the whole object to a format file.
     formats = (each for each in pointed.scope.items() if _is_format(each[0]))
     table = pointed.block or PVLObject(list(formats))

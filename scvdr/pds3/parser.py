@@ -59,11 +59,38 @@ _OPENERS = {"OBJECT": PVLObject, "GROUP": PVLGroup}
 _CLOSERS = ("END_OBJECT", "END_GROUP", "END")
 
 
+def parse(text: str, path: str, *, needs_end: bool = True) -> Label:
+    """Parse a label's text into a `pvl.PVLModule`, with its keywords in upper case.
+
+    Its `doubts` are warnings of what had to be mended. A COLUMN's `spelling` has its values as
+    they are written, since 16#FF# is a pattern of bits and 255 is not.
+    """
+    return _Parser().parse_statements(_Tokens(text, path), needs_end)
+
+
+def parse_with_lines(text: str, path: str) -> tuple[Label, list[int | None]]:
+    """Parse a label, and give the line of each plain statement that has a line to itself."""
+    parser, tokens = _Parser(), _Tokens(text, path)
+    label = parser.parse_statements(tokens, needs_end=True)
+
+    def own_line(first: int, last: int) -> int | None:
+        line = tokens.line(first)
+        is_first = not first or tokens.line(first - 1) < line
+        return line if is_first and tokens.line(last) == line < tokens.line(last + 1) else None
+
+    return label, [own_line(*span) for span in parser.spans]
+
+
+def simple_value(word: str) -> Any:
+    """Parse a number, a time, or a text with or without its quotes."""
+    return _DECODER.decode_simple_value(word)
+
+
 class _Token(str):
     __slots__ = ()
 
     def is_WSC(self) -> bool:
-        """pvl asks this; white space and comments never get that far."""
+        """Tell pvl that this is no white space or comment, since those never get that far."""
         return False
 
 
@@ -85,7 +112,7 @@ class _Tokens:
             self.fail(f"the label has over {MAX_TOKENS:,} words and signs", MAX_TOKENS, "limit")
 
     def is_last_of_statement(self) -> bool:
-        """Whether the token after the next one can follow a value."""
+        """Return whether the token after the next one can follow a value."""
         after = self.peek(1)
         if after in ("", ";") or after[0] == "<":
             return True
@@ -104,7 +131,7 @@ class _Tokens:
         self._scan(whole.end())
 
     def written_since(self, index: int) -> list[str]:
-        """The values among the tokens from `index` on, as they are spelt, but without quotes."""
+        """Return the values from token `index` on, as they are spelt, but without quotes."""
         words = (
             w for w in self._words[index : self.index] if w not in _PUNCTUATION and w[:1] != "<"
         )
@@ -121,7 +148,7 @@ class _Tokens:
         return _Token(self.take())
 
     def take(self) -> str:
-        """The next token; an empty one at the end."""
+        """Return the next token; an empty one at the end."""
         self.index += 1
         return self._words[min(self.index - 1, len(self._matches))]
 
@@ -270,30 +297,3 @@ class _Parser(PVLParser):  # type: ignore[misc]
 
 
 _DECODER = _Decoder()
-
-
-def parse(text: str, path: str, *, needs_end: bool = True) -> Label:
-    """A `pvl.PVLModule`, with its keywords in upper case.
-
-    Its `doubts` are warnings of what had to be mended. A COLUMN's `spelling` has its values as
-    they are written, since 16#FF# is a pattern of bits and 255 is not.
-    """
-    return _Parser().parse_statements(_Tokens(text, path), needs_end)
-
-
-def parse_with_lines(text: str, path: str) -> tuple[Label, list[int | None]]:
-    """Also, for each statement that is no block, its line if it has one line to itself."""
-    parser, tokens = _Parser(), _Tokens(text, path)
-    label = parser.parse_statements(tokens, needs_end=True)
-
-    def own_line(first: int, last: int) -> int | None:
-        line = tokens.line(first)
-        is_first = not first or tokens.line(first - 1) < line
-        return line if is_first and tokens.line(last) == line < tokens.line(last + 1) else None
-
-    return label, [own_line(*span) for span in parser.spans]
-
-
-def simple_value(word: str) -> Any:
-    """A number, a time, or a text with or without its quotes."""
-    return _DECODER.decode_simple_value(word)

@@ -65,7 +65,7 @@ class DataObject:
         return self.record_type == "STREAM" and not self.pointer.in_bytes
 
     def offset(self, path: str) -> int:
-        """Its first byte, taking a bare number for a record, as the standard does."""
+        """Return its first byte, taking a bare number for a record, as the standard does."""
         if self.pointer.in_bytes or self.pointer.position == 1:
             return self.pointer.position - 1
         record_bytes = integer_of(self.scope, "RECORD_BYTES", path, least=1)
@@ -84,7 +84,7 @@ class _Stated(NamedTuple):
 
 
 def parse_pointer(name: str, value: Any, path: str) -> Pointer:
-    """Any of the standard's forms: n, n <BYTES>, "file", ("file", n), ("file", n <BYTES>)."""
+    """Parse a pointer: n, n <BYTES>, "file", ("file", n) or ("file", n <BYTES>)."""
     parts = list(value) if isinstance(value, list) else [value]
     file = parts.pop(0) if parts and isinstance(parts[0], str) else None
     if file and not parts:
@@ -96,12 +96,15 @@ def parse_pointer(name: str, value: Any, path: str) -> Pointer:
 
 
 def class_of(name: str) -> str:
-    """INDEX_TABLE is a TABLE, and so is TABLE_2."""
+    """Return the class in an object's name: INDEX_TABLE is a TABLE, and so is TABLE_2."""
     return name.rstrip("0123456789_").rpartition("_")[2]
 
 
 def data_objects(label: Label, path: str) -> dict[str, DataObject]:
-    """The objects that a label points to, but no documents. A repeated name gets a number."""
+    """Return the objects that a label points to, but no documents.
+
+    A repeated name gets a number.
+    """
     pointers, blocks = _pointers_and_blocks(label)
     found: dict[str, DataObject] = {}
     for pointer, block in _paired(pointers, blocks):
@@ -124,7 +127,7 @@ def data_objects(label: Label, path: str) -> dict[str, DataObject]:
 
 
 def other_pointers(label: Label, known: dict[str, DataObject]) -> Iterator[DataObject]:
-    """The documents and undescribed objects that lie inside a file, and so may follow a table."""
+    """Yield the documents and undescribed objects inside a file, which may follow a table."""
     places = {each.pointer for each in known.values()}
     for stated in _pointers_and_blocks(label)[0]:
         with suppress(ScvdrError):
@@ -134,7 +137,7 @@ def other_pointers(label: Label, known: dict[str, DataObject]) -> Iterator[DataO
 
 
 def named_files(label: Label) -> list[str]:
-    """The names of the files that a label points to or describes, documents too."""
+    """Return the names of the files that a label points to or describes, documents too."""
     pointers, _ = _pointers_and_blocks(label)
     values = [pointer.value for pointer in pointers]
     values += [block.get("FILE_NAME") for _, block in objects(label)]
@@ -163,7 +166,7 @@ def _pointers_and_blocks(scope: Label) -> tuple[list[_Stated], list[_Stated]]:
 
 
 def _paired(pointers: list[_Stated], blocks: list[_Stated]) -> list[tuple[_Stated, _Stated | None]]:
-    """Each pointer with the object that it leads to, in the order of the objects."""
+    """Return each pointer with the object that it leads to, in the order of the objects."""
     left = dict(enumerate(pointers))
     leads: dict[int, _Stated] = {}
     for key in (lambda each: (each.name, id(each.scope)), lambda each: each.name):
@@ -195,11 +198,12 @@ def is_volume_root(folder: Node) -> bool:
 
 
 def find_volume_description(folder: Node) -> Node | None:
+    """Find a folder's VOLDESC file."""
     return next(filter(None, map(folder.find, _VOLUME_MARKS)), None)
 
 
 def folders_up(folder: Node) -> Iterator[Node]:
-    """A folder and those above it, as far as its volume's root or a few levels."""
+    """Yield a folder and those above it, as far as its volume's root or a few levels."""
     for _ in range(_FOLDERS_UP):
         yield folder
         if not folder.parts or is_volume_root(folder) or not folder.parent.can_list():
@@ -208,7 +212,7 @@ def folders_up(folder: Node) -> Iterator[Node]:
 
 
 def find_data(label_file: Node, name: str) -> Node | None:
-    """A file beside the label or, for `[DIR.SUB]FILE.EXT`, below the volume's root."""
+    """Find a file beside the label or, for `[DIR.SUB]FILE.EXT`, below the volume's root."""
     *folders, file = _split(name)
     if folders:
         for root in folders_up(label_file.parent):
@@ -218,7 +222,7 @@ def find_data(label_file: Node, name: str) -> Node | None:
 
 
 def find_format(label_file: Node, name: str) -> Node | None:
-    """A format file beside the label, or else in the volume's LABEL folder."""
+    """Find a format file beside the label, or else in the volume's LABEL folder."""
     in_label_folder = (up.find("LABEL", _split(name)[-1]) for up in folders_up(label_file.parent))
     return find_data(label_file, name) or next(filter(None, in_label_folder), None)
 
@@ -229,7 +233,7 @@ def _split(name: str) -> list[str]:
 
 
 def line_offset(file: Node, number: int) -> int:
-    """Where a line starts; lines count from 1."""
+    """Return where a line starts; lines count from 1."""
     offset, left, ending = 0, number - 1, b""
     while left and (block := file.read(offset, _BLOCK_BYTES)):
         ending = ending or (b"\n" if b"\n" in block else b"\r")
@@ -245,14 +249,17 @@ def line_offset(file: Node, number: int) -> int:
 
 
 def count_of(block: Label, keyword: str) -> int | None:
-    """A whole number; None if it is absent or is something else."""
+    """Return a keyword's whole number; None if it is absent or is something else."""
     with suppress(ScvdrError):
         return integer_of(block, keyword, "")
     return None
 
 
 def size_of(pointed: DataObject) -> int | None:
-    """The bytes of an image, header, histogram, array or qube; None if its label does not say."""
+    """Return the bytes of an image, header, histogram, array or qube.
+
+    The result is None if its label does not say.
+    """
     block = pointed.block
     if (text_of(block, "ENCODING_TYPE") or "NONE").upper() != "NONE":
         return None

@@ -85,7 +85,7 @@ class StatedFile(NamedTuple):
 
 
 def identify_label(file: Node) -> tuple[str, Identifier]:
-    """A label's class, such as Product_Bundle, and its identifier. Only its head is read."""
+    """Return a label's class, such as Product_Bundle, and its identifier. Only its head is read."""
     root = _head(file)
     if root is None:
         root = read_label(file)
@@ -96,7 +96,10 @@ def identify_label(file: Node) -> tuple[str, Identifier]:
 
 
 def _head(file: Node) -> Element | None:
-    """The root with its Identification_Area alone; None if the label starts in an unusual way."""
+    """Return the root with its Identification_Area alone.
+
+    The result is None if the label starts in an unusual way.
+    """
     head, end, _ = file.read(0, _HEAD_BYTES).partition(_HEAD_END)
     with suppress(ParseError, ValueError, LookupError, StopIteration):
         if end:
@@ -107,7 +110,7 @@ def _head(file: Node) -> Element | None:
 
 
 def stated_files(label: Element) -> Iterator[StatedFile]:
-    """The data files, inventories and documents that a label describes."""
+    """Yield the data files, inventories and documents that a label describes."""
     for file in (*label.iterfind("*/{*}File"), *label.iterfind(".//{*}Document_File")):
         folders = filter(None, (text_of(file, "directory_path_name") or "").split("/"))
         names = (*folders, text_of(file, "file_name") or "")
@@ -115,7 +118,7 @@ def stated_files(label: Element) -> Iterator[StatedFile]:
 
 
 def check_files(label_file: Node, label: Element, only: Node | None = None) -> Iterator[Finding]:
-    """Hold the files that a label describes, or `only` one, against its sizes and checksums."""
+    """Check the files that a label describes, or `only` one, against its sizes and checksums."""
     for names, size, md5 in stated_files(label):
         file = label_file.parent.find(*names)
         if only not in (None, file):
@@ -132,7 +135,7 @@ def check_files(label_file: Node, label: Element, only: Node | None = None) -> I
 
 
 def bundle_members(label_file: Node) -> list[Member]:
-    """The collections that a bundle's label lists."""
+    """Return the collections that a bundle's label lists."""
     members = []
     for entry in read_label(label_file).iterfind("{*}Bundle_Member_Entry"):
         text = text_of(entry, "lidvid_reference") or text_of(entry, "lid_reference") or ""
@@ -142,7 +145,7 @@ def bundle_members(label_file: Node) -> list[Member]:
 
 
 def read_inventory(label_file: Node) -> Inventory:
-    """The inventory that a collection's label describes."""
+    """Read the inventory that a collection's label describes."""
     label = read_label(label_file)
     table = label.find("{*}File_Area_Inventory/{*}Inventory")
     if table is None:

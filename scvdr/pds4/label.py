@@ -49,7 +49,7 @@ class FileAreaObject:
 
 
 def read_label(file: Node) -> Element:
-    """The root element. Entities are refused, and nothing is fetched."""
+    """Parse a label and return its root element. Entities are refused, and nothing is fetched."""
     data = file.read(0, MAX_XML_BYTES + 1)
     if accident := wrong_content(data, str(file)):
         raise ScvdrError(accident)
@@ -72,12 +72,12 @@ def read_label(file: Node) -> Element:
 
 
 def class_of(element: Element) -> str:
-    """An element's name without its namespace."""
+    """Return an element's name without its namespace."""
     return element.tag.rpartition("}")[2]
 
 
 def text_of(element: Element, path: str) -> str | None:
-    """The text at a path such as `File/file_name`, in any namespace; None if it is empty."""
+    """Return the text at a path such as `File/file_name`, in any namespace; None if it is empty."""
     found = element.findtext(_in_any_namespace(path))
     return " ".join((found or "").split()) or None
 
@@ -88,18 +88,18 @@ def _in_any_namespace(path: str) -> str:
 
 
 def child_texts(element: Element) -> dict[str, str]:
-    """As `text_of` for every child at once, without the empty ones."""
+    """Return the text of every child by its name, without the empty ones."""
     texts = ((class_of(child), " ".join((child.text or "").split())) for child in element[::-1])
     return {name: text for name, text in texts if text}
 
 
 def integer_of(element: Element, name: str, path: str, least: int = 0) -> int:
-    """A required whole number."""
+    """Return the whole number in a child that is required."""
     return integer_in({name: text_of(element, name) or ""}, name, element, path, least)
 
 
 def integer_in(texts: dict[str, str], name: str, element: Element, path: str, least: int) -> int:
-    """A required whole number among the `child_texts` of an element."""
+    """Return a required whole number among the `child_texts` of an element."""
     text = texts.get(name) or "missing"
     if not _WHOLE.fullmatch(text) or int(text) < least:
         owner = text_of(element, "name") or class_of(element)
@@ -109,21 +109,25 @@ def integer_in(texts: dict[str, str], name: str, element: Element, path: str, le
 
 
 def size_of(element: Element) -> int | None:
-    """The bytes of a header, array or other object that is no table; None if it does not say."""
+    """Return the bytes of a header, array or other object that is no table.
+
+    The result is None if it does not say.
+    """
     if _WHOLE.fullmatch(length := text_of(element, "object_length") or ""):
         return int(length)
     axes = [text_of(axis, "elements") or "" for axis in element.iterfind("{*}Axis_Array")]
     data_type = text_of(element, "Element_Array/data_type") or ""
-    sizes = (
-        size for size in (1, 2, 4, 8, 16) if (e := encoding_of(data_type, size)) and e.is_plain
-    )
-    item = next(sizes, None)
-    is_known = item and axes and all(map(_WHOLE.fullmatch, axes))
-    return math.prod(map(int, axes), start=item) if item and is_known else None
+    if not (axes and all(map(_WHOLE.fullmatch, axes))):
+        return None
+    for size in (1, 2, 4, 8, 16):
+        encoding = encoding_of(data_type, size)
+        if encoding and encoding.is_plain:
+            return math.prod(map(int, axes), start=size)
+    return None
 
 
 def data_objects(root: Element) -> dict[str, FileAreaObject]:
-    """Every object, under its name, its local identifier, or else its class and a number."""
+    """Return every object, under its name, its local identifier, or else its class and a number."""
     found: dict[str, FileAreaObject] = {}
     for area in (child for child in root if class_of(child).startswith("File_Area")):
         file = text_of(area, "File/file_name") or ""
@@ -136,14 +140,14 @@ def data_objects(root: Element) -> dict[str, FileAreaObject]:
 
 
 def named_files(root: Element) -> list[list[str]]:
-    """The path below the label's folder of every file that it describes, documents too."""
+    """Return the path below the label's folder of every file that it describes, documents too."""
     files = root.iterfind(".//{*}file_name/..")
     paths = (f"{text_of(f, 'directory_path_name') or ''}/{text_of(f, 'file_name')}" for f in files)
     return [[name for name in path.split("/") if name] for path in paths]
 
 
 def encoding_of(data_type: str, length: int) -> Encoding | None:
-    """None for an unknown type, or a length that the type cannot have."""
+    """Return how a data type is stored; None for an unknown type or an impossible length."""
     if sized := _SIZED.fullmatch(data_type):
         size = int(sized[3]) if sized[3] else {"Single": 4, "Double": 8}[sized[5]]
         form = _FAMILIES.get(sized[1], "float")
@@ -157,7 +161,7 @@ def encoding_of(data_type: str, length: int) -> Encoding | None:
 
 
 def numeral_for(data_type: str, length: int) -> Encoding | None:
-    """A binary integer or real as it would be in characters; None for any other type."""
+    """Return a binary integer or real as it would be in characters; None for any other type."""
     if data_type.startswith("IEEE754"):
         return Encoding("ascii_real", length)
     is_integer = data_type.startswith(("Signed", "Unsigned")) and "BitString" not in data_type
@@ -165,7 +169,7 @@ def numeral_for(data_type: str, length: int) -> Encoding | None:
 
 
 def data_type_of(encoding: Encoding) -> str | None:
-    """None for an encoding that we do not write."""
+    """Return the PDS4 name of an encoding; None for one that we do not write."""
     order = "MSB" if encoding.order == ">" else "LSB"
     if encoding.form == "float":
         return f"IEEE754{order}{'Single' if encoding.size == 4 else 'Double'}"

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from scvdr.errors import Finding, error
 from scvdr.pds4.label import child_texts, class_of, encoding_of, integer_in, numeral_for
-from scvdr.records.fixed_tables import binary_type_in_text, check_layout, doubting, overlaps
+from scvdr.records.fixed_tables import binary_type_in_text, check_layout, overlaps, with_doubts
 from scvdr.records.values import valid_range, with_conversions
 from scvdr.table.layout import Field, Layout, fixed_layout
 
@@ -13,14 +13,17 @@ MAX_GROUP_DEPTH = 16
 
 
 def layout_of(table: Element, path: str, as_text: bool = False) -> Layout:
-    """With `as_text`, binary numbers are taken to be written in characters."""
+    """Return the layout of a table's records.
+
+    With `as_text`, binary numbers are taken to be written in characters.
+    """
     record = next((child for child in table if class_of(child).startswith("Record_")), None)
     if record is None:
         raise error("bad-label", path, f"a {class_of(table)} describes no record")
     size = integer_in(child_texts(record), "record_length", record, path, least=1)
     reader = _RecordReader(path, as_text)
     layout = check_layout(fixed_layout(size, reader.fields(record, depth=0)), path)
-    return doubting(layout, [*reader.doubts, *overlaps(layout, path)])
+    return with_doubts(layout, [*reader.doubts, *overlaps(layout, path)])
 
 
 class _RecordReader:
@@ -51,7 +54,7 @@ class _RecordReader:
             yield field.repeated(location - 1, times, stride)
 
     def _field(self, element: Element) -> Field:
-        """Bit fields stay in their parent's value."""
+        """Return the field that an element describes. Bit fields stay in their parent's value."""
         path, texts = self._path, child_texts(element)
         name, data_type = texts.get("name"), texts.get("data_type") or "?"
         if name is None:

@@ -39,7 +39,7 @@ _COMMON = Dictionary(
 
 
 def tag(name: str, /, *contents: Content, **attributes: str) -> Element:
-    """An element that holds text or other elements; None is left out."""
+    """Return an element that holds text or other elements; None is left out."""
     element = Element(name, attributes)
     for content in contents:
         if isinstance(content, Element):
@@ -50,15 +50,17 @@ def tag(name: str, /, *contents: Content, **attributes: str) -> Element:
 
 
 def optional(name: str, text: Content) -> Element | None:
+    """Return an element that holds a text, or None if there is no text."""
     return tag(name, text) if text else None
 
 
 def in_bytes(name: str, number: int) -> Element:
+    """Return an element that holds a number of bytes."""
     return tag(name, number, unit="byte")
 
 
 def document(product_class: str, *areas: Content, using: Iterable[Dictionary] = ()) -> bytes:
-    """A whole label, which may use other dictionaries beside the common one."""
+    """Return a whole label, which may use other dictionaries beside the common one."""
     used = (_COMMON, *using)
     namespaces = {f"xmlns:{each.prefix}".rstrip(":"): each.namespace for each in used}
     namespaces["xmlns:xsi"] = "http://www.w3.org/2001/XMLSchema-instance"
@@ -74,6 +76,7 @@ def document(product_class: str, *areas: Content, using: Iterable[Dictionary] = 
 
 
 def text_header(offset: int, length: int, description: str) -> Element:
+    """Return the Header element for a stretch of ASCII text."""
     return tag(
         "Header",
         in_bytes("offset", offset),
@@ -84,7 +87,7 @@ def text_header(offset: int, length: int, description: str) -> Element:
 
 
 def binary_table(name: str, place: Placement, path: str, description: str | None = None) -> Element:
-    """A Table_Binary. Fields that share their repetitions share a group."""
+    """Return a Table_Binary. Fields that share their repetitions share a group."""
     layout = place.layout
     spare = Field("SPARE", 0, Encoding("uint", 1), description="Not used.")
     spares = (spare.repeated(each.offset, each.encoding.size, 1) for each in layout.spares)
@@ -104,7 +107,7 @@ def binary_table(name: str, place: Placement, path: str, description: str | None
 
 
 def _members(fields: Iterable[Field], path: str) -> list[Element]:
-    """The counts of fields and of groups, and then each of them."""
+    """Return the counts of fields and of groups, and then each of them."""
     members: list[Element] = []
     singles = groups = 0
     for _, alike in groupby(fields, key=lambda field: (field.shape[:1], field.strides[:1])):
@@ -162,7 +165,7 @@ def _field(field: Field, number: int, path: str) -> Element:
 
 
 def _constants(field: Field, path: str) -> list[Element]:
-    """PDS4 has room for one constant of each kind."""
+    """Return the elements of a field's special constants. PDS4 has room for one of each kind."""
     stated = dict(field.named_constants)
     if len(stated) < len(set(field.named_constants)) or not stated.keys() <= set(_CONSTANT_KINDS):
         message = f"PDS4 has no words for all the special constants of {field.name}"

@@ -66,7 +66,7 @@ def format_loader(beside: Node) -> FormatLoader:
 
 
 def label_facts(label: Label) -> dict[str, Any]:
-    """A label's top-level statements, without pointers, objects and unknown values."""
+    """Return a label's top-level statements, without pointers, objects and unknown values."""
     plain = (key for key, value in label.items() if not (key[0] == "^" or is_block(value)))
     return {key: value for key in plain if (value := value_of(label, key)) is not None}
 
@@ -117,7 +117,7 @@ class Pds3Product(TableProduct):
         return {}
 
     def _table(self, name: str) -> Label:
-        """A table's object, with what its format files say of the table as a whole."""
+        """Return a table's object, with what its format files say of the table as a whole."""
         if name not in self._whole_tables:
             table, load = self._objects[name], format_loader(self.label_file)
             self._whole_tables[name] = whole_table(table, load, self.path)
@@ -178,7 +178,10 @@ class Pds3Product(TableProduct):
 
 
 def read_index(root: Node, stem: str, *, with_label: bool = True) -> Table | None:
-    """Through its label, or by the built-in format where that is absent; None without the table."""
+    """Read a volume's index table; None if there is none.
+
+    Where its label is absent, the built-in format is used.
+    """
     file = root.find("INDEX", f"{stem}.TAB")
     if file is None:
         return None

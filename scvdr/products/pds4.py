@@ -49,7 +49,7 @@ _FACTS = {
 
 
 def identity_in_label(label: Element) -> Identity | None:
-    """For a renamed label: what its data file's name or its identifier says."""
+    """Identify a renamed label by its data file's name or by its logical identifier."""
     files = [each.file for each in data_objects(label).values()]
     identifier = (text_of(label, _FACTS["LOGICAL_IDENTIFIER"]) or "").rpartition(":")[2]
     return next(filter(None, map(identify, (*files[:1], identifier))), None)
@@ -110,7 +110,7 @@ class Pds4Product(TableProduct):
         return integer_of(self._objects[self.table_name(table)].element, "records", self.path)
 
     def stated_findings(self, file: Node) -> list[Finding]:
-        """Hold one of its files against the size, the checksum and the count that it states."""
+        """Check one of its files against the size, the checksum and the count that it states."""
         findings = list(check_files(self.label_file, self.label, file))
         if class_of(self.label) == COLLECTION:
             try:
@@ -130,12 +130,11 @@ class Pds4Product(TableProduct):
 
     def _describe(self, name: str, as_text: bool) -> Layout:
         layout = layout_of(self._objects[name].element, self.path, as_text)
-        kind = KINDS.get(self.kind or "")
-        formats = kind and {
-            self.header_table: kind.header_format,
-            self.main_table: kind.data_format,
-        }
-        if formats and (format_name := formats.get(name)):
+        if self.kind is None:
+            return layout
+        kind = KINDS[self.kind]
+        formats = {self.header_table: kind.header_format, self.main_table: kind.data_format}
+        if format_name := formats.get(name):
             return check_numbers(with_disc_names(layout, format_name), self.path)
         return layout
 

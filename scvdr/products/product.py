@@ -74,7 +74,7 @@ class Product(ABC):
 
     @abstractmethod
     def file_of(self, table: str | None = None) -> Node:
-        """The data file that holds a table.
+        """Return the data file that holds a table.
 
         Args:
             table: The name of one of `tables`; by default the `main_table`.
@@ -82,7 +82,7 @@ class Product(ABC):
 
     @abstractmethod
     def layout(self, table: str | None = None) -> Layout:
-        """A table's columns, without reading it.
+        """Return a table's columns, without reading it.
 
         Args:
             table: The name of one of `tables`; by default the `main_table`.
@@ -90,7 +90,7 @@ class Product(ABC):
 
     @abstractmethod
     def record_count(self, table: str | None = None) -> int:
-        """How many records a table is said to have.
+        """Return how many records a table is said to have.
 
         Args:
             table: The name of one of `tables`; by default the `main_table`.
@@ -154,7 +154,7 @@ class Product(ABC):
             scaled: Apply the label's scaling factor and offset, which gives values in its unit.
         """
         names = [columns] if isinstance(columns, str) else columns
-        rows = self._heeded(self.locate(table, salvage=salvage))
+        rows = self._warn_of_doubts(self.locate(table, salvage=salvage))
         is_main = trim and self.table_name(table) == self.main_table
         stored = self._decode_trimmed(rows, names) if is_main else decode(rows, names)
         return interpret(stored, masked=masked, scaled=scaled) if masked or scaled else stored
@@ -168,10 +168,10 @@ class Product(ABC):
         """
         from scvdr.records.codec import parse_records
 
-        return parse_records(self._heeded(self.locate(table, salvage=salvage)))
+        return parse_records(self._warn_of_doubts(self.locate(table, salvage=salvage)))
 
-    def _heeded(self, rows: Rows) -> Rows:
-        """Warn of what was odd about the label and the layout by which rows were found."""
+    def _warn_of_doubts(self, rows: Rows) -> Rows:
+        """Warn of what was odd about the label and the layout, and return the rows."""
         for doubt in (*self._label_doubts(), *rows.layout.doubts):
             warn(doubt)
         return rows
@@ -182,7 +182,7 @@ class Product(ABC):
         return ()
 
     def files(self) -> list[Node]:
-        """Its label and every file that the label points to, as far as they exist."""
+        """Return its label and every file that the label points to, as far as they exist."""
         found: list[Node | None] = []
         with suppress(ScvdrError):  # reading the product says what is wrong with it
             found.append(self.label_file)
@@ -191,7 +191,7 @@ class Product(ABC):
         return list(dict.fromkeys(file for file in found if file is not None))
 
     def file_findings(self) -> list[Finding]:
-        """What is wrong with its label and files beyond its records, such as a cut-off image."""
+        """Return the faults of its label and files beyond its records, such as a cut-off image."""
         findings = list(self._label_doubts())
         with suppress(ScvdrError):  # reading the product says what is wrong with it
             for name in self.tables:
@@ -202,15 +202,15 @@ class Product(ABC):
         return [self.file_of()]
 
     def for_salvage(self) -> Product:
-        """The product to salvage from: a copy with built-in layouts if the label is damaged."""
+        """Return itself, or a copy with the built-in layouts if its label is damaged."""
         return self
 
     def sha256(self) -> str:
-        """The checksum of the main table's file."""
+        """Return the checksum of the main table's file."""
         return self.file_of().digest("sha256")
 
     def table_name(self, table: str | None) -> str:
-        """A table's name as the label spells it.
+        """Return a table's name as the label spells it.
 
         Args:
             table: The name in any letter case; None for the `main_table`.
@@ -231,7 +231,7 @@ class Product(ABC):
         return decode(rows, columns)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what was read, so that a product is light to send to another process."""
+        """Leave out what was read, so that a product is light to send to another process."""
         return {
             name: value
             for name, value in vars(self).items()
@@ -247,7 +247,7 @@ class Product(ABC):
         return f"{self.name}: {what}, at {self.path}"
 
     def _repr_html_(self) -> str:
-        """The main table's columns, which the label alone can tell."""
+        """Show the main table's columns, which the label alone can tell."""
         try:
             caption = f"{self._summary}. The columns of {self.main_table}:"
             fields = list(self.layout().fields.values())

@@ -160,7 +160,7 @@ class MagellanProduct(Product):
         return self.bare()
 
     def description_fault(self) -> Finding | None:
-        """What keeps its label or format files from being used, if anything does."""
+        """Return what keeps its label or format files from being used, if anything does."""
         try:
             _ = self._framing, self._stated_rows, *map(self.layout, self.tables)
         except ScvdrError as fault:
@@ -168,7 +168,7 @@ class MagellanProduct(Product):
         return None
 
     def bare(self) -> MagellanProduct:
-        """The same data file, read without its label and with the built-in layouts."""
+        """Return the same data file, read without its label and with the built-in layouts."""
         bare = copy.copy(self)
         bare._labelled = None
         bare._data_layout = builtin_layout(self.about.data_format)
@@ -177,7 +177,7 @@ class MagellanProduct(Product):
         return bare
 
     def follow(self) -> chain.Chain:
-        """The whole file's structure, or an error at its first fault."""
+        """Follow the chain of records through the whole file, and raise at its first fault."""
         file, layout, framing = self.data_file, self._data_layout, self._framing
         with file.held():
             framing = replace(framing, rows=self._promised_rows())
@@ -208,14 +208,14 @@ class MagellanProduct(Product):
             yield Finding("cut-off", self.path, f"{message}: it ends in its padding", byte=size)
 
     def remains(self) -> salvage.Salvage:
-        """What salvage finds in the file, even if that is no record at all."""
+        """Return what salvage finds in the file, even if that is no record at all."""
         file, framing = self.data_file, self._framing
         with suppress(ScvdrError):
             framing = replace(framing, rows=self._promised_rows())
         return salvage.salvage(file.examine(), framing, self._data_layout, str(file))
 
     def rescue(self, fault: Finding) -> salvage.Salvage:
-        """The whole records of a file that `follow` refused for `fault`."""
+        """Salvage the whole records of a file that `follow` refused for `fault`."""
         left = self.remains()
         if has_swapped_line_ends(left.rows.data):
             raise ScvdrError(fault.adding("No record can be trusted."))
@@ -298,7 +298,10 @@ class MagellanProduct(Product):
 
 
 def check_orbit(product: Product, table: Table, header: Table | None = None) -> Iterator[Finding]:
-    """`header` saves reading the header record again, for a caller that has it."""
+    """Yield a finding for each place where a product states another orbit than its name.
+
+    `header` saves reading the header record again, for a caller that has it.
+    """
     if product.kind == "GMF" or product.orbit is None:
         return  # GMF00827.1 was GMF00800.1 on tape, so a GMF may name another orbit inside
     stated = {

@@ -43,22 +43,22 @@ class TableProduct(Product):
 
     @abstractmethod
     def _describe(self, name: str, as_text: bool) -> Layout:
-        """A table's layout by the label alone, with its numbers taken as text or as binary."""
+        """Return a table's layout by the label alone, with its numbers as text or as binary."""
 
     @abstractmethod
     def _says_text(self, name: str) -> bool | None:
-        """Whether the label calls a table text; None if it is silent."""
+        """Return whether the label calls a table text; None if it is silent."""
 
     @abstractmethod
     def _offset(self, name: str) -> int: ...
 
     @abstractmethod
     def _stated(self, name: str, layout: Layout) -> Placement:
-        """Where the label puts a table of this layout."""
+        """Return where the label puts a table of this layout."""
 
     @abstractmethod
     def _find_extents(self) -> Iterator[Extent | Finding]:
-        """Where each object lies, or else that its file is missing."""
+        """Yield where each object lies, or else a finding that its file is missing."""
 
     @property
     def path(self) -> str:
@@ -81,7 +81,7 @@ class TableProduct(Product):
         return list(self._find_extents())
 
     def placement(self, table: str | None = None) -> Placement:
-        """Where a table's records lie: as the label says, unless its file shows otherwise."""
+        """Return where a table's records lie: by the label, unless the file shows otherwise."""
         name = self.table_name(table)
         if name not in self._placements:
             try:
@@ -168,7 +168,7 @@ class TableProduct(Product):
         return []
 
     def _blocking_of(self, name: str) -> Blocking | None:
-        """The fixed-length records of the file that holds an object, if it has any."""
+        """Return the fixed-length records of the file that holds an object, if it has any."""
         return None
 
     def _require(self, file: Node | None, name: str) -> Node:
@@ -211,7 +211,10 @@ def size_findings(
     blocking: Blocking | None,
     has_text: bool,
 ) -> Iterator[Finding]:
-    """`others` are the file's objects that are no tables; reading a table checks its own bytes."""
+    """Yield a finding if a file is too short for its objects, or not of its label's size.
+
+    `others` are the file's objects that are no tables; reading a table checks its own bytes.
+    """
     size, stated = file.size, blocking and blocking.file_size
     cut = [each for each in others if each.offset + (1 if each.size is None else each.size) > size]
     if not cut and stated in (None, size):

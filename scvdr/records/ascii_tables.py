@@ -24,7 +24,7 @@ _DIGITS = np.frombuffer(b"0123456789", np.uint8)
 
 
 def text_rows(data: Buffer, place: Placement, path: str) -> Rows:
-    """The records of a text table. `data` is its file from the first byte on."""
+    """Return the records of a text table. `data` is its file from the first byte on."""
     mark = len(codecs.BOM_UTF8) if data[:3] == codecs.BOM_UTF8 else 0
     starts = [max(place.offset, mark)] if place.is_by_lines else [mark + place.offset, place.offset]
     for start in starts:
@@ -45,7 +45,7 @@ def text_rows(data: Buffer, place: Placement, path: str) -> Rows:
 
 
 def _fits(data: Buffer, start: int, place: Placement) -> bool:
-    """Whether every row ends with a line end, just where the label says."""
+    """Return whether every row ends with a line end, just where the label says."""
     size = place.layout.size
     if len(data) < start + place.size or not place.rows:
         return not place.rows
@@ -58,7 +58,7 @@ def _fits(data: Buffer, start: int, place: Placement) -> bool:
 
 
 def _first_row(text: bytes, place: Placement, path: str) -> int:
-    """Where the table starts in a file whose line ends may have changed since it was labelled."""
+    """Find where the table starts in a file whose line ends may have been changed."""
     if not place.offset:
         return 0
     lines = text.rstrip(_FILL).splitlines(keepends=True)
@@ -141,7 +141,7 @@ class _Lines:
             self._warn(f"its lines have {self.width:,} characters and a line end", None)
 
     def _is_cut(self) -> Array:
-        """The lines that are empty, or that end inside a number."""
+        """Return the lines that are empty, or that end inside a number."""
         layout, widths = self._layout, self._widths
         is_cut = (widths == 0) & (len(layout.fixed) > 1)
         for field in layout.fixed:
@@ -209,7 +209,7 @@ def _warn_of_more(
 
 
 def _described(layout: Layout, width: int) -> Array:
-    """For each byte of a row, whether some column holds it."""
+    """Return a mask of the bytes of a row that some column holds."""
     is_described = np.zeros(width, bool)
     for field in (*layout.fixed, *layout.spares):
         is_described[item_offsets(field)[:, None] + np.arange(field.encoding.size)] = True
@@ -217,7 +217,7 @@ def _described(layout: Layout, width: int) -> Array:
 
 
 def moved_rows(grid: Array, full: Array, layout: Layout) -> tuple[Array, bool]:
-    """The rows that break a pattern of the full rows, and whether there is a pattern to break.
+    """Find the rows that break a pattern of the full rows, and whether there is any pattern.
 
     The patterns are the marks between columns, and numbers that reach their column's end.
     """
@@ -234,7 +234,7 @@ def moved_rows(grid: Array, full: Array, layout: Layout) -> tuple[Array, bool]:
 
 
 def cut_numbers(grid: Array, layout: Layout) -> tuple[list[str], Array]:
-    """The columns, and the rows, in which a number goes on in a byte that no column holds."""
+    """Find the columns, and the rows, in which a number goes on in a byte that no column holds."""
     is_free = np.append(~_described(layout, grid.shape[1]), False)
     names, rows = [], np.zeros(len(grid), bool)
     for field in (field for field in layout.fixed if field.encoding.is_numeral):

@@ -50,7 +50,7 @@ class _Converted(construct.Adapter):  # type: ignore[misc]
         return to_native(np.frombuffer(obj, encoding.stored), encoding).tolist()[0]
 
     def _encode(self, obj: Any, context: Any, path: str) -> bytes:
-        """Takes text, or bytes in their stored form."""
+        """Encode text; bytes are taken to be in their stored form."""
         return obj if isinstance(obj, bytes) else obj.encode("latin-1").ljust(self._encoding.size)
 
 
@@ -62,7 +62,7 @@ def _value(field: Field) -> Any:
 
 
 def _member(field: Field) -> Any:
-    """A field, which takes every byte from its first item to its last."""
+    """Return the construct of a field, which spans from its first item to its last."""
     member, size = _value(field), field.encoding.size
     for times, stride in reversed(list(zip(field.shape, field.strides, strict=True))):
         member = _Values(times, member) if stride == size else _Spaced(times, stride, member)
@@ -86,7 +86,7 @@ class _Spaced(construct.Subconstruct):  # type: ignore[misc]
 
 
 def _struct_members(fields: tuple[Field, ...], size: int) -> list[Any]:
-    """Fields under numbered keys, since a label's names may clash with construct's own."""
+    """Return the fields' constructs under numbered keys, as names may clash with construct's."""
     members, position = [], 0
     for number, field in enumerate(fields):
         members += _move(field.offset - position)
@@ -96,7 +96,7 @@ def _struct_members(fields: tuple[Field, ...], size: int) -> list[Any]:
 
 
 def _move(distance: int) -> list[Any]:
-    """Over spare bytes, or back to a field that starts inside the one before it."""
+    """Return what skips spare bytes, or goes back to a field that starts inside the last one."""
     if distance < 0:
         return [construct.Seek(distance, io.SEEK_CUR)]
     return [construct.Padding(distance)] if distance else []
@@ -107,7 +107,10 @@ def _is_plain_array(group: Group) -> bool:
 
 
 def record_struct(layout: Layout) -> Any:
-    """The construct of a record. It takes each group's repetitions as a parameter `n0`, `n1`..."""
+    """Return the construct of a record.
+
+    It takes each group's repetitions as a parameter `n0`, `n1`...
+    """
     members = _struct_members(layout.fixed, layout.size)
     for number, group in enumerate(layout.groups):
         if _is_plain_array(group):
@@ -155,10 +158,12 @@ class RecordBuilder:
         self._group_types = [_group_dtype(group) for group in layout.groups]
 
     def size(self, values: Mapping[str, Any]) -> int:
+        """Return how many bytes the record with these values takes."""
         groups = self._layout.groups
         return self._layout.size + sum(len(values[g.fields[0].name]) * g.size for g in groups)
 
     def build(self, values: Mapping[str, Any]) -> bytes:
+        """Return the bytes of the record with these values."""
         members = {f"f{n}": values[field.name] for n, field in enumerate(self._layout.fixed)}
         parameters = {}
         for number, group in enumerate(self._layout.groups):

@@ -16,12 +16,11 @@ from scvdr.table.layout import Array, Buffer, Count, Field, Group, Layout
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Column, Losses, Table, get_field
 
-_CACHED_BYTES = 2**19
-
 WRAPPED_COUNT = 256
 # Far beyond what an SFDU's eight digits allow, and small enough that no product overflows.
 _ABSURD = 2**30
-
+# Work is done in pieces that stay in the processor's cache.
+_CACHED_BYTES = 2**19
 _GATHERED_BYTES = 2**18
 
 
@@ -47,7 +46,7 @@ class Rows:
         return len(self.starts)
 
     def fixed_bytes(self, start: int, stop: int) -> Array:
-        """Bytes `start` to `stop` of every record, as a 2-D array."""
+        """Return bytes `start` to `stop` of every record, as a 2-D array."""
         if isinstance(self.starts, range):
             first = self.starts.start + start if self.starts else 0
             shape, strides = (len(self), stop - start), (self.starts.step, 1)
@@ -61,7 +60,7 @@ class Rows:
         return self.fixed_bytes(0, self.layout.size)
 
     def group_spans(self) -> Iterator[tuple[Group, Array, Array]]:
-        """Each group with, for every record, its first byte and its repetitions."""
+        """Yield each group with, for every record, its first byte and its repetitions."""
         if not self.counts:
             return
         position = np.asarray(self.starts, np.int64) + self.layout.size
@@ -70,12 +69,12 @@ class Rows:
             position = position + counts * group.size
 
     def group_bytes(self, group: Group, first: Array, counts: Array) -> Array:
-        """One group of every record end to end, as a 2-D array with a row a repetition."""
+        """Return one group of every record end to end, as a 2-D array with a row a repetition."""
         return gather_spans(self.data, first, counts * group.size).reshape(-1, group.size)
 
 
 def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
-    """The columns asked for, in that order; all of them for None."""
+    """Decode the columns asked for, in that order; all of them for None."""
     fields = rows.layout.fields
     if columns is not None:
         chosen = (get_field(fields, name, rows.path) for name in columns)
@@ -86,7 +85,7 @@ def decode(rows: Rows, columns: Iterable[str] | None = None) -> Table:
 
 
 def lazy_table(rows: Rows) -> Table:
-    """A table that decodes a column when it is first used."""
+    """Return a table that decodes a column when it is first used."""
     fields = rows.layout.fields
     variable: dict[str, Column] = {}
 
@@ -129,7 +128,10 @@ def _variable_columns(rows: Rows, wanted: dict[str, Field]) -> dict[str, Column]
 def _group_values(
     rows: Rows, group: Group, fields: list[Field], first: Array, counts: Array
 ) -> list[Array]:
-    """Plain numbers are taken a few records at a time, and swapped while still in the cache."""
+    """Decode some fields of a variable group, each as one flat array.
+
+    Plain numbers are taken a few records at a time, and swapped while still in the cache.
+    """
     total = int(counts.sum())
     if total * group.size <= _CACHED_BYTES or not all(f.encoding.is_plain for f in fields):
         block = rows.group_bytes(group, first, counts)
@@ -145,7 +147,7 @@ def _group_values(
 
 
 def _view(block: Array, field: Field, start: int) -> Array:
-    """A field's stored values in a 2-D array of bytes that begins `start` bytes into a record."""
+    """View a field's stored values in a 2-D array of each record's bytes from `start` on."""
     offset = field.offset - start
     first = block[:, offset : offset + field.encoding.size].view(field.encoding.stored)[:, 0]
     if not field.shape:
@@ -178,11 +180,12 @@ class Sizing:
     needed: Array
 
     def take(self, rows: Array) -> Sizing:
+        """Return the sizing of some of the records."""
         return Sizing(self.layout, tuple(each[rows] for each in self.counts), self.needed[rows])
 
 
 def repetitions(count: Count, column: Callable[[str], Array], records: int) -> Array:
-    """The product of a count's columns; absurdly large where one of them is negative."""
+    """Return the product of a count's columns; absurdly large where one of them is negative."""
     total = np.ones(records, np.int64)
     for name in count.factors:
         factor = column(name).astype(np.int64)
@@ -192,7 +195,7 @@ def repetitions(count: Count, column: Callable[[str], Array], records: int) -> A
 
 
 def spans_all_levels(count: Count, column: Callable[[str], Array]) -> Array:
-    """Whether the lowest and highest level say that a wrapped count means 256."""
+    """Return whether the lowest and highest level say that a wrapped count means 256."""
     lowest, highest = (column(name).astype(np.int64) for name in count.wraps or ())
     spans: Array = highest - lowest + 1 == WRAPPED_COUNT
     return spans
@@ -233,13 +236,13 @@ def best_sizing(layout: Layout, data: Buffer, starts: Array, lengths: Array) -> 
 
 
 def gather(data: Buffer, starts: Array, offset: int, dtype: np.dtype[Any]) -> Array:
-    """One item of `dtype` from `offset` bytes after each start."""
+    """Return one item of `dtype` from `offset` bytes after each start."""
     items: Array = _windows(data, dtype.itemsize)[starts + offset].view(dtype)
     return items
 
 
 def gather_spans(data: Buffer, starts: Array, lengths: Array) -> Array:
-    """The bytes of spans of any lengths, end to end.
+    """Return the bytes of spans of any lengths, end to end.
 
     numpy copies only pieces of one size at a time. But a piece of n bytes from the front and one
     of up to n from the back cover any span of n to 2n bytes, so a few rounds take all spans.
@@ -264,5 +267,8 @@ def _copy(source: Buffer, sources: Array, target: Buffer, targets: Array, size: 
 
 
 def _windows(data: Buffer, size: int) -> Array:
-    """The `size` bytes from each offset. As raw bytes, unaligned items need no conversion."""
+    """Return the `size` bytes from each offset.
+
+    As raw bytes, unaligned items need no conversion.
+    """
     return np.ndarray((max(len(data) - size + 1, 0),), f"V{size}", data, strides=(1,))

@@ -25,8 +25,7 @@ _FILL = b"\0 \r\n\x1a^"
 _SFDU_MARKER = b"CCSD"
 _SAMPLE_BYTES = 2**16
 
-CODE = "interchange-format"
-
+_FORMAT_DOUBT = "interchange-format"
 _CONTROL = re.compile(rb"[\0-\x08\x0b\x0c\x0e-\x1f]")
 _HEAD_BYTES = 4096
 # Binary numbers seldom spell this many characters of decimal ones by chance.
@@ -77,13 +76,14 @@ class Placement:
         return self.offset + self.size
 
 
-def doubting(layout: Layout, doubts: Iterable[Finding]) -> Layout:
-    """The layout with more warnings."""
+def with_doubts(layout: Layout, doubts: Iterable[Finding]) -> Layout:
+    """Return the layout with more warnings."""
     added = tuple(replace(doubt, severity="warning") for doubt in doubts)
     return replace(layout, doubts=layout.doubts + added) if added else layout
 
 
 def runs_into_next(place: Placement, path: str) -> ScvdrError:
+    """Return the error for a table that would overlap the label's next object."""
     message = (
         f"the label's {plural(place.rows, 'record')} of {place.layout.size:,} bytes would run "
         "into the object that it puts next"
@@ -92,7 +92,7 @@ def runs_into_next(place: Placement, path: str) -> ScvdrError:
 
 
 def even_rows(data: Buffer, place: Placement, path: str) -> Rows:
-    """The records in `data`, which holds the file from the table's first byte on."""
+    """Return the records in `data`, which holds the file from the table's first byte on."""
     size = place.layout.size
     if len(data) < place.size:
         whole, rest = divmod(len(data), size)
@@ -106,7 +106,7 @@ def even_rows(data: Buffer, place: Placement, path: str) -> Rows:
 
 
 def salvage_even_rows(data: Buffer, place: Placement, path: str, flaws: Sequence[Span]) -> Rows:
-    """The records of a whole file that are all there and touch no flaw."""
+    """Return the records of a whole file that are all there and touch no flaw."""
     size = place.layout.size
     whole = min(place.rows, max(len(data) - place.offset, 0) // size)
     starts = min(place.offset, len(data)) + np.arange(whole) * size
@@ -138,7 +138,7 @@ def check_layout(layout: Layout, path: str) -> Layout:
 
 
 def overlaps(layout: Layout, path: str) -> list[Finding]:
-    """A warning if columns share bytes. Items of different columns may interleave."""
+    """Return a warning if columns share bytes. Items of different columns may interleave."""
     pairs = [*islice(_overlapping(layout), _OVERLAPS_NAMED + 1)]
     if not pairs:
         return []
@@ -162,7 +162,7 @@ def _overlapping(layout: Layout) -> Iterator[str]:
 
 
 def item_offsets(field: Field) -> Array:
-    """Where each of a field's items starts, in rising order."""
+    """Return where each of a field's items starts, in rising order."""
     offsets = np.array([field.offset])
     for times, stride in zip(field.shape, field.strides, strict=True):
         offsets = (offsets[:, None] + np.arange(times) * stride).reshape(-1)
@@ -170,7 +170,10 @@ def item_offsets(field: Field) -> Array:
 
 
 def _is_second_view(one: Field, other: Field) -> bool:
-    """Labels describe one value twice on purpose, to give it with and without its scaling."""
+    """Return whether two fields are one value with different scalings.
+
+    Labels describe one value twice on purpose, to give it with and without its scaling.
+    """
     is_same = all(getattr(one, a) == getattr(other, a) for a in ("offset", "encoding", "shape"))
     return is_same and (one.scale, one.value_offset) != (other.scale, other.value_offset)
 
@@ -183,7 +186,7 @@ def _share_bytes(one: Field, other: Field) -> bool:
 
 
 def settle_spacing(place: Placement, file: Node, path: str) -> Placement:
-    """The placement that the file's size bears out, where rows and PDS3 records differ in length.
+    """Return the placement that fits the file's size, where rows and records differ in length.
 
     The standard packs such rows end to end. Many files give each row a record instead.
     """
@@ -194,7 +197,7 @@ def settle_spacing(place: Placement, file: Node, path: str) -> Placement:
         if place.is_text and _has_lines(place, file):
             is_a_row_each = blocking.file_size == place.offset + place.rows * blocking.size
             if may_count_twice or is_a_row_each or abs(blocking.size - size) <= 2:
-                return _doubting(place, blocking, path, "the file's lines decide")
+                return _with_spacing_doubt(place, blocking, path, "the file's lines decide")
         elif place.rows > 1 or size > blocking.size:
             place = _binary_spacing(place, blocking, file, path, may_count_twice)
     if not place.is_text and place.limit is not None and place.end > place.limit:
@@ -216,7 +219,7 @@ def _binary_spacing(
     is_counted = before is not None and blocking.count == before + place.rows
     if before and is_counted and file.size == (before + place.rows) * layout.size:
         moved = replace(place, offset=before * layout.size)
-        return _doubting(moved, blocking, path, f"{by_size} as long as records")
+        return _with_spacing_doubt(moved, blocking, path, f"{by_size} as long as records")
     # If ROW_BYTES wrongly counts the prefix, START_BYTE may count it too.
     first = min(field.offset for field in (*layout.fixed, *layout.spares))
     is_prefix_unclear = layout.size > record and 0 < 2 * blocking.prefix <= first
@@ -231,29 +234,37 @@ def _binary_spacing(
         if is_packed and is_spread:
             break
         if is_spread:
-            return _doubting(spread, blocking, path, f"{by_size} {record:,} bytes apart", place)
+            return _with_spacing_doubt(
+                spread, blocking, path, f"{by_size} {record:,} bytes apart", place
+            )
         if is_packed and is_in_doubt:
-            return _doubting(place, blocking, path, f"{by_size} {layout.size:,} bytes apart")
+            return _with_spacing_doubt(
+                place, blocking, path, f"{by_size} {layout.size:,} bytes apart"
+            )
         if is_packed:
             return place
     if layout.size > record:
         if may_count_twice and can_spread and _fills_records(spread, place, blocking, file):
-            return _doubting(spread, blocking, path, f"{by_size} {record:,} bytes apart", place)
+            return _with_spacing_doubt(
+                spread, blocking, path, f"{by_size} {record:,} bytes apart", place
+            )
         if is_in_doubt or can_spread:
             verdict = f"rows are taken to be {layout.size:,} bytes apart, as the standard has it"
-            return _doubting(place, blocking, path, verdict)
+            return _with_spacing_doubt(place, blocking, path, verdict)
         return place
     if not has_room:
         return place
     chosen = _by_padding(place, spread, file)
     if chosen is None:
-        raise error("row-length", path, f"{_both(place, blocking)}, and the file could hold either")
+        raise error(
+            "row-length", path, f"{_both_sizes(place, blocking)}, and the file could hold either"
+        )
     verdict = f"by their padding, rows are {chosen.layout.size:,} bytes apart"
-    return _doubting(chosen, blocking, path, verdict, place)
+    return _with_spacing_doubt(chosen, blocking, path, verdict, place)
 
 
 def _fills_records(spread: Placement, longer: Placement, blocking: Blocking, file: Node) -> bool:
-    """Whether there is room for a record to each row, but no room or no data for longer rows."""
+    """Return whether each row can have a record, while longer rows lack the room or the data."""
     end = min(longer.limit or file.size, file.size)
     if end <= spread.end:
         return False
@@ -264,27 +275,29 @@ def _fills_records(spread: Placement, longer: Placement, blocking: Blocking, fil
 
 
 def _by_padding(packed: Placement, spread: Placement, file: Node) -> Placement | None:
-    """Whichever of the two leaves only padding undescribed, if just one does."""
+    """Return the placement that leaves only padding undescribed, if just one does."""
     record = spread.layout.size
     data = file.read(spread.offset, min(spread.rows, _SAMPLE_BYTES // record + 2) * record)
     grid = np.frombuffer(data, np.uint8, len(data) // record * record).reshape(-1, record)
     is_spread = not grid[:, packed.layout.size :].tobytes().strip(_FILL)
     is_packed = not file.read(packed.end, min(spread.end - packed.end, _SAMPLE_BYTES)).strip(_FILL)
-    return None if is_packed == is_spread else packed if is_packed else spread
+    if is_packed == is_spread:
+        return None
+    return packed if is_packed else spread
 
 
-def _both(stated: Placement, blocking: Blocking) -> str:
+def _both_sizes(stated: Placement, blocking: Blocking) -> str:
     size = stated.layout.size
     return (
         f"ROW_BYTES, with any prefix and suffix, is {size:,}, but RECORD_BYTES is {blocking.size:,}"
     )
 
 
-def _doubting(
+def _with_spacing_doubt(
     place: Placement, blocking: Blocking, path: str, verdict: str, stated: Placement | None = None
 ) -> Placement:
-    doubt = Finding("row-length", path, f"{_both(stated or place, blocking)}; {verdict}")
-    return replace(place, layout=doubting(place.layout, [doubt]))
+    doubt = Finding("row-length", path, f"{_both_sizes(stated or place, blocking)}; {verdict}")
+    return replace(place, layout=with_doubts(place.layout, [doubt]))
 
 
 def check_surplus(place: Placement, file: Node) -> None:
@@ -322,9 +335,9 @@ def check_surplus(place: Placement, file: Node) -> None:
 
 
 def binary_type_in_text(name: str, data_type: str, path: str) -> Finding:
-    """The doubt with which a layout says that it took a binary type for text."""
+    """Return the warning that a column's binary type was read as text."""
     message = f"{name} has the binary type {data_type} in a table of text; it is read as text"
-    return Finding(CODE, path, message, "warning")
+    return Finding(_FORMAT_DOUBT, path, message, "warning")
 
 
 def choose_layout(
@@ -334,7 +347,7 @@ def choose_layout(
     rows: int,
     path: str,
 ) -> tuple[Layout, bool]:
-    """The layout that the bytes bear out, and whether it is one of text.
+    """Return the layout that the table's bytes agree with, and whether it is one of text.
 
     `describe` reads the label as that of a text table or of a binary one, and `read` gives the
     table's first bytes. `says_text` is None if the label does not say.
@@ -347,9 +360,11 @@ def choose_layout(
 
     def settled(layout: Layout, is_text: bool, said: str) -> tuple[Layout, bool]:
         found = "text" if is_text else "binary"
-        doubt = Finding(CODE, path, f"{said}; the table's bytes are {found}, and are read so")
-        others = tuple(each for each in layout.doubts if each.code != CODE)
-        return doubting(replace(layout, doubts=others), [doubt]), is_text
+        doubt = Finding(
+            _FORMAT_DOUBT, path, f"{said}; the table's bytes are {found}, and are read so"
+        )
+        others = tuple(each for each in layout.doubts if each.code != _FORMAT_DOUBT)
+        return with_doubts(replace(layout, doubts=others), [doubt]), is_text
 
     if says_text:
         text = describe(True)
@@ -383,16 +398,18 @@ def choose_layout(
     if is_open and numbers:
         return settled(text, True, said) if spelt else settled(binary, False, said)
     if spelt >= _CONVINCING_BYTES:
-        raise error(CODE, path, f"{said}, but the bytes of {numbers[0].name} spell numbers in text")
+        raise error(
+            _FORMAT_DOUBT, path, f"{said}, but the bytes of {numbers[0].name} spell numbers in text"
+        )
     return binary, False
 
 
 def _has_binary_types(text: Layout) -> bool:
-    return any(doubt.code == CODE for doubt in text.doubts)
+    return any(doubt.code == _FORMAT_DOUBT for doubt in text.doubts)
 
 
 def _looks_like_lines(head: bytes, text: Layout, numbers: tuple[Field, ...]) -> bool:
-    """Whether a line end follows the columns, in a way that chance does not explain."""
+    """Return whether a line end follows the columns, in a way that chance does not explain."""
     *lines, _ = (line.removesuffix(b"\r") for line in head.split(b"\n"))
     if not lines or len(lines[0]) < max((field.end for field in numbers), default=text.end):
         return False
@@ -403,7 +420,7 @@ def _looks_like_lines(head: bytes, text: Layout, numbers: tuple[Field, ...]) -> 
 
 
 def _numerals(head: bytes, text: Layout, numbers: tuple[Field, ...] | None = None) -> int:
-    """How many bytes of these columns spell numbers; 0 if any of them spells something else."""
+    """Count the bytes of these columns that spell numbers; 0 if any spells something else."""
     fields = [text.fields[field.name] for field in (text.fixed if numbers is None else numbers)]
     fields = [field for field in fields if field.encoding.is_numeral]
     rows = Rows("", head, text, range(0, len(head) // text.size * text.size, text.size))

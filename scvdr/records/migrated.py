@@ -21,7 +21,7 @@ FILL_KIND = "not_applicable_constant"
 
 
 def fill_value(field: Field) -> Constant:
-    """The archive's 999999, or the nearest thing to it that the field's type can hold."""
+    """Return the archive's 999999, or the nearest thing to it that the field's type can hold."""
     encoding = field.encoding
     if encoding.is_text:
         return TEXT_FILL if encoding.size >= len(TEXT_FILL) else "-"
@@ -65,12 +65,12 @@ def _check_room(counts: Array, field: Field, path: str) -> None:
 
 
 def bare_name(name: str) -> str:
-    """A name without letter case or punctuation."""
+    """Return a name without letter case or punctuation."""
     return re.sub(r"[\W_]", "", name).upper()
 
 
 def pair_fields(old: Layout, new: Layout) -> dict[str, str]:
-    """Old names to new ones: by name, then by alias, and else by position and size."""
+    """Map old field names to new ones: by name, then by alias, then by position and size."""
     left, right = dict(old.fields), dict(new.fields)
     pairs: dict[str, str] = {}
 

@@ -56,12 +56,12 @@ def to_native(stored: Array, encoding: Encoding, constants: Iterable[Constant] =
 
 
 def missing_words(constants: Iterable[Constant]) -> list[str]:
-    """The texts that stand for no number, in upper case."""
+    """Return the texts that stand for no number, in upper case."""
     return [*NOT_GIVEN, *(each.upper() for each in constants if isinstance(each, str))]
 
 
 def parse_number(text: str, encoding: Encoding) -> int | float | bool:
-    """One number written in ASCII. Reals may have Fortran's D exponent, and 1.00 is whole."""
+    """Parse one number written in ASCII. Reals may have Fortran's D exponent, and 1.00 is whole."""
     text = text.strip()
     if encoding.form == "ascii_bool" and text.lower() in _BOOLEANS:
         return _BOOLEANS[text.lower()]
@@ -77,7 +77,7 @@ def parse_number(text: str, encoding: Encoding) -> int | float | bool:
 
 
 def parse_numbers(texts: Array, encoding: Encoding) -> Array:
-    """A flat array of the numbers written in `texts`; Python integers where 64 bits are few."""
+    """Parse texts into a flat array of numbers; Python integers where 64 bits are too few."""
     numbers = []
     for index, text in enumerate(texts.reshape(-1).tolist()):
         try:
@@ -126,7 +126,7 @@ def _numbers(stored: Array, encoding: Encoding, constants: Iterable[Constant]) -
 
 
 def _plain_numerals(raw: bytes, encoding: Encoding) -> Array | None:
-    """The numbers, if numpy can parse them all, which is much quicker than Python."""
+    """Return the numbers, if numpy can parse them all, which is much quicker than Python."""
     if encoding.form in _NUMERALS and encoding.base == 10:
         is_real = encoding.form == "ascii_real"
         raw = raw.translate(_FORTRAN_EXPONENT if is_real else None)
@@ -138,7 +138,7 @@ def _plain_numerals(raw: bytes, encoding: Encoding) -> Array | None:
 
 
 def from_vax(stored: Array) -> Array:
-    """4-byte items as float32 and 8-byte items as float64; a reserved operand becomes NaN.
+    """Convert VAX reals of 4 or 8 bytes to float32 or float64; a reserved operand becomes NaN.
 
     D format has three more fraction bits than a double, which are rounded to nearest.
     """
@@ -156,7 +156,7 @@ def from_vax(stored: Array) -> Array:
 
 
 def from_ibm(stored: Array) -> Array:
-    """4-byte and 8-byte items as float64, since their exponents reach beyond a float32's."""
+    """Convert IBM reals of 4 or 8 bytes to float64, since their exponents exceed a float32's."""
     size = stored.dtype.itemsize
     bits = np.ascontiguousarray(stored).reshape(-1).view(f">u{size}").astype(np.uint64)
     width = size * 8 - 8
@@ -173,7 +173,7 @@ def with_conversions(
     constants: Iterable[tuple[str, str]],
     path: str,
 ) -> tuple[Field, list[Finding]]:
-    """The field with its conversions, and a warning for each one that cannot be used.
+    """Return the field with its conversions, and a warning for each one that cannot be used.
 
     `scaling` is the factor and the offset as written. Each constant comes after its kind.
     """
@@ -187,7 +187,7 @@ def with_conversions(
 
 
 def valid_range(least: str | None, most: str | None) -> tuple[float | None, float | None]:
-    """From the bounds as written; None for one that is absent or no decimal number."""
+    """Parse a column's bounds; one that is absent or no decimal number becomes None."""
     low, high = (_number(text) if text and not _is_based(text) else None for text in (least, most))
     return low, high
 
@@ -225,7 +225,7 @@ def _usable_constants(
 
 
 def _constant(text: str, encoding: Encoding) -> Constant | None:
-    """The value that a constant stands for; None if the column can hold no such value."""
+    """Return the value that a constant stands for; None if the column can hold no such value."""
     if encoding.is_text:
         return text
     if encoding.is_numeral:
@@ -240,7 +240,7 @@ def _constant(text: str, encoding: Encoding) -> Constant | None:
 
 
 def _numeral(text: str, encoding: Encoding) -> Constant | None:
-    """In the column's own base, unless it has too many digits for that; or else as a word."""
+    """Parse a constant of a text column: in the column's base, as any number, or as a word."""
     if encoding.form == "ascii_bool" or (encoding.base != 10 and len(text) <= encoding.size):
         with suppress(ValueError):
             return parse_number(text, encoding)
@@ -253,7 +253,7 @@ def _is_based(text: str) -> bool:
 
 
 def _number(text: str) -> int | float | None:
-    """A decimal or based number, such as 1.5D3, 16#FF# or 0xFF, with or without a unit."""
+    """Parse a decimal or based number, such as 1.5D3, 16#FF# or 0xFF, with or without a unit."""
     text = _UNIT.sub("", text)
     with suppress(ValueError):
         if based := _BASED.fullmatch(text):
@@ -265,7 +265,7 @@ def _number(text: str) -> int | float | None:
 
 
 def _from_bits(bits: int, encoding: Encoding) -> Constant | None:
-    """A based integer gives the bits of the value, as its own computer would print them."""
+    """Return the value whose bits a based integer gives, as its own computer would print them."""
     if encoding.form in ("bytes", "complex"):
         return bits if encoding.form == "bytes" else None
     stored = bits.to_bytes(encoding.size, "big" if encoding.order == ">" else "little")

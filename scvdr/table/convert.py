@@ -27,7 +27,10 @@ _UDUNITS = {
 
 
 def _notes(field: Field, dtype: np.dtype[Any]) -> dict[str, str]:
-    """Arrow's metadata is text, so numbers and lists are written as JSON."""
+    """Return a column's unit, description and conversions as Arrow metadata.
+
+    Arrow's metadata is text, so numbers and lists are written as JSON.
+    """
     notes = {"unit": field.unit, "description": field.description, **conversions(field, dtype)}
     return {
         key: note if isinstance(note, str) else json.dumps(note)
@@ -37,6 +40,7 @@ def _notes(field: Field, dtype: np.dtype[Any]) -> dict[str, str]:
 
 
 def to_pandas(columns: Columns, fields: Mapping[str, Field], length: int) -> Any:
+    """Return the columns as a DataFrame, with what the label says of them in its `attrs`."""
     pandas = require("pandas")
     series = {}
     for name, column in columns.items():
@@ -58,12 +62,16 @@ def to_pandas(columns: Columns, fields: Mapping[str, Field], length: int) -> Any
 
 
 def _fits_a_double(integers: Array) -> bool:
-    """pandas turns masked integers into reals, which would round the largest."""
+    """Return whether a float64 holds all these integers exactly.
+
+    pandas turns masked integers into reals, which would round the largest.
+    """
     present = np.ma.compressed(integers)
     return max(-int(present.min(initial=0)), int(present.max(initial=0))) <= 2**53
 
 
 def to_arrow(columns: Columns, fields: Mapping[str, Field]) -> Any:
+    """Return the columns as an Arrow table, with what the label says in each field's metadata."""
     arrow = require("pyarrow")
     arrays = [_arrow_array(arrow, column) for column in columns.values()]
     schema = arrow.schema(
@@ -94,18 +102,19 @@ def _arrow_array(arrow: Any, column: Array | Ragged) -> Any:
 
 
 def _parts(values: Array) -> Array:
-    """Complex numbers with one more axis, of the real and the imaginary part."""
+    """Return complex numbers with one more axis, of the real and the imaginary part."""
     stack = np.ma.stack if np.ma.isMaskedArray(values) else np.stack
     parts: Array = stack([values.real, values.imag], axis=-1)
     return parts
 
 
 def variable_name(column: str) -> str:
-    """A column's name as xarray and netCDF know it."""
+    """Return a column's name as xarray and netCDF know it."""
     return re.sub(r"\W", "_", column)
 
 
 def to_xarray(columns: Columns, fields: Mapping[str, Field], *, padded: bool = False) -> Any:
+    """Return the columns as a Dataset, with variable ones `padded` or as CF ragged arrays."""
     xarray = require("xarray")
     from scvdr.table.ragged_dataset import RaggedDataset
 
@@ -143,7 +152,7 @@ def _xarray_values(values: Array) -> Array:
 
 
 def _cf_attributes(field: Field, column: Array | Ragged) -> dict[str, Any]:
-    """With these, `xarray.decode_cf` and netCDF readers give the physical values."""
+    """Return the attributes by which netCDF readers give a column's physical values."""
     attributes: dict[str, Any] = {"long_name": field.name}
     if field.description:
         attributes["description"] = field.description

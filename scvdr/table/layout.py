@@ -132,7 +132,7 @@ class Field:
         return self.end - self.offset == self.items * self.encoding.size
 
     def repeated(self, offset: int, times: int, stride: int) -> Field:
-        """This field as a member of a group that starts at `offset` and repeats."""
+        """Return this field as a member of a group that starts at `offset` and repeats."""
         return replace(
             self,
             offset=offset + self.offset,
@@ -193,13 +193,16 @@ class Layout:
         return max((field.end for field in (*self.fixed, *self.spares)), default=0)
 
     def map(self, change: Callable[[Field], Field]) -> Layout:
-        """The same layout with each field changed."""
+        """Return the same layout with each field changed."""
         groups = (replace(g, fields=tuple(map(change, g.fields))) for g in self.groups)
         return replace(self, fixed=tuple(map(change, self.fixed)), groups=tuple(groups))
 
 
 def fixed_layout(size: int, fields: Iterable[Field]) -> Layout:
-    """A layout without variable groups. Spares are set aside; a repeated name gets a number."""
+    """Return a layout without variable groups.
+
+    Spares are set aside; a repeated name gets a number.
+    """
     kept: dict[str, Field] = {}
     spares = []
     repeats: dict[str, int] = {}
@@ -218,7 +221,10 @@ def fixed_layout(size: int, fields: Iterable[Field]) -> Layout:
 
 
 def stored_constant(constant: Constant, dtype: np.dtype[Any]) -> Constant | None:
-    """A constant exactly as a column of this type holds it; None if it can hold no such value."""
+    """Return a constant exactly as a column of this type holds it.
+
+    The result is None if it can hold no such value.
+    """
     if isinstance(constant, str) or dtype.kind not in "iufcbO":
         return constant if isinstance(constant, str) and dtype.kind == "U" else None
     with suppress(ArithmeticError, ValueError), np.errstate(over="raise"):
@@ -228,13 +234,13 @@ def stored_constant(constant: Constant, dtype: np.dtype[Any]) -> Constant | None
 
 
 def as_held(constant: Constant, dtype: np.dtype[Any]) -> Constant:
-    """A constant as a column of this type holds it, or else as it is written."""
+    """Return a constant as a column of this type holds it, or else as it is written."""
     stored = None if dtype.kind == "c" else stored_constant(constant, dtype)
     return constant if stored is None else stored
 
 
 def conversions(field: Field, dtype: np.dtype[Any] | None = None) -> dict[str, Any]:
-    """A column's scaling and special constants; nothing for a column that has neither.
+    """Return a column's scaling and special constants; nothing for a column that has neither.
 
     With `dtype`, constants are given as the column holds them: -1E32 is another number in 32 bits.
     """
@@ -256,7 +262,7 @@ def _spelt(constant: Constant, dtype: np.dtype[Any] | None) -> Any:
 
 
 def column_metadata(field: Field, dtype: np.dtype[Any]) -> dict[str, Any]:
-    """All that an export says of a column, ready for JSON.
+    """Return all that an export says of a column, ready for JSON.
 
     The value in `unit` is stored * scale_factor + add_offset, unless it is a special constant.
     """

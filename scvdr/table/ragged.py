@@ -37,14 +37,14 @@ class Ragged:
 
     @classmethod
     def from_counts(cls, values: Array, counts: Array) -> Ragged:
-        """`values`, cut into records of `counts[i]` values each."""
+        """Cut `values` into records of `counts[i]` values each."""
         offsets = np.zeros(len(counts) + 1, np.int64)
         np.cumsum(counts, out=offsets[1:])
         return cls(values, offsets)
 
     @classmethod
     def from_padded(cls, padded: Array, counts: Array) -> Ragged:
-        """The first `counts[i]` values of each row of the 2-D array `padded`."""
+        """Return the first `counts[i]` values of each row of the 2-D array `padded`."""
         return cls.from_counts(padded[leading(counts, padded.shape[1])], counts)
 
     @property
@@ -68,7 +68,7 @@ class Ragged:
     @overload
     def __getitem__(self, key: slice | Array | Sequence[int] | Ragged) -> Ragged: ...
     def __getitem__(self, key: Any) -> Array | Ragged:
-        """One record's values; or, for a slice, mask or index array, those records."""
+        """Return one record's values; or, for a slice, mask or index array, those records."""
         if isinstance(key, Ragged):
             if key.dtype.kind != "b":
                 raise TypeError("only a Ragged of truth values can be an index")
@@ -83,7 +83,7 @@ class Ragged:
         return Ragged(self.values[shifts + np.arange(len(shifts))], chosen.offsets)
 
     def padded(self, fill: Any = None, width: int | None = None) -> Array:
-        """A 2-D array with a row for each record.
+        """Return a 2-D array with a row for each record.
 
         Args:
             fill: What follows a record's values; by default NaN for reals, 0 for integers and
@@ -105,15 +105,15 @@ class Ragged:
         return grid
 
     def tolist(self) -> list[list[Any]]:
-        """A list of plain Python values for each record."""
+        """Return a list of plain Python values for each record."""
         return [row.tolist() for row in self]
 
     def any(self, axis: int | None = None) -> Any:
-        """Whether any value is true: in the whole column, or with `axis=1` in each record."""
+        """Return whether any value is true: in the column, or with `axis=1` in each record."""
         return self._reduced(self._true_counts() > 0, axis, np.any)
 
     def all(self, axis: int | None = None) -> Any:
-        """Whether every value is true: in the whole column, or with `axis=1` in each record."""
+        """Return whether all values are true: in the column, or with `axis=1` in each record."""
         return self._reduced(self._true_counts() == self.counts, axis, np.all)
 
     def _true_counts(self) -> Array:
@@ -127,7 +127,7 @@ class Ragged:
         return bool(overall(by_record)) if axis is None else by_record
 
     def _matched(self, other: Any) -> Any:
-        """The other side of an operation: one value, or one for each of ours."""
+        """Return the other side of an operation: one value, or one for each of ours."""
         if isinstance(other, Ragged):
             if not np.array_equal(self.offsets, other.offsets):
                 raise ValueError("the two columns have different numbers of values in a record")
@@ -160,11 +160,11 @@ class Ragged:
 
 
 def _holding(dtype: np.dtype[Any], fill: Any) -> np.dtype[Any]:
-    """A dtype for both the values and the fill, so that NaN among integers stays NaN."""
+    """Return a dtype for both the values and the fill, so that NaN among integers stays NaN."""
     return np.result_type(dtype, np.asarray(fill) if isinstance(fill, str) else fill)
 
 
 def leading(counts: Array, width: int) -> Array:
-    """A 2-D mask of the first `counts[i]` places of each row."""
+    """Return a 2-D mask of the first `counts[i]` places of each row."""
     lengths = np.stack([counts, width - counts], axis=1).reshape(-1)
     return np.repeat(np.tile([True, False], len(counts)), lengths).reshape(len(counts), width)

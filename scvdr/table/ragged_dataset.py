@@ -24,13 +24,14 @@ class RaggedDataset(xarray.Dataset):  # type: ignore[misc,no-untyped-call,unused
         missing_dims: Any = "raise",
         **indexers_kwargs: Any,
     ) -> Self:
+        """Select as xarray does, and keep only the ragged values of the chosen records."""
         chosen = {**(indexers or {}), **indexers_kwargs}
         if "record" in chosen:
             chosen = {**self._samples_of(chosen["record"]), **chosen}
         return super().isel(chosen, drop, missing_dims)
 
     def _samples_of(self, records: Any) -> dict[str, Any]:
-        """For each ragged dimension, the positions of the values of these records."""
+        """Return the positions of these records' values, for each ragged dimension."""
         samples = {}
         for counts in self.variables.values():
             dimension = counts.attrs.get("sample_dimension")

@@ -11,7 +11,10 @@ from scvdr.table.table import Column, Table
 
 
 def is_special(values: Array, constants: tuple[Constant, ...], order: str = ">") -> Array:
-    """Where values equal one of the constants. `order` is the byte order of a bit string."""
+    """Return a mask of the values that equal one of the constants.
+
+    `order` is the byte order of a bit string.
+    """
     found = np.zeros(values.shape, bool)
     stored = np.ma.getdata(values)
     for constant in constants:
@@ -24,7 +27,7 @@ def is_special(values: Array, constants: tuple[Constant, ...], order: str = ">")
 
 
 def interpret(table: Table, *, masked: bool, scaled: bool) -> Table:
-    """The table with special constants masked, and scaling applied to all other values."""
+    """Return the table with special constants masked, and scaling applied to all other values."""
     changed: list[tuple[Field, Column]] = []
     for name, field in table.fields.items():
         if scaled and not field.is_scaling_known:
@@ -54,7 +57,10 @@ def _interpreted(field: Field, values: Array, masks: bool, scales: bool) -> tupl
 
 
 def _scale(values: Array, field: Field) -> Array:
-    """Integers scaled by integers stay exact; all else is done in double precision."""
+    """Apply a field's scaling factor and offset.
+
+    Integers scaled by integers stay exact; all else is done in double precision.
+    """
     scale, offset = field.scale, field.value_offset
     if values.dtype.kind in "iuO" and isinstance(scale, int) and isinstance(offset, int):
         largest = max(abs(int(values.min(initial=0))), int(values.max(initial=0)), 1)

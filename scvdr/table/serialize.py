@@ -15,9 +15,14 @@ _NUMBER = re.compile(r"[+-]\d+\.?\d*([eE][+-]?\d+)?", re.ASCII)
 
 
 def jsonable(value: Any) -> Any:
-    """NaN becomes null, an infinity "Infinity" or "-Infinity", bytes hex, and a time ISO 8601."""
+    """Return a value in a form that strict JSON can hold.
+
+    NaN becomes null, an infinity "Infinity" or "-Infinity", bytes hex, and a time ISO 8601.
+    """
     if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+        if math.isnan(value):
+            return None
+        return "Infinity" if value > 0 else "-Infinity"
     if value is None or isinstance(value, int | float | str):
         return value
     if isinstance(value, list | tuple | frozenset):
@@ -37,7 +42,10 @@ def jsonable(value: Any) -> Any:
 
 
 def csv_cell(value: Any) -> str:
-    """An array is one JSON list. An apostrophe keeps text from being run as a formula."""
+    """Return a value as the text of a CSV cell.
+
+    An array is one JSON list. An apostrophe keeps text from being run as a formula.
+    """
     if isinstance(value, str):
         return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
     if isinstance(value, list):

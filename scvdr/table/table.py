@@ -50,7 +50,7 @@ class Losses:
 
 
 def find_field(fields: Mapping[str, Field], name: str) -> Field | None:
-    """The field with this name or alias, in any letter case."""
+    """Return the field with this name or alias, in any letter case."""
     if name in fields:
         return fields[name]
     wanted = str(name).upper()
@@ -60,7 +60,7 @@ def find_field(fields: Mapping[str, Field], name: str) -> Field | None:
 
 
 def get_field(fields: Mapping[str, Field], name: str, path: object) -> Field:
-    """As `find_field`, but an unknown name is an error."""
+    """Return the field with this name or alias, or raise an error that suggests others."""
     field = find_field(fields, name)
     if field is None:
         raise unknown_name("column", name, fields, path)
@@ -121,7 +121,7 @@ class Table:
         return find_field(self.fields, name) is not None
 
     def __getitem__(self, name: str) -> Any:
-        """A column, by name or alias, in any letter case."""
+        """Return a column, by name or alias, in any letter case."""
         if not isinstance(name, str):
             raise TypeError("a table is indexed by a column's name; see its take() and select()")
         name = self.field(name).name
@@ -131,7 +131,7 @@ class Table:
         return column
 
     def field(self, name: str) -> Field:
-        """What the label says of a column: its `unit`, `description`, `scale` and more.
+        """Return what the label says of a column: its `unit`, `description`, `scale` and more.
 
         Args:
             name: The column's name or alias, in any letter case.
@@ -139,11 +139,11 @@ class Table:
         return get_field(self.fields, name, self.path)
 
     def items(self) -> Iterator[tuple[str, Column]]:
-        """Each column after its name."""
+        """Yield the name and the values of each column."""
         return ((name, self[name]) for name in self.columns)
 
     def select(self, columns: Iterable[str]) -> Table:
-        """A table of some of the columns.
+        """Return a table of some of the columns.
 
         Args:
             columns: Their names or aliases, in the order wanted.
@@ -153,7 +153,7 @@ class Table:
         return Table(chosen, self.fields, len(self), self.path, self.losses)
 
     def take(self, rows: slice | Array | Sequence[int]) -> Table:
-        """A table of some of the records.
+        """Return a table of some of the records.
 
         Args:
             rows: A slice, a truth value for each record, or the records' numbers from 0.
@@ -167,7 +167,7 @@ class Table:
         return Table(columns, self.fields, len(picked), self.path, self.losses)
 
     def head(self, n: int = _ROWS_SHOWN) -> Table:
-        """A table of the first records.
+        """Return a table of the first records.
 
         Args:
             n: How many.
@@ -175,7 +175,7 @@ class Table:
         return self.take(slice(n))
 
     def with_columns(self, added: Iterable[tuple[Field, Column]]) -> Table:
-        """A table with more columns, or with others under the same names.
+        """Return a table with more columns, or with others under the same names.
 
         Args:
             added: Each new column, after the field that names and describes it.
@@ -186,7 +186,7 @@ class Table:
         return Table(columns, fields, len(self), self.path, self.losses)
 
     def rows(self) -> Iterator[Record]:
-        """Each record in turn, as plain Python values; a missing value is None."""
+        """Yield each record as plain Python values; a missing value is None."""
         for start in range(0, len(self), _ROWS_AT_ONCE):
             stop = min(start + _ROWS_AT_ONCE, len(self))
             lists = [column[start:stop].tolist() for _, column in self.items()]
@@ -194,18 +194,18 @@ class Table:
                 yield Record(dict(zip(self._columns, values, strict=True)), self.fields, self.path)
 
     def to_pandas(self) -> Any:
-        """A DataFrame with an array in each cell of an array column.
+        """Return a DataFrame with an array in each cell of an array column.
 
         Its `attrs` hold the `units`, the `descriptions` and the `conversions` not yet applied.
         """
         return convert.to_pandas(dict(self.items()), self.fields, len(self))
 
     def to_arrow(self) -> Any:
-        """A pyarrow Table with list columns; units and conversions are in each field's metadata."""
+        """Return a pyarrow Table, with units and conversions in each field's metadata."""
         return convert.to_arrow(dict(self.items()), self.fields)
 
     def to_xarray(self, *, padded: bool = False) -> Any:
-        """An xarray Dataset along `record`, with units, scaling and constants as CF attributes.
+        """Return an xarray Dataset along `record`, with units and conversions as CF attributes.
 
         Args:
             padded: Give each variable column a row for each record, filled out with NaN or "".
@@ -214,11 +214,14 @@ class Table:
         return convert.to_xarray(dict(self.items()), self.fields, padded=padded)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        """Arrow's PyCapsule interface, by which polars and DuckDB read a table."""
+        """Export the table by Arrow's PyCapsule interface, which polars and DuckDB read."""
         return self.to_arrow().__arrow_c_stream__(requested_schema)
 
     def __array__(self, dtype: object = None, copy: object = None) -> NoReturn:
-        """pandas asks this first. It would otherwise make a frame of the columns' names."""
+        """Refuse to become one array.
+
+        pandas asks this first. It would otherwise make a frame of the columns' names.
+        """
         raise TypeError("a Table is not one array: use table.to_pandas(), or table[name]")
 
     def _ipython_key_completions_(self) -> list[str]:
@@ -246,14 +249,14 @@ class Table:
 
 
 def brief_rows(table: Table, most: int | None = VALUES_SHOWN) -> Iterator[list[Any]]:
-    """Each record's values as they are shown, with arrays of over `most` values cut short."""
+    """Yield each record's values as they are shown, with long arrays cut to `most` values."""
     is_single = [column.dtype == "f4" for _, column in table.items()]
     for record in table.rows():
         yield [brief(*pair, most) for pair in zip(record.values(), is_single, strict=True)]
 
 
 def concatenate(tables: Sequence[Table]) -> Table:
-    """The records of several tables with the same columns, end to end."""
+    """Join the records of several tables with the same columns, end to end."""
     first = tables[0]
     for table in tables:
         if table.columns != first.columns:
@@ -277,7 +280,7 @@ def concatenate(tables: Sequence[Table]) -> Table:
 
 
 def _total_losses(tables: Sequence[Table]) -> Losses | None:
-    """The ranges of each damaged file in turn, and the sum of their lost records."""
+    """Return the ranges of each damaged file in turn, and the sum of their lost records."""
     losses = [table.losses for table in tables if table.losses]
     if not losses:
         return None
@@ -299,7 +302,7 @@ def _join(arrays: list[Array]) -> Array:
 
 
 def brief(value: Any, is_single: bool = False, most: int | None = VALUES_SHOWN) -> Any:
-    """A real with no more digits than it has, and an array of over `most` values cut short."""
+    """Shorten a value for display: a real to the digits that it has, an array to `most` values."""
     if isinstance(value, list):
         shown = value[: most - 1] if most and len(value) > most else value
         items = [brief(item, is_single, most) for item in shown]
@@ -314,13 +317,13 @@ def _plain(value: Any) -> Any:
 
 
 def type_in_words(field: Field) -> str:
-    """Such as float32[3]."""
+    """Return a field's type and shape as text, such as float32[3]."""
     sizes = ["variable"] if field.counted_by else field.shape
     return f"{field.encoding}{''.join(f'[{size}]' for size in sizes)}"
 
 
 def conversions_in_words(stated: dict[str, Any]) -> str:
-    """What `meaning.conversions` gives, such as "x 0.5 + 100; missing -999"."""
+    """Return a column's `conversions` as text, such as "x 0.5 + 100; missing -999"."""
     words = []
     if "scale_factor" in stated:
         offset = stated["add_offset"]
@@ -335,13 +338,13 @@ def conversions_in_words(stated: dict[str, Any]) -> str:
 
 
 def unit_in_words(field: Field) -> str:
-    """The unit, after what must be done to a stored value to reach it."""
+    """Return the unit, after what must be done to a stored value to reach it."""
     stated = conversions_in_words(conversions(field))
     return " ".join(filter(None, (stated and f"({stated})", field.unit)))
 
 
 def html_table(caption: str, head: Sequence[Sequence[Any]], body: Iterable[Sequence[Any]]) -> str:
-    """A table for a notebook. All text is escaped, since it comes from files."""
+    """Return a table for a notebook. All text is escaped, since it comes from files."""
 
     def lines(rows: Iterable[Sequence[Any]], tag: str) -> str:
         cells = ("".join(f"<{tag}>{_html(value)}</{tag}>" for value in row) for row in rows)

@@ -35,12 +35,12 @@ class _Label(NamedTuple):
 
 
 def is_bundle(inventory: VolumeInventory) -> bool:
-    """Whether this is a bundle, or what is left of one. A folder of loose labels is none."""
+    """Return whether this is a bundle, or what is left of one. A folder of loose labels is none."""
     return bool(structure_files(inventory))
 
 
 def structure_files(inventory: VolumeInventory) -> list[Node]:
-    """The labels of a bundle and of its collections, and their inventories."""
+    """Return the labels of a bundle and of its collections, and their inventories."""
     labels = _identified(_own_labels(inventory), faults=[])
     inventories = [file for file in inventory.other_files if _INVENTORY_NAME.fullmatch(file.name)]
     return [label.file for label in labels if label.kind in (BUNDLE, COLLECTION)] + inventories
@@ -49,12 +49,12 @@ def structure_files(inventory: VolumeInventory) -> list[Node]:
 def check_bundle(
     inventory: VolumeInventory, expects: Callable[[Identifier], bool] = lambda _: True
 ) -> Iterator[Finding]:
-    """The faults of a bundle as a whole; none for anything else.
+    """Yield the faults of a bundle as a whole; none for anything else.
 
     The sizes and checksums of the products' own files are left to whoever reads those.
 
     Args:
-        holding: One holding of a survey.
+        inventory: One volume or folder of a survey.
         expects: Whether a product is of interest. One that is not may be absent or unlisted.
     """
     if not is_bundle(inventory):
@@ -75,7 +75,7 @@ def check_bundle(
 
 
 def _own_labels(inventory: VolumeInventory) -> list[Node]:
-    """Those of the bundle, its collections, and products without a table, such as documents."""
+    """Return the labels of the bundle, its collections, and its products without a table."""
     return [file for file in dict.fromkeys(inventory.other_files) if file.suffix in XML_SUFFIXES]
 
 
@@ -112,7 +112,7 @@ class _Versions:
         return any(None in (v, identifier.version) or v == identifier.version for v in versions)
 
     def is_superseded(self, identifier: Identifier) -> bool:
-        """Whether a later version is among them."""
+        """Return whether a later version is among them."""
         versions = self._versions.get(identifier.lid, [])
         return any(Identifier(identifier.lid, each).supersedes(identifier) for each in versions)
 

@@ -56,7 +56,7 @@ def align(old: Sequence[Hashable], new: Sequence[Hashable], *, pairs_the_rest: b
 
 
 def _longest_rising(matches: list[Pair]) -> list[Pair]:
-    """The most matches that keep their order on both sides."""
+    """Return the most matches that keep their order on both sides."""
     tails: list[int] = []
     lengths = []
     for _, j in matches:
@@ -71,7 +71,7 @@ def _longest_rising(matches: list[Pair]) -> list[Pair]:
 
 
 @dataclass
-class Places:
+class RecordPositions:
     """The positions of a table's records, whole or salvaged."""
 
     rows: Rows
@@ -102,15 +102,15 @@ class Places:
         return np.where(holes == 0, numbers, from_the_end)
 
     def of(self, index: int, difference: Difference) -> Difference:
-        """A difference placed at a record: by its number, or else by its first byte."""
+        """Return a difference placed at a record: by its number, or else by its first byte."""
         number = int(self.numbers[index]) if self.is_damaged else int(index)
         if number == _UNKNOWN:
             return replace(difference, byte=int(self.offsets[index]))
         return replace(difference, record=number + 1)
 
 
-def by_position(old: Places, new: Places) -> Alignment | None:
-    """Pair the records that have one number, or else one offset; None if neither is known."""
+def by_position(old: RecordPositions, new: RecordPositions) -> Alignment | None:
+    """Pair the records that have the same number, or else offset; None if neither is known."""
     if _UNKNOWN not in old.numbers and _UNKNOWN not in new.numbers:
         left, right = old.numbers, new.numbers
     elif bool(old.rows.layout.groups) == bool(new.rows.layout.groups):

@@ -23,7 +23,7 @@ _FILLERS = frozenset(
 _SHORT_FORMS = {"LNG": "LONGITUDE", "NO": "NUMBER", "SC": "SPACECRAFT"}
 
 
-class Meanings:
+class FieldMatcher:
     """Pairs the fields of two layouts, and notes in `tally` what their labels change.
 
     `place` names the product and table; `owner` is the kind of product, or else its name.
@@ -36,7 +36,7 @@ class Meanings:
         self._place, self._owner, self._tally = place, owner, tally
 
     def paired_fields(self) -> list[tuple[Field, Field]]:
-        """The pairs whose values are to be compared, with the spares that both sides keep."""
+        """Return the pairs of fields to compare, with the spares that both sides keep."""
         old, new = self._old, self._new
         names = pair_fields(old, new)
         for which, layout, paired in (("old", old, set(names)), ("new", new, set(names.values()))):
@@ -97,14 +97,17 @@ class Meanings:
 
 
 def _paired_by(old: Field, new: Field) -> Literal["spelling", "alias", "position"]:
-    """The aliases of a migrated field are no evidence: reading gave it those by its position."""
+    """Return the evidence by which two fields of different names were paired.
+
+    The aliases of a migrated field are no evidence: reading gave it those by its position.
+    """
     if bare_name(old.name) == bare_name(new.name):
         return "spelling"
     return "alias" if bare_name(new.name) in map(bare_name, old.aliases) else "position"
 
 
 def type_changes(old: Field, new: Field) -> list[str]:
-    """What explains a change of type, provided that all values are equal."""
+    """Return what explains a change of type, provided that all values are equal."""
     a, b = old.encoding, new.encoding
     forms = {a.form, b.form}
     changes = (
@@ -120,6 +123,7 @@ def type_changes(old: Field, new: Field) -> list[str]:
 
 
 def type_name(field: Field) -> str:
+    """Return a field's type as a message shows it, with its byte order or base."""
     encoding = field.encoding
     if encoding.is_plain and encoding.size > 1:
         return f"{'big' if encoding.order == '>' else 'little'}-endian {encoding}"
@@ -135,13 +139,13 @@ class _Fit(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def better_matching_field(new_name: str, own: str, old_names: tuple[str, ...]) -> str | None:
-    """The one of `old_names` that `new_name` fits better than it fits `own`, if there is one."""
+    """Return the one of `old_names`, if any, that `new_name` fits better than it fits `own`."""
     words = _words(new_name)
     fits = {name: _fit(words, _words(name)) for name in old_names}
     users = Counter(word for fit in fits.values() for word in fit.shared)
 
     def weight(fit: _Fit) -> float:
-        """A word that many fields share says little."""
+        """Weigh the shared words; one that many fields have says little."""
         return sum(1 / users[word] for word in sorted(fit.shared))
 
     def is_better(rival: _Fit, ours: _Fit) -> bool:
@@ -172,7 +176,7 @@ def _fit(new: Sequence[str], old: Sequence[str]) -> _Fit:
 
 @lru_cache(maxsize=2**16)
 def _is_alike(first: str, second: str) -> bool:
-    """The same word, a short form (LAT), a plural, or a misspelling (SPACECDRAFT)."""
+    """Return whether two words are one: shortened (LAT), plural or misspelt (SPACECDRAFT)."""
     short, long = sorted((first, second), key=len)
     if len(short) < 3 or short.isdigit():
         return short == long

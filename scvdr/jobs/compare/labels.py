@@ -38,7 +38,7 @@ _SECOND = timedelta(seconds=1)
 
 
 def compare_facts(old: Product, new: Product, result: Comparison) -> None:
-    """Whatever the old label states, the new one must state too, if its standard can."""
+    """Note each fact of the old label that the new one changes, or lacks but could state."""
 
     def differ(keyword: str, was: Any, now: Any) -> None:
         message = "the new label lacks this" if now is None else "the labels disagree"
@@ -63,7 +63,10 @@ def compare_facts(old: Product, new: Product, result: Comparison) -> None:
 def _identities(
     old: Product, new: Product, before: Facts, after: Facts
 ) -> Iterator[tuple[str, Any, Any]]:
-    """A PDS4 label says which product it is in up to three places, and each must be right."""
+    """Yield the keyword and both values wherever the new label names another product.
+
+    A PDS4 label says which product it is in up to three places, and each must be right.
+    """
     is_pds4 = new.standard == "PDS4"
     lid = new.facts.get("LOGICAL_IDENTIFIER", "") if is_pds4 else ""
     named = identify(lid.rpartition(":")[2])
@@ -86,7 +89,7 @@ def _identities(
 
 
 def _context(kind: str, label: Element, facts: Facts) -> Iterator[tuple[str, Any, Any]]:
-    """What only PDS4 labels spell out: the mission, the data set, and the target's identifier."""
+    """Yield the contradictions in what only PDS4 spells out: mission, data set and target."""
     missions = [text_of(each, "name") for each in label.iterfind("*/{*}Investigation_Area")]
     if missions and not any(_same_title("Magellan", name) for name in missions):
         yield "MISSION_NAME", "MAGELLAN", missions[0]
@@ -120,7 +123,7 @@ def _facts(product: Product) -> Facts:
 
 
 def _pds4_facts(label: Element) -> Facts:
-    """Under their PDS3 names. What a label states several times is a set."""
+    """Return a PDS4 label's facts under their PDS3 names; what it states several times is a set."""
     stated: list[tuple[str | None, str | None]] = []
     for target in label.iterfind("*/{*}Target_Identification"):
         stated.append(("TARGET_NAME", text_of(target, "name")))
@@ -164,7 +167,10 @@ def _same_value(old: Any, new: Any) -> bool:
 
 
 def _plain(value: Any) -> float | str:
-    """01 and '1.0' are one number, and neither case nor the breaks of lines matter in text."""
+    """Return a value in the form in which it is compared.
+
+    01 and '1.0' are one number, and neither case nor the breaks of lines matter in text.
+    """
     text = " ".join(str(jsonable(value)).upper().split())
     return float(text) if re.fullmatch(r"[+-]?\d{1,15}(\.\d*)?(E[+-]?\d+)?", text) else text
 
@@ -174,13 +180,19 @@ def _same_name(old: Any, new: Any) -> bool:
 
 
 def _same_title(old: Any, new: Any) -> bool:
-    """PDS4 registers longer names: RADAR SYSTEM became Magellan Spacecraft Radar System."""
+    """Return whether one name has all the words of the other.
+
+    PDS4 registers longer names: RADAR SYSTEM became Magellan Spacecraft Radar System.
+    """
     was, now = (set(re.findall(r"[^\W_]+", str(name).upper())) for name in (old, new))
     return was <= now or (now <= was and bool(now))
 
 
 def _same_phase(old: Any, new: Any) -> bool:
-    """ARCDR labels call every orbit PRIMARY_MISSION; the archive's migration names the cycle."""
+    """Return whether two names can mean one phase of the mission.
+
+    ARCDR labels call every orbit PRIMARY_MISSION; the archive's migration names the cycle.
+    """
     names = {bare_name(str(name)) for name in (old, new)}
     others = names - {"PRIMARYMISSION"}
     return len(names) == 1 or (len(others) == 1 and others.pop().startswith("MAPPINGCYCLE"))
@@ -198,7 +210,7 @@ class _Time(NamedTuple):
 
 
 def same_time(old: object, new: object) -> bool:
-    """Whether one is the other, rounded or cut. The new one may not lose whole seconds."""
+    """Return whether one time is the other, rounded or cut. The new may not lose whole seconds."""
     was, now = _parsed(old), _parsed(new)
     if was is None or now is None:
         return str(jsonable(old)).removesuffix("Z") == str(jsonable(new)).removesuffix("Z")

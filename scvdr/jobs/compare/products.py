@@ -43,6 +43,7 @@ Task = tuple[Product | None, Product | None, Setting]
 
 
 def compare_products(task: Task) -> Comparison:
+    """Compare one pair of products, of which one may be absent."""
     return _Pair(*task).compare()
 
 
@@ -97,7 +98,7 @@ class _Pair:
 
     @contextmanager
     def _noting_faults(self) -> Iterator[None]:
-        """Each unreadable file is one difference, however many steps meet it."""
+        """Turn a read error into a difference: one for each file, however many steps meet it."""
         try:
             yield
         except ScvdrError as fault:
@@ -137,7 +138,7 @@ class _Pair:
                     self._result.merge(compare_tables(was, now, place, old.kind or old.name))
 
     def _locate(self, product: Product, table: str) -> Rows | None:
-        """A damaged table is a difference, and what is left of it is still compared."""
+        """Find a table's records. Damage is noted as a difference, and the rest is salvaged."""
         rows = None
         with collect_warnings() as oddities, self._noting_faults():
             rows = product.locate(table)
@@ -176,7 +177,7 @@ class _Pair:
 
 
 def pair_tables(old: Product, new: Product) -> dict[str, str]:
-    """Old names to new ones: by role in a Magellan product, by name, and then by evidence."""
+    """Map old table names to new ones: by role in a Magellan product, by name, then by content."""
     if old.kind and new.kind and len(old.tables) == len(new.tables):
         roles = ((old.header_table, new.header_table), (old.main_table, new.main_table))
         if pairs := {a: b for a, b in roles if a and b}:
@@ -196,7 +197,7 @@ def pair_tables(old: Product, new: Product) -> dict[str, str]:
 
 
 def _by_evidence(old: dict[str, Rows | None], new: dict[str, Rows | None]) -> dict[str, str]:
-    """The most alike pair first; of equally alike ones, the nearest in the labels' order."""
+    """Pair tables by content: the most alike first, and then the nearest in the labels' order."""
     ranked = sorted(
         (_unlikeness(old[a], new[b]), abs(i - j), i, a, b)
         for (i, a), (j, b) in each_with_each(enumerate(old), enumerate(new))
@@ -217,7 +218,7 @@ def _sample(product: Product, table: str) -> Rows | None:
 
 
 def _unlikeness(old: Rows | None, new: Rows | None) -> tuple[float, int]:
-    """The share of differences among the first records, and the gap between the lengths."""
+    """Return the share of differences among the first records, and the gap between the lengths."""
     if old is None or new is None:
         return 1, 0
     first = slice(min(len(old), len(new), _SAMPLE_RECORDS))

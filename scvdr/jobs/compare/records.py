@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from scvdr.jobs.compare.align import Alignment, Places, align, by_position
-from scvdr.jobs.compare.fields import Meanings
+from scvdr.jobs.compare.align import Alignment, RecordPositions, align, by_position
+from scvdr.jobs.compare.fields import FieldMatcher
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
 from scvdr.jobs.compare.values import FieldComparer, Side, compare_constants
 from scvdr.records.decode import Rows, decode
@@ -20,13 +20,16 @@ Pairs = list[tuple[Side, Side]]
 
 
 def compare_tables(old: Rows, new: Rows, place: Difference, owner: str = "") -> Comparison:
-    """`place` names the product and table; `owner` is the kind of product, or else its name."""
+    """Compare every field of two tables.
+
+    `place` names the product and table; `owner` is the kind of product, or else its name.
+    """
     result = Comparison()
-    fields = Meanings(old.layout, new.layout, place, owner, result).paired_fields()
+    fields = FieldMatcher(old.layout, new.layout, place, owner, result).paired_fields()
     sides = list(
         zip(_sides(old, new, fields), _sides(new, old, [f[::-1] for f in fields]), strict=True)
     )
-    records = _Records(sides, Places(old), Places(new), place)
+    records = _Records(sides, RecordPositions(old), RecordPositions(new), place)
     for a, b in sides:
         if len({(repr(x.field.named_constants), x.field.valid_range) for x in (a, b)}) > 1:
             columns = (
@@ -40,7 +43,10 @@ def compare_tables(old: Rows, new: Rows, place: Difference, owner: str = "") -> 
 
 
 def _is_compared_as_stored(own: Encoding, theirs: Encoding) -> bool:
-    """Decoding hides blanks, NULs and a VAX D's last bits."""
+    """Return whether two fields are compared byte for byte.
+
+    Decoding hides blanks, NULs and a VAX D's last bits.
+    """
     if own.size != theirs.size:
         return False
     if own.is_text or theirs.is_text:
@@ -67,13 +73,15 @@ def _sides(rows: Rows, other: Rows, fields: list[tuple[Field, Field]]) -> list[S
 class _Records:
     """The records of two tables, which can be paired in more than one way."""
 
-    def __init__(self, sides: Pairs, old: Places, new: Places, place: Difference) -> None:
+    def __init__(
+        self, sides: Pairs, old: RecordPositions, new: RecordPositions, place: Difference
+    ) -> None:
         self.old, self._new = old, new
         self._sides, self._place = sides, place
         self._lengths = len(old.rows), len(new.rows)
 
     def compare(self) -> Comparison:
-        """By position in the file, unless the records' contents show that they have shifted."""
+        """Compare the records by position, unless their contents show that they have shifted."""
         is_damaged = self.old.is_damaged or self._new.is_damaged
         placed = by_position(self.old, self._new) if is_damaged else None
         result = self._aligned(placed) if placed else self._in_order()
@@ -145,7 +153,7 @@ def _matches(alignment: Alignment, keys: tuple[list[bytes], list[bytes]]) -> int
 
 
 def _keys(sides: Pairs) -> tuple[list[bytes], list[bytes]] | None:
-    """For each record, the single numbers that a faithful copy keeps exactly."""
+    """Return a key for each record of each side: the numbers that a faithful copy keeps exactly."""
     numbers = [
         pair
         for pair in sides

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from scvdr.errors import Finding
-from scvdr.jobs.compare.align import Places
+from scvdr.jobs.compare.align import RecordPositions
 from scvdr.jobs.compare.fields import type_changes, type_name
 from scvdr.jobs.compare.report import SHOWN_OF_A_KIND, Comparison, Difference
 from scvdr.records.migrated import FILL, fill_value
@@ -51,13 +51,13 @@ class Side:
         return self.column.reshape(len(self.column), self.field.items)
 
     def first(self, counts: Array) -> Array:
-        """The first `counts[i]` values of each record, end to end."""
+        """Return the first `counts[i]` values of each record, end to end."""
         if not np.array_equal(counts, self.counts):
             return Ragged.from_padded(self.grid, counts).values
         return self.column.values if isinstance(self.column, Ragged) else self.column.reshape(-1)
 
     def shown(self, value: Any) -> Any:
-        """One value, for the report."""
+        """Return one value as the report shows it."""
         if value is np.ma.masked:
             return None
         if not isinstance(value, np.void):
@@ -68,7 +68,7 @@ class Side:
         return stored.hex() if self.field.encoding.form == "bytes" else stored.decode("latin-1")
 
     def as_fill(self, constant: Constant) -> Array | None:
-        """A constant as one of this side's values; None if its type cannot hold it."""
+        """Return a constant as one of this side's values; None if its type cannot hold it."""
         dtype = self.column.dtype
         if isinstance(constant, str) != (dtype.kind in "UV"):
             return None
@@ -97,6 +97,7 @@ class FieldComparer:
         self._place, self._at_record, self._tally = place, at, tally
 
     def compare(self) -> None:
+        """Note each difference in the field's values, lengths and padding."""
         old, new = self._old, self._new
         fixed = not (old.is_ragged or new.is_ragged) and old.field.items == new.field.items
         common = old.counts if fixed else np.minimum(old.counts, new.counts)
@@ -172,7 +173,10 @@ class FieldComparer:
         return unequal
 
     def _unequal_labels(self, old: Array, new: Array, unequal: Array) -> Array:
-        """A migration gives every record its padded length, or leaves all lengths alone."""
+        """Return a mask of the SFDU labels that differ by more than a rewritten length.
+
+        A migration gives every record its padded length, or leaves all lengths alone.
+        """
         for padded, labels, others in ((self._new, new, old), (self._old, old, new)):
             if padded.padded_length is None:
                 continue
@@ -224,7 +228,7 @@ class FieldComparer:
 
 
 def _usual_fills(side: Side) -> list[Array]:
-    """What an array may be padded with, where its label does not say."""
+    """Return what an array may be padded with, where its label does not say."""
     encoding = side.field.encoding
     ours = [fill_value(side.field)] if encoding.is_text or encoding.form in ("int", "uint") else []
     fills = map(side.as_fill, (FILL, "", math.nan, *ours))
@@ -239,7 +243,10 @@ def _is_any(values: Array, fills: list[Array]) -> Array:
 
 
 def _differ(old: Array, new: Array) -> Array:
-    """Bit for bit between reals, NaN and signed zero too; by value between other numbers."""
+    """Return a mask of the values that differ.
+
+    Bit for bit between reals, NaN and signed zero too; by value between other numbers.
+    """
     kinds = {old.dtype.kind, new.dtype.kind}
     unequal: Array
     if np.ma.isMaskedArray(old) or np.ma.isMaskedArray(new):  # a number that was left blank
@@ -263,11 +270,11 @@ def _differ(old: Array, new: Array) -> Array:
 def compare_constants(
     fields: tuple[Field, Field],
     columns: tuple[Column, Column],
-    places: Places,
+    places: RecordPositions,
     place: Difference,
     tally: Comparison,
 ) -> None:
-    """Judge by the old side's values: whether the new side has the same is asked elsewhere.
+    """Note where changed special constants or valid ranges hide or expose the old values.
 
     `places` are those of the old records, and `place` names the field.
     """
@@ -304,12 +311,18 @@ def compare_constants(
 
 
 def marks_saturation(kind: str) -> bool:
-    """A saturated value was measured; all other constants mean that there is no value."""
+    """Return whether a kind of special constant marks a saturated value.
+
+    A saturated value was measured; all other constants mean that there is no value.
+    """
     return "saturation" in kind
 
 
 def _constants(field: Field, column: Column) -> dict[tuple[str, bool], Constant]:
-    """Keyed so that -1E32 and its nearest 32-bit real are one constant, and NaN is itself."""
+    """Return a field's special constants by a key that two labels can share.
+
+    Keyed so that -1E32 and its nearest 32-bit real are one constant, and NaN is itself.
+    """
     keyed = {}
     for kind, constant in field.named_constants:
         held = stored_constant(constant, column.dtype)

@@ -35,12 +35,14 @@ def is_ours(label: bytes) -> bool:
 
 
 def collection_id(kind: str) -> str:
+    """Return the last part of the identifier of a kind's collection."""
     return f"data_{kind.lower()}"
 
 
 def product_label(
     product: MagellanProduct, lid: str, file: Element, objects: Iterable[Element]
 ) -> bytes:
+    """Return the label of a migrated product, whose `file` holds these `objects`."""
     title = f"Magellan SCVDR {product.about.title} product {product.name}"
     if product.keywords.get("DATA_ORIGIN") == "SYNTHETIC":
         title += " (synthetic data)"
@@ -63,7 +65,7 @@ def product_label(
 
 
 def _mission_area(product: MagellanProduct) -> Element:
-    """As in the archive's labels, which spell a volume's id in lower case."""
+    """Return the Mission_Area as the archive writes it, with the volume's id in lower case."""
     stated = product.facts.get("MISSION_PHASE_NAME", ())
     phases = stated if isinstance(stated, list | tuple | set | frozenset) else [stated]
     names = {bare_name(str(phase)) for phase in phases}
@@ -81,6 +83,7 @@ def _mission_area(product: MagellanProduct) -> Element:
 
 
 def file_element(name: str, pieces: Iterable[bytes | memoryview], comment: str = "") -> Element:
+    """Return the File element, with size and MD5, of a file made of these pieces."""
     digest, size = hashlib.md5(usedforsecurity=False), 0
     for piece in pieces:
         digest.update(piece)
@@ -95,6 +98,7 @@ def file_element(name: str, pieces: Iterable[bytes | memoryview], comment: str =
 
 
 def collection_label(prefix: str, kind: str, file: Element, members: int) -> bytes:
+    """Return the label of a kind's collection, whose inventory is `file`."""
     columns = (("Member Status", "ASCII_String", 1), ("LIDVID_LID", "ASCII_LIDVID_LID", 255))
     fields = (
         tag(
@@ -127,6 +131,7 @@ def collection_label(prefix: str, kind: str, file: Element, members: int) -> byt
 
 
 def bundle_label(prefix: str, kinds: Iterable[str]) -> bytes:
+    """Return the label of a bundle with a collection for each of these kinds."""
     members = (
         tag(
             "Bundle_Member_Entry",

@@ -111,7 +111,7 @@ def _label_path(product: MagellanProduct) -> Path:
 
 
 def _migrate_product(out: Path, prefix: str, product: Product) -> Path | str:
-    """The new label's path below `out`; or the product's name, if it has no records."""
+    """Migrate a product. Return its label's path below `out`, or its name if it has no records."""
     if not _is_migratable(product):
         raise error("unsupported", product.path, "only SCVDR's PDS3 products are migrated")
     with product.data_file.held():
@@ -171,13 +171,13 @@ def _objects(product: MagellanProduct, chain: Chain, table: Placement) -> list[E
 
 
 def _description(product: MagellanProduct, table: str) -> str | None:
-    """That of an ANF's table names the G-matrix file that it was inverted with."""
+    """Return a table's DESCRIPTION. That of an ANF names the G-matrix file of its inversion."""
     described = product.label_objects.get(table)
     return text_of(described.block, "DESCRIPTION") if described else None
 
 
 def pad(rows: Rows) -> tuple[Layout, Array]:
-    """The records as one 2-D array of bytes, with each group as long as its longest."""
+    """Return the records as one 2-D array of bytes, with each group as long as its longest."""
     layout = rows.layout
     blocks, fields = [rows.fixed_bytes(0, layout.size)], list(layout.fixed)
     position = layout.size
@@ -196,7 +196,7 @@ def pad(rows: Rows) -> tuple[Layout, Array]:
 
 
 def _fill(field: Field, stored: Array, path: str) -> Constant:
-    """The archive's 999999, unless a real value is that: declaring it would hide the value."""
+    """Choose a field's padding: the archive's 999999, unless that would hide a real value."""
     if declared := [value for kind, value in field.named_constants if kind == FILL_KIND]:
         return declared[0]
     usual, values = fill_value(field), stored.view(field.encoding.stored)[:, 0]
@@ -224,7 +224,7 @@ def _declaring(field: Field, fill: Constant) -> Field:
 
 
 def bundle_identifier(out: Path) -> str | None:
-    """That of the bundle in a folder, if there is one whose label can be read."""
+    """Return the identifier of the bundle in a folder, if its label can be read."""
     with suppress(ScvdrError):
         if (out / "bundle.xml").is_file():
             return identify_label(local_node(out / "bundle.xml"))[1].lid
