@@ -65,12 +65,13 @@ def write_layer(
 
 
 def layer_names(file: Path) -> list[str]:
+    """Return the names of a GeoPackage's layers."""
     with _reading(file):
         return [str(name) for name, _ in require("pyogrio").list_layers(file)]
 
 
 def layer_metadata(file: Path, name: str) -> dict[str, str]:
-    """The metadata that `write_layer` stored."""
+    """Return the metadata that `write_layer` stored."""
     with _reading(file):
         return dict(require("pyogrio").read_info(file, layer=name)["layer_metadata"] or {})
 

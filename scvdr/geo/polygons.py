@@ -41,6 +41,7 @@ class Region:
 
     @classmethod
     def of_features(cls, name: str, features: list[Region]) -> Region:
+        """Join the features of a file into one region."""
         grouped: dict[Plane, list[Geometry]] = {}
         for feature in features:
             for plane, geometry in feature.shapes.items():
@@ -51,7 +52,7 @@ class Region:
 
     @cached_property
     def digest(self) -> str:
-        """Tells this place from any other, whatever file it came from."""
+        """A hash that tells this place from any other, whatever file it came from."""
         digest = hashlib.sha256()
         for plane, geometry in self.shapes.items():
             digest.update(_plane_text(plane).encode() + geometry.normalize().wkb)
@@ -59,6 +60,7 @@ class Region:
 
     @cached_property
     def bounds(self) -> Box:
+        """A box around it, in the longitudes that it was drawn in."""
         if not all(isinstance(plane, Degrees) for plane in self.shapes):
             return self.zoom
         west, south, east, north = map(float, require("shapely").total_bounds(self.cover()))
@@ -68,15 +70,18 @@ class Region:
 
     @cached_property
     def zoom(self) -> Box:
+        """The smallest box around it."""
         return Box.around(require("shapely").bounds(polygons_in(self.cover())))
 
     def holds(self, latitude: Array, longitude: Array) -> Array:
+        """Return a mask of the places that lie in it, or on its edge."""
         found = np.zeros(len(latitude), bool)
         for plane, geometry in self.shapes.items():
             found |= places_in(geometry, plane, latitude, longitude)
         return found
 
     def outline(self) -> list[Line]:
+        """Return its rings as lines of longitude and latitude."""
         shapely, zoom = require("shapely"), self.zoom
         copies = [
             shifted(polygon, 360 * turns)
@@ -88,7 +93,7 @@ class Region:
         return [(ring[:, 0], ring[:, 1]) for polygon in shown for ring in rings_of(polygon)]
 
     def cover(self) -> Geometry:
-        """Polygons of longitude and latitude that hold all of it, and little more."""
+        """Return polygons of longitude and latitude that hold all of it, and little more."""
         parts = [
             geometry.buffer(plane.margin) if plane.margin else geometry
             for plane, geometry in self._in_degrees.items()
@@ -116,7 +121,7 @@ class Degrees:
     margin = 0.0
 
     def drawn(self, polygon: Geometry, path: str) -> Geometry:
-        """A file's polygon, checked and ready to be tested against."""
+        """Check a file's polygon, and return it ready for `places_in`."""
         rings = [ring * (self.east, 1) for ring in rings_of(polygon)]
         for ring in rings:
             is_place = (np.abs(ring) <= (720, 90 + _POLE_ROUNDING)).all(axis=1)
@@ -129,9 +134,11 @@ class Degrees:
         return laid_flat(rings)
 
     def project(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
+        """Return the x and y of places in this plane."""
         return longitude, latitude
 
     def in_degrees(self, geometry: Geometry) -> Geometry:
+        """Return the geometry, which is in degrees already."""
         return geometry
 
 
@@ -143,6 +150,7 @@ class Projection:
     margin = _STEP_MARGIN
 
     def drawn(self, polygon: Geometry, path: str) -> Geometry:
+        """Check a file's polygon, and return it ready for `places_in`."""
         rings = rings_of(polygon)
         if not all((np.abs(ring) < 1e6 * self._step).all() for ring in rings):
             raise bad_region(path, "a polygon has a vertex that is nowhere on Venus")
@@ -152,11 +160,12 @@ class Projection:
         return shell.difference(require("shapely").union_all(holes)) if holes else shell
 
     def project(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
+        """Return the x and y of places in this plane."""
         x, y = self._transformer.transform(*_as_lists_if_single(longitude, latitude))
         return np.asarray(x), np.asarray(y)
 
     def in_degrees(self, geometry: Geometry) -> Geometry:
-        """Within `margin` of the same polygons; the whole planet where they leave the map."""
+        """Return the polygons in degrees, within `margin`; the planet if they leave the map."""
         shapely = require("shapely")
         polygons = [
             [np.column_stack(self._transformer.transform(*ring.T, direction="INVERSE"))
@@ -198,14 +207,14 @@ class Projection:
         return float(_STEP_METRES / self._crs.axis_info[0].unit_conversion_factor)
 
     def _across_the_edge(self, x: Array) -> Array:
-        """Projecting a polygon that crosses the map's edge leaves it with two long jumps."""
+        """Undo the two long jumps of a ring that was projected across the map's edge."""
         width, steps = self.period or 0, np.abs(np.diff(x))
         is_jump = (steps > 0.75 * width) & (steps < 0.9999 * width)
         turns = -np.sign(np.diff(x)) * is_jump
         return x if turns.sum() else x + width * np.append(0, turns.cumsum())
 
     def _is_within(self, geometry: Geometry, flat: Geometry) -> bool:
-        """A ring does not say which side is inside: test that with a net over the planet."""
+        """Test on a grid that `flat` holds the geometry: a ring does not say which side is in."""
         longitude, latitude = (each.ravel() for each in np.mgrid[-180:180:5.0, -90:91:5.0])
         inside = places_in(geometry, self, latitude, longitude)
         around = flat.buffer(self.margin)
@@ -216,7 +225,7 @@ Plane = Degrees | Projection
 
 
 def places_in(geometry: Geometry, plane: Plane, latitude: Array, longitude: Array) -> Array:
-    """Which places lie in, or on the edge of, a geometry of this plane."""
+    """Return a mask of the places that lie in, or on the edge of, a geometry of this plane."""
     shapely, found = require("shapely"), np.zeros(len(latitude), bool)
     rows = np.flatnonzero((np.abs(latitude) <= 90) & np.isfinite(longitude))
     if geometry.is_empty or not len(rows):
@@ -235,7 +244,7 @@ def places_in(geometry: Geometry, plane: Plane, latitude: Array, longitude: Arra
 
 
 def plane_of(system: object, path: str) -> Plane:
-    """The plane of a file's coordinate system. Earth's degrees, or none, are taken as Venus's."""
+    """Return the plane of a coordinate system. Earth's degrees, or none, are taken as Venus's."""
     if system is None:
         return Degrees()
     pyproj = require("pyproj")
@@ -258,6 +267,7 @@ def plane_of(system: object, path: str) -> Plane:
 
 
 def bad_region(path: object, message: str) -> ScvdrError:
+    """Return the error for polygons that cannot be used."""
     return error("bad-region", path, message)
 
 
@@ -274,12 +284,12 @@ def _warn_of_long_edges(ring: Array, path: str) -> None:
 
 
 def _as_lists_if_single(*arrays: Array) -> list[Any]:
-    """pyproj takes an array of one value for a scalar, which some numpy releases warn of."""
+    """Turn arrays of one value into lists, since pyproj takes them for scalars and numpy warns."""
     return [each.tolist() if len(each) == 1 else each for each in arrays]
 
 
 def polygons_in(geometry: Geometry) -> list[Geometry]:
-    """The polygons of any geometry, without its points and lines."""
+    """Return the polygons of any geometry, without its points and lines."""
     if geometry is None or geometry.is_empty:
         return []
     if geometry.geom_type == "Polygon":
@@ -288,28 +298,29 @@ def polygons_in(geometry: Geometry) -> list[Geometry]:
 
 
 def rings_of(polygon: Geometry) -> list[Array]:
-    """The vertices of its outer ring, and then of each hole."""
+    """Return the vertices of a polygon's outer ring, and then of each hole."""
     return [np.array(ring.coords)[:, :2] for ring in (polygon.exterior, *polygon.interiors)]
 
 
 def filled(ring: Array) -> Geometry:
-    """All that a ring encloses, even one that crosses itself."""
+    """Return all that a ring encloses, even one that crosses itself."""
     shapely = require("shapely")
     return shapely.MultiPolygon(polygons_in(shapely.make_valid(shapely.Polygon(ring))))
 
 
 def shifted(geometry: Geometry, east: float) -> Geometry:
+    """Return a geometry moved east."""
     return require("shapely").transform(geometry, lambda vertices: vertices + np.array([east, 0]))
 
 
 def turns_onto(geometry: Geometry, low: float, high: float) -> range:
-    """Each number of whole turns east that makes a geometry meet the longitudes `low` to `high`."""
+    """Return each number of whole turns east that brings a geometry between `low` and `high`."""
     west, _, east, _ = geometry.bounds
     return range(math.ceil((low - east) / 360), math.floor((high - west) / 360) + 1)
 
 
 def laid_flat(rings: list[Array]) -> Geometry:
-    """The polygon of these rings, with longitudes that run on past 180 or 360 where it does."""
+    """Return the polygon of these rings, with longitudes that run on past 180 or 360."""
     flat, *holes = (filled(_continuous(ring)) for ring in rings)
     for hole in holes:
         if not (flat.is_empty or hole.is_empty):
@@ -319,7 +330,7 @@ def laid_flat(rings: list[Array]) -> Geometry:
 
 
 def edge_turns(ring: Array) -> Array:
-    """For each edge, the whole turns to add to its end so that it goes the short way round."""
+    """Return the whole turns to add to each edge's end, so that it goes the short way round."""
     steps, latitudes = np.diff(ring[:, 0]), ring[:, 1]
     turns: Array = np.where(np.abs(steps) > 180, -np.round(steps / 360), 0)
     # A band from -180 to 180 has a corner at such an edge; a ring that only passes the seam, none.
@@ -336,7 +347,7 @@ def edge_turns(ring: Array) -> Array:
 
 
 def _continuous(ring: Array) -> Array:
-    """A ring without jumps. One that goes round the planet is closed through the nearer pole."""
+    """Return a ring without jumps. One that circles the planet is closed at the nearer pole."""
     ring = ring.compress(np.append(True, np.diff(ring, axis=0).any(axis=1)), axis=0)
     if len(ring) < 4:
         return ring[:1].repeat(4, axis=0)

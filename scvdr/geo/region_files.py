@@ -15,6 +15,8 @@ from scvdr.geo.polygons import Plane, Region, bad_region, plane_of, polygons_in
 
 
 class HasGeometry(Protocol):
+    """An object that gives its geometry as GeoJSON, as those of shapely and geopandas do."""
+
     @property
     def __geo_interface__(self) -> Mapping[str, Any]: ...
 
@@ -32,7 +34,7 @@ class _Row(NamedTuple):
 
 
 def read_region(source: RegionSource | Region) -> Region:
-    """The polygons of a file, of its layer `FILE:LAYER`, or of a GeoJSON-like object."""
+    """Read the polygons of a file, of its layer `FILE:LAYER`, or of a GeoJSON-like object."""
     if isinstance(source, Region):
         return source
     shapely = require("shapely")
@@ -61,11 +63,13 @@ def _feature(row: _Row, number: int, path: str) -> Region | None:
 
 
 def _name_of(attributes: Mapping[str, Any], number: int) -> str:
-    """From a field that is called like a name; else the first text, the id, or the number."""
+    """Name a feature by a field such as "name"; else by its first text, its id, or its number."""
     fields = {str(key).lower(): value for key, value in attributes.items()}
-    texts = (value for value in attributes.values() if isinstance(value, str))
-    names = (*map(fields.get, _NAMING_FIELDS), *texts, fields.get("id"))
-    return next((str(name) for name in names if name not in (None, "")), f"polygon {number}")
+    texts = [value for value in attributes.values() if isinstance(value, str)]
+    for name in (*map(fields.get, _NAMING_FIELDS), *texts, fields.get("id")):
+        if name not in (None, ""):
+            return str(name)
+    return f"polygon {number}"
 
 
 def _object_rows(source: object) -> list[_Row]:
@@ -119,7 +123,7 @@ def _file_rows(path: str) -> Iterator[_Row]:
 
 
 def _layer_rows(path: str, about: Any, _: object, shapes: Any, columns: Any) -> list[_Row]:
-    """Nothing for a layer without polygons, such as the contacts of a geologic map."""
+    """Return a layer's rows; none if it has no polygons, as with a geologic map's contacts."""
     geometries = require("shapely").from_wkb(shapes)
     if not any(map(polygons_in, geometries)):
         return []
@@ -132,13 +136,13 @@ def _layer_rows(path: str, about: Any, _: object, shapes: Any, columns: Any) -> 
 
 
 def _plain(value: Any) -> Any:
-    """pyogrio gives NaN for an empty number, and an array for a list."""
+    """Return a plain Python value: pyogrio gives NaN for an empty number, and arrays for lists."""
     value = value.tolist() if hasattr(value, "tolist") else value
     return value if value == value else None
 
 
 def _file_and_layer(path: str) -> tuple[Path, str | None]:
-    """Only what is on this computer: GDAL would also take the name for an address or for JSON."""
+    """Split `FILE:LAYER`. The file must exist, or GDAL would take it for an address or JSON."""
     before, _, layer = path.rpartition(":")
     for name, wanted in ((path, None), (before, layer)):
         if name and os.path.exists(file := Path(name).expanduser()):  # noqa: PTH110 (never raises)

@@ -84,7 +84,7 @@ def draw(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Plot:
-    """The figure of `plot`, with the account of what it leaves out."""
+    """Return the figure of `plot`, with the account of what it leaves out."""
     if "columns" in criteria:
         raise TypeError("a plot chooses its own columns; bin_footprints maps any one column")
     selection = Selection({**criteria, "columns": []}, "drop", law)
@@ -101,7 +101,7 @@ def draw(
 
 
 def _overview(result: Plot, parts: list[_PlotPart], selection: Selection, law: str | None) -> None:
-    """A region's page, or else a chart of the coverage."""
+    """Draw a region's page, or else a chart of the coverage."""
     result.flags = sum((part.flags for part in parts), FlagCounts())
     result.unusable = sum(part.unusable for part in parts)
     parts = [part for part in parts if part.sample.track.count]
@@ -121,7 +121,7 @@ def _overview(result: Plot, parts: list[_PlotPart], selection: Selection, law: s
 
 
 def _names(subject: Sources, product: Product) -> bool:
-    """Whether the subject is this very product, and not a folder or a disc that holds it."""
+    """Return whether the subject is this very product, and not a folder or disc that holds it."""
     if isinstance(subject, str | os.PathLike):
         return str(locate(subject)).upper() in (str(file).upper() for file in product.files())
     return isinstance(subject, Product)
@@ -141,9 +141,9 @@ def _look(result: Plot, product: Product, selection: Selection, salvage: bool) -
 
 
 def _observations(products: list[Product], selection: Selection, is_asked: bool) -> list[Product]:
-    """An NFF lies on its ANF, and a GMF is no observation: they are drawn only if asked for.
+    """Choose the products to draw. An NFF repeats its ANF's places, and a GMF observes nothing.
 
-    Where there is nothing else, they stand in; but a GMF does not show that a place was observed.
+    So they are drawn only if asked for, or if there is nothing else; and a GMF never for a place.
     """
     placed = [product for product in products if has_footprints(product)]
     if is_asked:
@@ -183,7 +183,7 @@ class _PlotTask:
 
 
 def _thinned(parts: Iterable[_PlotPart]) -> list[_PlotPart]:
-    """All parts, with every other point left out whenever too many have come together."""
+    """Gather the parts, and drop every other point whenever too many have come together."""
     kept: list[_PlotPart] = []
     step, points = 1, 0
     for part in parts:

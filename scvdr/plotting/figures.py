@@ -38,7 +38,7 @@ _LOWER_CASE_UNITS = ("DEGREES", "RADIANS", "SECONDS", "KM", "KM/SECOND", "1/KM",
 
 
 def new_figure(title: str, width: float = 8, height: float = 4.5) -> Figure:
-    """A figure without axes. It is few inches wide, so that its lettering is large on a slide.
+    """Make a figure without axes, few inches wide so that its lettering is large on a slide.
 
     It is made without pyplot, so that no window opens and no global state changes.
     """
@@ -49,7 +49,7 @@ def new_figure(title: str, width: float = 8, height: float = 4.5) -> Figure:
 
 
 def add_caption(figure: Figure, notes: Iterable[str]) -> None:
-    """Small print below the figure, for what it leaves out."""
+    """Write notes in small print below the figure."""
     if text := "; ".join(notes):
         text = f"{text[0].upper()}{text[1:]}."
         width = int(figure.get_figwidth() * _LETTERS_PER_INCH * 1.5)
@@ -63,38 +63,41 @@ def dots(axes: Axes, x: Any, y: Any, size: float = 3, **style: Any) -> None:
 
 
 def mark_not_positive(axes: Axes, x: Any, colour: str, label: str | None = None) -> None:
-    """Triangles at the foot of a logarithmic axis, for the values that it cannot show."""
+    """Draw triangles at the foot of a logarithmic axis, for the values that it cannot show."""
     if len(x):
         style = {"color": colour, "fillstyle": "none", "label": label}
         axes.plot(x, [0.025] * len(x), "v", transform=axes.get_xaxis_transform(), **style)
 
 
 def plain(text: str) -> str:
-    """Text from a file, kept from being typeset as mathematics."""
+    """Escape text from a file, so that it is not typeset as mathematics."""
     return "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
 
 
 def is_synthetic(product: Product) -> bool:
+    """Return whether a product says that its data are synthetic."""
     with suppress(ScvdrError):
         return product.keywords.get("DATA_ORIGIN") == "SYNTHETIC"
     return False
 
 
 def title_for(subject: str, synthetic: bool) -> str:
-    """A picture of synthetic data says so."""
+    """Return a picture's title, which says so if the data are synthetic."""
     return f"{subject} (synthetic data)" if synthetic else subject
 
 
 def latitude_label(frame: str) -> str:
+    """Return the label of an axis of latitude."""
     return f"Latitude (degrees north, {frame})"
 
 
 def longitude_label(frame: str) -> str:
+    """Return the label of an axis of longitude."""
     return f"Longitude (degrees east, {frame})"
 
 
 def quantity_label(table: Table, column: str, product: Product) -> str:
-    """The column's name, and its unit if the volume's format or the built-in one gives any."""
+    """Return a column's name in words, with the unit of its label or of the built-in format."""
     field = table.field(column)
     builtin = builtin_layout(KINDS[product.kind].data_format).fields if product.kind else {}
     known = (find_field(builtin, name) for name in (field.name, *field.aliases))
@@ -109,7 +112,7 @@ def quantity_label(table: Table, column: str, product: Product) -> str:
 
 
 def check_picture_path(path: str | os.PathLike[str]) -> str:
-    """The suffix, provided that a picture can be saved under it here."""
+    """Return a path's suffix, or raise if no picture can be saved under it here."""
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         raise bad_request("a picture is saved as .png, .svg or .pdf", path)
@@ -118,7 +121,7 @@ def check_picture_path(path: str | os.PathLike[str]) -> str:
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """As PNG, SVG or PDF, by the suffix."""
+    """Save a figure as PNG, SVG or PDF, by the suffix."""
     suffix = check_picture_path(path)
     with new_result(Path(path)) as draft:
         figure.savefig(draft, format=suffix[1:], bbox_inches="tight")
@@ -142,7 +145,7 @@ class PictureReport(JobReport):
     unusable: int = 0
 
     def flagged(self, action: str) -> int:
-        """The number of flagged records to which `action`, "keep" or "drop", was applied."""
+        """Count the flagged records to which `action`, "keep" or "drop", was applied."""
         return sum(count for (_, done), count in self.flags.totals.items() if done == action)
 
     def conclude(self, picture: str, *, is_empty: bool) -> None:
@@ -160,7 +163,7 @@ class PictureReport(JobReport):
             warn(failure.adding(f"It is left out of the {picture}."))
 
     def omissions(self) -> list[str]:
-        """A phrase for each thing that whoever reads the picture should know."""
+        """Return a phrase for each thing that whoever reads the picture should know."""
         counted = (
             (self.flagged("drop"), "flagged record", "dropped, whole or in part"),
             (self.flagged("keep"), "flagged record", "kept"),

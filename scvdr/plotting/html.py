@@ -50,12 +50,13 @@ class Run:
 
     @classmethod
     def now(cls, sources: Mapping[str, Iterable[object]], command: str | None = None) -> Run:
+        """Describe a run that happens now."""
         named = {heading: list(map(str, paths)) for heading, paths in sources.items()}
         return cls(named, f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}", VERSION, command)
 
 
 def check_target(path: str | os.PathLike[str]) -> Path:
-    """Refuse before the work starts. The suffix also keeps a slip from overwriting an input."""
+    """Return a report's path, or refuse it. The suffix keeps a slip from overwriting an input."""
     target = Path(path)
     if target.suffix.lower() not in (".html", ".htm") or target.is_dir():
         raise bad_request("a report is a file whose name ends in .html", path)
@@ -63,7 +64,7 @@ def check_target(path: str | os.PathLike[str]) -> Path:
 
 
 def varied(items: Sequence[Item], likeness: Callable[[Item], Hashable]) -> list[Item]:
-    """The items to show of one cause, in order. No common sort crowds out a rare one."""
+    """Choose the items to show of one cause, in order, so that no common sort hides a rare one."""
     sorts: defaultdict[Hashable, list[int]] = defaultdict(list)
     for index, item in enumerate(items):
         sorts[likeness(item)].append(index)
@@ -90,7 +91,7 @@ def write_page(path: str | os.PathLike[str], template: str, **facts: Any) -> Non
 
 
 def _brief(value: object) -> str:
-    """Text from a file, with control characters spelt out. The end of a path matters too."""
+    """Shorten a file's text in its middle, and spell out its control characters."""
     text = "" if value is None else str(value)
     if len(text) > _LONGEST_TEXT:
         text = f"{text[: _LONGEST_TEXT // 2]} … {text[-_LONGEST_TEXT // 2 :]}"
@@ -100,6 +101,8 @@ def _brief(value: object) -> str:
 
 
 class Placed(Protocol):
+    """A product's result, as the grid of orbits needs it."""
+
     @property
     def kind(self) -> str | None: ...
     @property
@@ -110,7 +113,7 @@ class Placed(Protocol):
 
 @dataclass(frozen=True)
 class OrbitGrid:
-    """`strips` are runs of orbits that fit across a page. `totals` also count other products."""
+    """The state of each kind and orbit. `strips` are runs of orbits that fit across a page."""
 
     looks: Mapping[str, Look]
     kinds: list[str]
@@ -122,7 +125,7 @@ class OrbitGrid:
 
 
 def make_grid(products: Iterable[Placed], looks: Mapping[str, Look]) -> OrbitGrid:
-    """`looks` says how to draw each state. Of an orbit's versions, a cell shows the worst."""
+    """Lay products out by kind and orbit. Of an orbit's versions, a cell shows the worst."""
     cells: dict[tuple[str, int], str] = {}
     totals: dict[str, Counter[str]] = {}
     for product in sorted(products, key=lambda each: _BEST_FIRST.index(looks[each.state])):

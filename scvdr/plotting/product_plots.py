@@ -1,4 +1,4 @@
-"""The quick look at one product of each kind."""
+"""Draw the quick look at one product of each kind, and charts of longitude and latitude."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ class QuickLook(NamedTuple):
 
 
 def product_figure(product: Product, table: Table, frame: str) -> Figure:
-    """`table` has the product's chosen footprints, with the columns that its `QuickLook` names."""
+    """Draw a product's chosen footprints. `table` has the columns that its `QuickLook` names."""
     kind = KINDS[product.kind or ""]
     look = LOOKS[kind.name]
     subject = f"{product.name}: Magellan {kind.title}, orbit {product.orbit}"
@@ -67,7 +67,7 @@ def product_figure(product: Product, table: Table, frame: str) -> Figure:
 
 
 def _spread(table: Table, count: int) -> list[Record]:
-    """Records at even steps along the track."""
+    """Return `count` records at even steps along the track."""
     steps = (np.arange(count) + 0.5) * len(table) / count
     return list(table.take(np.unique(steps.astype(int))).rows())
 
@@ -167,7 +167,7 @@ LOOKS = {
 
 
 def view_of(zoom: Box, bounds: Box) -> Box:
-    """`zoom` with a margin, in the longitudes of `bounds`, which are those of maps and layers."""
+    """Return `zoom` with a margin, in the longitudes of `bounds`, as maps and layers have them."""
     height = zoom.north - zoom.south
     south, north = max(zoom.south - _MARGIN * height, -90), min(zoom.north + _MARGIN * height, 90)
     if zoom.width >= 360:
@@ -179,16 +179,17 @@ def view_of(zoom: Box, bounds: Box) -> Box:
 
 
 def is_polar(view: Box) -> bool:
+    """Return whether a view is drawn round a pole."""
     return view.width >= 120 and (view.south >= 30 or view.north <= -30)
 
 
 def shape_of(view: Box) -> float:
-    """A chart's width over its height."""
+    """Return a chart's width over its height."""
     return 1 if is_polar(view) else view.width / (view.north - view.south) / _stretch(view)
 
 
 def _stretch(view: Box) -> float:
-    """How much longer a degree of latitude is drawn, so that a small region keeps its shape."""
+    """Return how much longer a degree of latitude is drawn, so that a region keeps its shape."""
     is_small = view.north - view.south <= 90
     return 1 / math.cos(math.radians((view.south + view.north) / 2)) if is_small else 1
 
@@ -214,11 +215,11 @@ class Chart:
 
     @property
     def right(self) -> float:
-        """Likewise to the right, with a gap."""
+        """The share of the axes' width to the right of which there is room for a colour bar."""
         return 1.03 if self._pole is None else 1.15
 
     def project(self, longitude: Array, latitude: Array) -> Line:
-        """The axes' coordinates of places whose longitudes are those of the view."""
+        """Return the axes' coordinates of places whose longitudes are those of the view."""
         if self._pole is None:
             return longitude, latitude
         return np.radians(longitude), np.abs(self._pole - latitude)
@@ -240,7 +241,7 @@ class Chart:
         return [(east + turn, north) for east, north in lines for turn in (-360, 0, 360)]
 
     def _name(self, area: Area) -> None:
-        """At a point inside it, near its middle. An area too thin to have one stays unnamed."""
+        """Write an area's name near its middle. An area too thin to have one stays unnamed."""
         zoom = area.zoom
         steps = np.linspace(zoom.west, zoom.east, 25), np.linspace(zoom.south, zoom.north, 25)
         east, north = (each.ravel() for each in np.meshgrid(*steps))
@@ -264,7 +265,7 @@ class Chart:
             axes.set(xticks=range(first, int(view.east) + 1, 60), yticks=range(-90, 91, 30))
 
     def _lay_round(self, pole: float) -> None:
-        """As seen from above the pole, with longitude 0 where atlases have it."""
+        """Lay the axes out as seen from above the pole, with longitude 0 where atlases have it."""
         view, axes, is_north = self.view, self.axes, pole > 0
         axes.set_theta_zero_location("S" if is_north else "N")
         axes.set_theta_direction(1 if is_north else -1)
@@ -282,14 +283,14 @@ class Chart:
 
 
 def _in_short_steps(longitude: Array, latitude: Array) -> Line:
-    """The same line in steps of at most a degree of longitude, so that it bends around a pole."""
+    """Split a line into steps of at most a degree of longitude, so that it bends round a pole."""
     reached = np.append(0, np.cumsum(np.maximum(np.ceil(abs(np.diff(longitude))), 1)))
     steps = np.arange(reached[-1] + 1)
     return np.interp(steps, reached, longitude), np.interp(steps, reached, latitude)
 
 
 def _without_seam(longitude: Array, latitude: Array, zoom: Box) -> Line:
-    """An area that circles the planet has no edge at the meridian where it was cut open."""
+    """Remove the edge at the meridian where an area that circles the planet was cut open."""
     if zoom.width < 360:
         return longitude, latitude
     is_on_seam = np.isin(longitude, (zoom.west, zoom.east))

@@ -71,7 +71,7 @@ class Sample:
 
     @classmethod
     def of(cls, kind: str, table: Table) -> Sample:
-        """From a table that has the `page_columns` of its kind."""
+        """Take what the page shows from a table that has the `page_columns` of its kind."""
         clouds = _clouds(kind, table) if kind in _RELATIONS else []
         curve = mean_scattering(table) if kind == "ANF" else None
         return cls(
@@ -79,13 +79,13 @@ class Sample:
         )
 
     def thinned(self, step: int) -> Sample:
-        """With every `step`th point. The mean curve stays that of all footprints."""
+        """Keep every `step`th point. The mean curve stays that of all footprints."""
         clouds = [cloud.thinned(step) for cloud in self.clouds]
         return Sample(self.track.thinned(step), clouds, self.curve)
 
 
 def page_columns(kind: str) -> list[str]:
-    """The columns that the page needs of a kind, if it has them."""
+    """Return the columns that the page needs of a kind, if it has them."""
     if relation := _RELATIONS.get(kind):
         return [relation.column, relation.radius, _POLARIZATION]
     return list(CURVE_COLUMNS) if kind == "ANF" else []
@@ -94,7 +94,7 @@ def page_columns(kind: str) -> list[str]:
 def region_figure(
     title: str, samples: Sequence[Sample], selection: Selection, laws: Sequence[str]
 ) -> Figure:
-    """The footprints, and beside them a panel for each thing that these kinds measure."""
+    """Draw the footprints, and beside them a panel for each thing that these kinds measure."""
     clouds = [cloud for sample in samples for cloud in sample.clouds]
     panels = [
         partial(_against_elevation, name, own)
@@ -119,7 +119,7 @@ def region_figure(
 
 
 def absent_panels(samples: Sequence[Sample]) -> list[str]:
-    """For the caption: why the page lacks a panel that it could have."""
+    """Say, for the caption, why the page lacks a panel that it could have."""
     quantities = {cloud.quantity for sample in samples for cloud in sample.clouds}
     notes = [] if "Emissivity" in quantities else ["no EDF or RDF emissivities to draw"]
     return notes if any(sample.curve for sample in samples) else [*notes, "no ANF curves to draw"]
@@ -158,7 +158,7 @@ def _against_elevation(name: str, clouds: Sequence[Cloud], axes: Axes) -> None:
 
 
 def _mean_curve(curve: MeanScattering, laws: Sequence[str], axes: Axes) -> None:
-    """Only the ANF's sigma-zero: a SIF's polynomial is in units that the archive does not state."""
+    """Draw the ANF's mean sigma-zero and the laws. A SIF's, in unstated units, is left out."""
     degrees, mean = np.degrees(curve.angles), _decibels(curve.sigma0)
     label = f"ANF mean of {plural(int(curve.counts.max()), 'footprint')}, and spread"
     figures.dots(axes, degrees, mean, 4, color="black", label=label, zorder=3)
@@ -229,7 +229,7 @@ class DrawnTrack:
 
 
 def coverage_figure(title: str, tracks: Sequence[DrawnTrack], frame: str) -> Figure:
-    """The whole planet, cut open at whichever of 0° and 180° has fewer footprints near it."""
+    """Draw the planet, cut open at whichever of 0° and 180° has fewer footprints near it."""
     from_zero = abs(PLANET.wrap(np.concatenate([track.longitude for track in tracks])))
     view = PLANET if (from_zero < 20).sum() > (from_zero > 160).sum() else Box(0, 360, -90, 90)
     figure = figures.new_figure(title, height=5)
@@ -240,7 +240,7 @@ def coverage_figure(title: str, tracks: Sequence[DrawnTrack], frame: str) -> Fig
 def draw_tracks(
     chart: Chart, tracks: Sequence[DrawnTrack], scale: float, legend_columns: int
 ) -> None:
-    """Each kind's footprints, with a legend above the chart. `scale` enlarges the markers."""
+    """Draw each kind's footprints, with a legend above. `scale` enlarges the markers."""
     counts = {}
     for kind in sorted({track.kind for track in tracks}):
         own, marker = [track for track in tracks if track.kind == kind], _MARKERS[kind]

@@ -1,4 +1,4 @@
-"""A file for each table of each product: `OUT/<kind>/<product>.<ext>`."""
+"""Export a file for each table of each product: `OUT/<kind>/<product>.<ext>`."""
 
 from __future__ import annotations
 
@@ -48,6 +48,7 @@ class FileExport:
         executor: Executor | None,
         progress: Progress | None,
     ) -> FlagCounts:
+        """Write or skip each product's files, note them in `report`, and return the flag counts."""
         flagged = FlagCounts()
         outcomes = run_sharing_files(self._export, chosen.products, executor, progress)
         for part, counts in results_of(iter(outcomes), report.failures):
@@ -73,7 +74,10 @@ class FileExport:
         return report, flagged
 
     def _targets(self, product: Product) -> dict[str | None, Target]:
-        """None stands for the main table. Further ones would spoil a kind's single schema."""
+        """Return the file of each table, with None for the main one.
+
+        Further tables go to another folder, since they would spoil a kind's single schema.
+        """
         main = product.main_table
         further = [name for name in product.tables if name not in (main, product.header_table)]
         selection = self.selection

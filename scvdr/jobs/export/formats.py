@@ -34,6 +34,8 @@ _ROW_GROUP_BYTES = 32 * 2**20
 
 @dataclass(frozen=True)
 class Format:
+    """A format for tables. `write` takes the table, the metadata and the target."""
+
     suffix: str
     libraries: tuple[str, ...]
     write: Callable[[Table, Metadata, Path], None]
@@ -50,7 +52,7 @@ def _write_parquet(table: Table, metadata: Metadata, target: Path) -> None:
 
 
 def _warn_of_scaling(table: Table, target: Path, where: str) -> None:
-    """Only netCDF has a way to declare scaling that its readers then apply."""
+    """Warn of scaled columns. Only netCDF's readers apply the scaling that a file declares."""
     if names := [name for name, field in table.fields.items() if field.is_scaled]:
         shown = ", ".join(names[:4]) + (", ..." if names[4:] else "")
         message = f"holds {shown} as stored; apply the scale_factor and add_offset in {where}"
@@ -100,7 +102,7 @@ def _has_integer_gaps(column: Any) -> bool:
 
 
 def _filled(field: Field, column: Array) -> tuple[Field, Array]:
-    """Integers cannot be NaN, so their gaps get a constant: the label's, or an unused value."""
+    """Fill the gaps of integers, which have no NaN, with the label's constant or an unused one."""
     column = column.astype(np.int8) if column.dtype.kind == "b" else column
     declared = (stored_constant(each, column.dtype) for each in field.special_constants)
     fill = next((each for each in declared if each is not None), None)
@@ -140,6 +142,7 @@ def _csv_metadata(path: Path) -> Any:
 
 
 def sidecar(path: Path) -> Path:
+    """Return the path of the JSON file that describes a CSV."""
     return path.with_name(f"{path.name}.json")
 
 
@@ -157,7 +160,7 @@ FORMATS = {
 
 @dataclass(frozen=True)
 class LayerFormat:
-    """`write` takes the schema, the batches, the metadata and the target."""
+    """A format for layers. `write` takes the schema, the batches, the metadata and the target."""
 
     suffix: str
     libraries: tuple[str, ...]
@@ -206,7 +209,7 @@ def _write_geoparquet(schema: Any, batches: Iterable[Any], metadata: Metadata, p
 
 
 def _row_groups(batches: Iterable[Any]) -> Iterator[list[Any]]:
-    """A region takes a few rows from each orbit, and tiny row groups are slow to read."""
+    """Gather batches into large groups, since tiny row groups are slow to read."""
     group, size = [], 0
     for batch in batches:
         group.append(batch)

@@ -1,7 +1,8 @@
-"""A GIS layer for each kind: `OUT/<kind>.<ext>`.
+"""Export a GIS layer for each kind: `OUT/<kind>.<ext>`.
 
-So memory holds one product at a time, and the layer's columns are known before it is begun,
-although a disc's products and migrated ones differ in theirs.
+Each product's rows first go into a scratch file, a part, and the parts are then joined. So memory
+holds one product at a time, and the layer's columns are known before it is begun, although a
+disc's products and migrated ones differ in theirs.
 """
 
 from __future__ import annotations
@@ -54,7 +55,7 @@ _RESERVED = (_PRODUCT.name, _VOLUME.name, *ADDED, GEOMETRY, "fid", "geom")
 
 @dataclass(frozen=True)
 class _Layer:
-    """`wanted` is what the layer must say of itself, as far as that is known without reading."""
+    """A layer to write. `wanted` is as much of its metadata as is known without reading."""
 
     target: Target
     products: list[Product]
@@ -79,6 +80,7 @@ class LayerExport:
         executor: Executor | None,
         progress: Progress | None,
     ) -> FlagCounts:
+        """Write or skip each kind's layer, note them in `report`, and return the flag counts."""
         flagged, unfinished = FlagCounts(), []
         for layer in self._plan(chosen, report):
             if self._is_finished(layer, executor, progress):
@@ -89,7 +91,7 @@ class LayerExport:
             return flagged
         products = [product for layer in unfinished for product in layer.products]
         with scratch_folder(self.out) as scratch:
-            task = partial(self._piece_of, scratch)
+            task = partial(self._part_of, scratch)
             outcomes = iter(run_sharing_files(task, products, executor, progress))
             for layer in unfinished:
                 own = [next(outcomes) for _ in layer.products]
@@ -145,7 +147,7 @@ class LayerExport:
     def _origin_of(self, product: Product) -> Metadata:
         return origin_of(product.for_salvage() if self.salvage else product)
 
-    def _piece_of(self, scratch: Path, product: Product) -> LayerPart:
+    def _part_of(self, scratch: Path, product: Product) -> LayerPart:
         return make_part(
             product.for_salvage() if self.salvage else product,
             self.selection,
@@ -166,39 +168,39 @@ class LayerExport:
     def _assemble(
         self, layer: _Layer, outcomes: list[Outcome[LayerPart]], report: ExportReport
     ) -> FlagCounts:
-        pieces = LayerParts()
-        for piece in results_of(iter(outcomes), report.failures):
+        parts = LayerParts()
+        for part in results_of(iter(outcomes), report.failures):
             try:
-                pieces.add(piece)
+                parts.add(part)
             except ScvdrError as fault:
                 report.failures.append(fault.finding)
-        report.empty += [piece.name for piece in pieces.taken if not piece.records]
-        taken = {piece.name for piece in pieces.taken}
+        report.empty += [part.name for part in parts.taken if not part.records]
+        taken = {part.name for part in parts.taken}
         failed = [product.name for product in layer.products if product.name not in taken]
-        flagged = sum((piece.flagged for piece in pieces.taken), FlagCounts())
-        codes = (code for piece in pieces.taken for code in piece.warning_codes)
+        flagged = sum((part.flagged for part in parts.taken), FlagCounts())
+        codes = (code for part in parts.taken for code in part.warning_codes)
         metadata = layer.wanted | cautions_of(flagged, codes)
-        metadata["sources_sha256"] = digest_of(piece.origin for piece in pieces.taken)
+        metadata["sources_sha256"] = digest_of(part.origin for part in parts.taken)
         metadata["failed"] = failed
-        if pieces.filled:
-            self._write(layer, pieces, metadata)
+        if parts.filled:
+            self._write(layer, parts, metadata)
             report.written.append(layer.target.name)
         elif not failed:
-            is_remote = any(piece.origin["source_stamp"] for piece in pieces.taken)
+            is_remote = any(part.origin["source_stamp"] for part in parts.taken)
             layer.target.leave_empty(metadata if is_remote else None)
         return flagged
 
-    def _write(self, layer: _Layer, pieces: LayerParts, metadata: Metadata) -> None:
-        path, filled = layer.target.path, pieces.filled
+    def _write(self, layer: _Layer, parts: LayerParts, metadata: Metadata) -> None:
+        path, filled = layer.target.path, parts.filled
         metadata = metadata | {
-            "orbits": orbit_list(piece.orbit for piece in filled if piece.orbit is not None),
-            "records": sum(piece.records for piece in filled),
-            "without_shape": sum(piece.without_shape for piece in filled),
-            "salvaged": [piece.name for piece in filled if "salvaged" in piece.warning_codes],
-            "arrays_left_out": pieces.left_out,
-            "columns": pieces.columns,
+            "orbits": orbit_list(part.orbit for part in filled if part.orbit is not None),
+            "records": sum(part.records for part in filled),
+            "without_shape": sum(part.without_shape for part in filled),
+            "salvaged": [part.name for part in filled if "salvaged" in part.warning_codes],
+            "arrays_left_out": parts.left_out,
+            "columns": parts.columns,
         }
-        LAYER_FORMATS[self.format].write(pieces.schema, pieces.batches(), metadata, path)
+        LAYER_FORMATS[self.format].write(parts.schema, parts.batches(), metadata, path)
         _warn_of_gaps(metadata, path)
         if (before := layer.earlier.get("orbits")) and before != metadata["orbits"]:
             message = f"held orbits {before}, and now holds {metadata['orbits']}"
@@ -239,6 +241,7 @@ def make_part(
     salvage: bool,
     with_arrays: bool,
 ) -> LayerPart:
+    """Read one product's chosen records, and write them with their shapes into `scratch`."""
     origin, kind = origin_of(product), str(product.kind)
     needed = outline_columns(kind) if shape == "ellipse" else []
     with noting_warnings() as doubts:
@@ -258,7 +261,7 @@ def make_part(
 
 
 def _without(table: Table, needed: list[str], wanted: list[str] | None) -> Table:
-    """Without the columns that only the shapes needed."""
+    """Drop the columns that only the shapes needed."""
     if wanted is None:
         return table
     unwanted = {table.field(name).name for name in needed}
@@ -280,7 +283,7 @@ def _write(features: Features, target: Path) -> None:
 
 @dataclass
 class LayerParts:
-    """The pieces of one layer, under a `schema` that holds the columns of all."""
+    """The parts of one layer, under a `schema` that holds the columns of all."""
 
     taken: list[LayerPart] = field(default_factory=list)
     schema: Any = None
@@ -289,13 +292,13 @@ class LayerParts:
 
     @property
     def filled(self) -> list[LayerPart]:
-        return [piece for piece in self.taken if piece.records]
+        return [part for part in self.taken if part.records]
 
-    def add(self, piece: LayerPart) -> None:
-        """Refuses a piece whose columns cannot share a layer with those before it."""
-        if piece.records:
-            self._join_columns(piece.file, piece.path)
-        self.taken.append(piece)
+    def add(self, part: LayerPart) -> None:
+        """Take in a part, or refuse it if its columns do not fit those before it."""
+        if part.records:
+            self._join_columns(part.file, part.path)
+        self.taken.append(part)
 
     def _join_columns(self, file: Path, product_path: str) -> None:
         arrow = require("pyarrow")
@@ -320,9 +323,9 @@ class LayerParts:
         self.left_out = list(dict.fromkeys([*self.left_out, *left_out]))
 
     def batches(self) -> Iterator[Any]:
-        """With nulls for the columns that a piece lacks. Each file is removed once it is read."""
+        """Yield all rows, with nulls for columns that a part lacks. Each file is then removed."""
         arrow = require("pyarrow")
-        for file in (piece.file for piece in self.filled):
+        for file in (part.file for part in self.filled):
             with file.open("rb") as opened:
                 for batch in require("pyarrow.ipc").open_stream(opened):
                     own = dict(zip(batch.schema.names, batch.columns, strict=True))
@@ -345,7 +348,7 @@ def _widened(array: Any, arrow_type: Any) -> Any:
 
 
 def _spelling(unit: str) -> str:
-    """What "KM/SECOND" has in common with "km/s", and "DEGREES" with "degree"."""
+    """Reduce a unit to what "KM/SECOND" shares with "km/s", and "DEGREES" with "degree"."""
     return unit.lower().replace("second", "s").replace("kelvin", "k").rstrip("s")
 
 
@@ -359,7 +362,7 @@ class Features:
 
 
 def features_of(product: Product, table: Table, shapes: Array, *, with_arrays: bool) -> Features:
-    """A GIS knows no scaling, and labels may differ in it, so a layer holds physical values."""
+    """Return a table's rows with physical values, since a GIS knows no scaling."""
     arrow = require("pyarrow")
     left_out = [] if with_arrays else [name for name, each in table.items() if _is_array(each)]
     stored = [name for name in table if name not in ADDED and name not in left_out]
@@ -389,7 +392,7 @@ def _is_array(column: Column) -> bool:
 
 
 def _physical(table: Table) -> Table:
-    """Scaled, with nulls for special constants, and with fields that declare neither any more."""
+    """Apply scaling and special constants, and take both out of the fields."""
     table = interpret(table, masked=True, scaled=True)
     return table.with_columns(
         (replace(field, special_constants=(), constant_kinds=()), table[name])
@@ -399,7 +402,7 @@ def _physical(table: Table) -> Table:
 
 
 def _plain_type(arrow_type: Any) -> Any:
-    """Lists of any length, since Parquet cannot hold a null among lists of a fixed one."""
+    """Allow lists any length, since Parquet cannot hold a null among lists of a fixed one."""
     arrow = require("pyarrow")
     if arrow.types.is_fixed_size_list(arrow_type) or arrow.types.is_list(arrow_type):
         return arrow.list_(_plain_type(arrow_type.value_type))

@@ -34,7 +34,7 @@ _EXAMPLES = 3
 
 
 def request_of(selection: Selection, salvage: bool) -> Metadata:
-    """What all outputs of one run have in common."""
+    """Return the metadata that all outputs of one run have in common."""
     return {
         "metadata_version": METADATA_VERSION,
         "scvdr_version": VERSION,
@@ -43,7 +43,7 @@ def request_of(selection: Selection, salvage: bool) -> Metadata:
 
 
 def origin_of(product: Product, table: str | None = None) -> Metadata:
-    """What tells a table from any other. A server's stamp, if any, saves the download."""
+    """Return what tells a table from any other. A server's stamp, if any, saves the download."""
     shapes = [_shape_text(product, product.header_table), _shape_text(product, table)]
     stamp = _stamp_of([*product.files(), *anf_files(product)])
     return {
@@ -57,6 +57,7 @@ def origin_of(product: Product, table: str | None = None) -> Metadata:
 
 
 def checksums_of(product: Product, table: str | None = None) -> Metadata:
+    """Return the checksums of a table's data file, and of an NFF's ANF."""
     anf = companion(product, "ANF") if product.kind == "NFF" else None
     own = product.sha256() if table is None else product.file_of(table).digest("sha256")
     return {"source_sha256": own, "anf_sha256": anf and anf.sha256()}
@@ -155,7 +156,7 @@ def noting_warnings() -> Iterator[list[Finding]]:
 
 
 def cautions_of(flagged: FlagCounts, warning_codes: Iterable[str]) -> Metadata:
-    """What a run that skips the output must say again."""
+    """Return the flag counts and warnings that a run which skips the output must repeat."""
     counts = {
         "totals": sorted([*key, n] for key, n in flagged.totals.items()),
         "reasons": sorted([*key, n] for key, n in flagged.reasons.items()),
@@ -191,7 +192,7 @@ class Target:
         return self.out / self.name
 
     def earlier(self) -> Metadata:
-        """What the file says of itself; nothing if it is missing, damaged or not ours."""
+        """Return the file's own metadata; nothing if it is missing, damaged or not ours."""
         with suppress(OSError, ValueError, KeyError, TypeError, ScvdrError):
             if self.path.exists():
                 metadata = self.read_metadata(self.path)
@@ -202,7 +203,7 @@ class Target:
         return {}
 
     def is_foreign(self) -> bool:
-        """Whether a sound file is there that another program wrote."""
+        """Return whether a sound file is there that another program wrote."""
         with suppress(OSError, ValueError, TypeError, ScvdrError):
             try:
                 self.read_metadata(self.path)
@@ -230,11 +231,12 @@ class Target:
 
 
 def agrees(earlier: Metadata, wanted: Metadata) -> bool:
+    """Return whether an earlier output's metadata has every wanted value."""
     return all(earlier.get(key) == value for key, value in wanted.items())
 
 
 def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
-    """The names, numbered where one differs from another only by letter case, or not at all."""
+    """Return the names, with a number on each that repeats another in any letter case."""
     seen, given = {name.lower() for name in taken}, []
     for name in names:
         spelling, number = name, 1
@@ -247,7 +249,10 @@ def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
 
 
 def warn_of_leftovers(out: Path, own: set[Path], request: Metadata, selection: Selection) -> None:
-    """Files that other sources gave to the same `request` are no mix: discs come one by one."""
+    """Warn of files in `out` from another selection or form.
+
+    Files that other sources gave to the same `request` are no mix: discs come one by one.
+    """
     observations = {_observation(name) for name in own} - {None}
     by_reason: dict[str, list[Path]] = {}
     for target in _targets_in(out):
@@ -286,7 +291,7 @@ def _targets_in(out: Path) -> Iterator[Target]:
 
 
 def _sidecar_of(path: Path) -> Any:
-    """Without reading the CSV itself for its checksum."""
+    """Read a CSV's metadata, without reading the CSV itself for its checksum."""
     return json.loads(sidecar(path).read_bytes())
 
 

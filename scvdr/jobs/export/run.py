@@ -1,4 +1,4 @@
-"""`scvdr.export`."""
+"""Export the selected records: check the request, and write tables or layers."""
 
 from __future__ import annotations
 
