@@ -18,7 +18,7 @@ from scvdr.errors import Finding, ScvdrError, collect_warnings, error, warn
 from scvdr.extras import require
 from scvdr.products.identify import anf_files
 from scvdr.products.product import Product
-from scvdr.storage.http import connections_allowed
+from scvdr.storage.http import DEFAULT_CONNECTIONS
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
 
@@ -103,8 +103,8 @@ def _fresh(item: Any) -> Any:
 
 def _in_threads(task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Outcome[Result]]:
     """Tasks that wait for a server can wait together."""
-    with ThreadPoolExecutor(connections_allowed()) as pool:
-        yield from _submitted(task, items, pool, 2 * connections_allowed())
+    with ThreadPoolExecutor(DEFAULT_CONNECTIONS) as pool:
+        yield from _submitted(task, items, pool, 2 * DEFAULT_CONNECTIONS)
 
 
 def _submitted(

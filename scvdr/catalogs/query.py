@@ -17,6 +17,7 @@ from scvdr.catalogs.freshness import formats_of, is_unchanged, product_stamp
 from scvdr.catalogs.ground_track import Window
 from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.products.product import Product
+from scvdr.storage.http import DEFAULT_CONNECTIONS
 from scvdr.storage.locate import locate, unpack
 from scvdr.storage.node import Node
 from scvdr.volumes.survey import Survey, VolumeInventory, survey_source
@@ -83,12 +84,15 @@ def catalogued_inventories(node: Node, orbits: Container[int] | None) -> list[Vo
     return [*inventories, VolumeInventory(unread=offline_findings(offline))]
 
 
-def open_entries(status: SourceStatus, entries: list[CatalogEntry]) -> list[VolumeInventory]:
+def open_entries(
+    status: SourceStatus, entries: list[CatalogEntry], connections: int = DEFAULT_CONNECTIONS
+) -> list[VolumeInventory]:
     """Open only the discs and orbits that these up-to-date catalogue entries name."""
     inventories = []
     for disc, on_disc in _by_disc(entries).items():
         try:
-            inventory = _inventory_of(_folder_at(status.location, disc[0]), on_disc)
+            source = locate(status.location, connections)
+            inventory = _inventory_of(_folder_at(source, disc[0]), on_disc)
         except ScvdrError as fault:
             if fault.finding.code == "missing-extra":
                 raise
@@ -185,9 +189,8 @@ def _by_disc(entries: Iterable[CatalogEntry]) -> dict[tuple[str, str | None], li
     return discs
 
 
-def _folder_at(location: str, path: str) -> Node:
+def _folder_at(node: Node, path: str) -> Node:
     """Follow a path down from its source, through any images and archives on the way."""
-    node = locate(location)
     for name in filter(None, path.removeprefix(str(node)).replace("\\", "/").split("/")):
         folder = _as_folder(node)
         # A server that lists no folders may still serve what is in them.
@@ -220,7 +223,7 @@ def _inventory_of(root: Node, entries: list[CatalogEntry]) -> VolumeInventory:
 
 
 def survey_window(
-    statuses: list[SourceStatus], window: Window
+    statuses: list[SourceStatus], window: Window, connections: int = DEFAULT_CONNECTIONS
 ) -> tuple[Survey, list[CatalogEntry]]:
     """Return a survey without the products that have no footprint in the window.
 
@@ -233,7 +236,8 @@ def survey_window(
     for status in statuses:
         found = status.surveyed
         if found is None:
-            found = open_entries(status, [e for e in status.trusted if _observation(e) in wanted])
+            chosen = [entry for entry in status.trusted if _observation(entry) in wanted]
+            found = open_entries(status, chosen, connections)
         inventories += [*(_only(wanted, inventory) for inventory in found), status.noted]
         offline += [entry for entry in status.offline if _observation(entry) in wanted]
         ruled_out += [e for e in _entries(status) if _observation(e) not in wanted]

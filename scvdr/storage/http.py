@@ -6,8 +6,6 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -20,6 +18,7 @@ from scvdr.version import VERSION
 
 Result = TypeVar("Result")
 
+DEFAULT_CONNECTIONS = 8
 MAX_RETRY_AFTER_SECONDS = 60.0
 _MOST_CONNECTIONS = 64
 _BODY_CHUNK_BYTES = 2**16
@@ -27,8 +26,6 @@ _NOT_THERE = (401, 403, 404, 410)
 _WORTH_RETRYING = (408, 425, 429)
 _PAST_THE_END = 416
 _CONTENT_RANGE = re.compile(r"bytes (?:(\d+)-\d+|\*)/(\d+|\*)")
-
-_limit = ContextVar("connections", default=8)
 
 
 @dataclass(frozen=True)
@@ -199,16 +196,3 @@ def _reason(cause: BaseException) -> str:
     while inner := cause.__cause__ or cause.__context__:
         cause = inner
     return re.sub(r"//[^/]*@", "//", getattr(cause, "strerror", None) or str(cause))
-
-
-def connections_allowed() -> int:
-    return _limit.get()
-
-
-@contextmanager
-def limiting_connections(most: int) -> Iterator[None]:
-    token = _limit.set(most)
-    try:
-        yield
-    finally:
-        _limit.reset(token)

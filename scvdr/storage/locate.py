@@ -9,6 +9,7 @@ from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.rips import HEAD_BYTES, find_track, likely_track
 from scvdr.storage.disc.track import Track, read_past_faults
+from scvdr.storage.http import DEFAULT_CONNECTIONS
 from scvdr.storage.local import local_node
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node, Store
@@ -26,12 +27,12 @@ _UNSUPPORTED = {
 }
 
 
-def locate(source: Source) -> Node:
-    """Return the file or folder at a path or URL."""
+def locate(source: Source, connections: int = DEFAULT_CONNECTIONS) -> Node:
+    """Return the file or folder at a path or URL. `connections` limits the use of a server."""
     if isinstance(source, str) and is_url(source):
         from scvdr.storage.remote import remote_node
 
-        return remote_node(source)
+        return remote_node(source, connections)
     return local_node(source)
 
 

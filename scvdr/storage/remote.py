@@ -17,7 +17,7 @@ from urllib.parse import quote, unquote, urljoin, urlsplit
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
 from scvdr.storage.cache import RangeCache
-from scvdr.storage.http import Reply, Request, StatusError, connections_allowed
+from scvdr.storage.http import Reply, Request, StatusError
 from scvdr.storage.names import is_litter
 from scvdr.storage.node import Node, Parts, Store
 
@@ -53,9 +53,10 @@ class _Page(NamedTuple):
 class RemoteStore(Store):
     """A server's files. Names come from its folder pages, or are guessed where those list none."""
 
-    def __init__(self, origin: str, base: Parts, query: str) -> None:
+    def __init__(self, origin: str, base: Parts, query: str, connections: int) -> None:
         super().__init__(re.sub(r"//.*@", "//", origin))  # a password stays out of messages
         require("requests")
+        self.connections = connections  # how many folders may be listed at once
         self._origin, self._base, self._query = origin, base, query
         self._pieces = RangeCache()
         self._moved: dict[Parts, str] = {}
@@ -69,7 +70,7 @@ class RemoteStore(Store):
             with suppress(ScvdrError):  # whoever needs the listing will meet the fault again
                 self.children(parts)
 
-        with ThreadPoolExecutor(connections_allowed()) as pool:
+        with ThreadPoolExecutor(self.connections) as pool:
             list(pool.map(list_quietly, folders))
 
     def refusal_to_list(self, parts: Parts) -> Finding | None:
@@ -308,13 +309,13 @@ def _linked_names(targets: list[str], folder: str) -> dict[str, bool]:
     return names
 
 
-def remote_node(url: str) -> Node:
+def remote_node(url: str, connections: int) -> Node:
     """Return the file or folder at an address."""
     try:
         address = urlsplit(url)
     except ValueError as cause:
         raise error("bad-request", url, f"is not a valid address ({cause})") from cause
     parts = tuple(unquote(part) for part in address.path.split("/") if part)
-    store = RemoteStore(f"{address.scheme}://{address.netloc}", parts, address.query)
+    store = RemoteStore(f"{address.scheme}://{address.netloc}", parts, address.query, connections)
     is_folder = not parts or address.path.endswith("/") or store.is_folder(parts)
     return Node(store, parts, is_folder)

@@ -45,12 +45,14 @@ class Origin(NamedTuple):
     folder: Path
 
 
-def origins(source: Source, folder: Path, selection: Selection, account: JobReport) -> list[Origin]:
+def origins(
+    source: Source, folder: Path, selection: Selection, account: JobReport, connections: int
+) -> list[Origin]:
     """One volume or bundle goes into `folder` itself, and several into a folder each."""
-    node = locate(source)
+    node = locate(source, connections)
     choice = Choice(selection.kinds, selection.orbits)
     if is_catalog(node):
-        return list(_catalogued(source, selection, folder, account))
+        return list(_catalogued(source, selection, folder, account, connections))
     if selection.picks_footprints:
         message = "only a catalogue knows places and times before the data are read; name one"
         raise bad_request(f"{message} as the source, or choose by --orbits", node)
@@ -70,11 +72,11 @@ def origins(source: Source, folder: Path, selection: Selection, account: JobRepo
 
 
 def _catalogued(
-    catalog: Source, selection: Selection, folder: Path, account: JobReport
+    catalog: Source, selection: Selection, folder: Path, account: JobReport, connections: int
 ) -> Iterator[Origin]:
     """Each volume gets its folder, even if only one is met, so that later runs can add others."""
     with statuses_of(catalog, selection.kinds, selection.orbits) as statuses:
-        found, _ = survey_window(statuses, selection.window)
+        found, _ = survey_window(statuses, selection.window, connections)
     account_for(found, account, selection.kinds, selection.orbits)
     for inventory in found.inventories:
         if products := select(inventory.products, selection.kinds, selection.orbits):

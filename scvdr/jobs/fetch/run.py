@@ -19,7 +19,6 @@ from scvdr.jobs.fetch.mirror import DownloadGroup, Mirror, deliver
 from scvdr.jobs.fetch.plan import Origin, WantedFiles, origins, wanted_files
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
-from scvdr.storage.http import limiting_connections
 from scvdr.storage.locate import Source
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import claim_folder
@@ -78,9 +77,8 @@ def fetch(
         raise bad_request(f"connections must be 1 or more, not {connections}")
     report = FetchReport()
     with ExitStack() as stack:
-        stack.enter_context(limiting_connections(connections))
         pool = stack.enter_context(ThreadPoolExecutor(connections))
-        found = origins(source, Path(folder), Selection(criteria), report)
+        found = origins(source, Path(folder), Selection(criteria), report, connections)
         plans = list(filter(None, (_plan(each, report, pool, progress) for each in found)))
         parcels = [parcel for plan in plans for parcel in plan.parcels]
         wanted = [copy for parcel in parcels for copy in parcel.wanted]
