@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from typing import Literal
 from scvdr.codes import CODES, Trait
 
 Severity = Literal["error", "warning"]
+_NOT_CALLERS = ("scvdr", "contextlib", "functools")  # the last two only pass our calls on
 
 
 @dataclass(frozen=True)
@@ -129,9 +131,17 @@ def warn(finding: Finding) -> None:
     finding = replace(finding, severity="warning")
     collected = _collector.get()
     if collected is None:
-        warnings.warn(ScvdrWarning(finding), stacklevel=2)
+        warnings.warn(ScvdrWarning(finding), stacklevel=_callers_level())
     elif finding not in collected:
         collected.append(finding)
+
+
+def _callers_level() -> int:
+    """Return how many frames above `warn` the line lies that called into this package."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_CALLERS:
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from scvdr.batch.report import JobReport
 from scvdr.errors import Finding, ScvdrError, collect_warnings, plural, warn
-from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
+from scvdr.magellan.kinds import Orbits, ProductFilter, identify, orbit_set
 from scvdr.pds4.inventory import identify_label
 from scvdr.products.integrity import Assessment, assess
 from scvdr.products.product import Product
@@ -52,13 +52,11 @@ def account_for(
     found: Survey, account: JobReport, kinds: list[str] | None, orbits: Orbits | None
 ) -> None:
     """Note what a survey left unread or passed over, unless its name is outside the selection."""
-    names = kinds and {kind_named(name).name for name in kinds}
-    numbers = None if orbits is None else orbit_set(orbits)
+    wanted = ProductFilter.of(kinds, orbits)
+    numbers = wanted.orbits
     for finding in found.unread:
-        named = identify(finding.path.replace("\\", "/").rpartition("/")[2])
-        is_other_kind = named and names and named.kind not in names
-        is_other_orbit = named and numbers is not None and (named.orbit or 0) not in numbers
-        if not (is_other_kind or is_other_orbit):
+        name = finding.path.replace("\\", "/").rpartition("/")[2]
+        if identify(name) is None or wanted.takes_name(name):
             account.failures.append(finding)
     account.passed_over += found.passed_over
     warn_of_index_gaps(found, kinds, numbers)

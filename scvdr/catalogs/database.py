@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 from scvdr.errors import Finding, ScvdrError, bad_request, error
 from scvdr.extras import require
 from scvdr.geo.geopackage import GEOMETRY, new_geopackage, write_layer
+from scvdr.magellan.kinds import ProductFilter
 from scvdr.storage.local import FolderStore
 from scvdr.storage.node import Node
 from scvdr.version import VERSION
@@ -169,9 +170,8 @@ class Catalog:
             rows = self._database.execute(f"{query} ORDER BY row", values)
             rows.row_factory = sqlite3.Row
             entries = list(map(_entry_from, rows))
-        if orbits is None:
-            return entries
-        return [entry for entry in entries if entry.orbit is not None and entry.orbit in orbits]
+        wanted = ProductFilter(None, orbits)
+        return [entry for entry in entries if wanted.takes(entry.kind, entry.orbit)]
 
     def track(self, entry: CatalogEntry) -> StoredTrack:
         """Return an entry's ground track."""

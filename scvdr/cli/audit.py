@@ -105,4 +105,4 @@ def migrate(
 
     with options.batch(jobs, scheduler) as batch:
         report = migrate(sources, output, **batch, **rest)
-    say_written(report, "product", output, as_json)
+    say_written(report, as_json)

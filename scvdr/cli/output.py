@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import click
 
 from scvdr.codes import Trait
-from scvdr.errors import Finding, plural
+from scvdr.errors import Finding
 from scvdr.table.serialize import jsonable
 
 if TYPE_CHECKING:
@@ -121,21 +121,17 @@ def note_account(account: JobReport) -> None:
     note_failures(account.failures)
 
 
-def say_written(report: OutputReport, noun: str, output: str, as_json: bool) -> None:
-    others = (
-        (report.skipped, "already finished"),
-        (report.empty, "with no record selected"),
-        (report.passed_over, "passed over"),
-        (report.failures, "failed"),
-    )
-    rest = "".join(f"; {len(items):,} {words}" for items, words in others if items)
-    if as_json:
-        say_json({"ok": report.ok, **vars(report)})
-    else:
-        say(f"Wrote {plural(len(report.written), noun)} to {output}{rest}.")
+def finish(report: JobReport, as_json: bool) -> None:
+    """Print a job's verdict or its JSON, list what it left out, and exit with 1 if that failed."""
+    say(report.to_json() if as_json else report.verdict)
+    note_account(report)
+
+
+def say_written(report: OutputReport, as_json: bool) -> None:
+    """Finish a job that fills a folder, and say so if it found nothing to write."""
     if not (report.written or report.skipped or report.failures):
         note("the selection is empty: nothing matches")
-    note_account(report)
+    finish(report, as_json)
 
 
 @contextmanager

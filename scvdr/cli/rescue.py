@@ -7,8 +7,7 @@ from typing import Any
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import note, note_account, progress_bar, say, say_json, say_written
-from scvdr.errors import plural
+from scvdr.cli.output import finish, note, progress_bar, say, say_json, say_written
 
 
 @click.command()
@@ -96,7 +95,7 @@ def extract(image: str, output: str, salvage: bool, overwrite: bool, as_json: bo
         report = extract(image, output, salvage=salvage, overwrite=overwrite, progress=progress)
     for path in report.damaged:
         note(f"written, though damaged: {path}")
-    say_written(report, "file", output, as_json)
+    say_written(report, as_json)
 
 
 @click.command()
@@ -134,15 +133,9 @@ def manifest(
     with options.batch(jobs, scheduler, "files") as batch:
         algorithm = "sha256" if sha256 else algorithm
         report = manifest(source, output, algorithm=algorithm, overwrite=overwrite, **batch)
-    if as_json:
-        say_json({"ok": report.ok, **vars(report)})
-    elif report.changed:
-        changed = plural(len(report.changed), "file")
-        say(f"Kept the earlier {output}, by which {changed} changed; --force replaces it.")
-    else:
-        failed = f"; {len(report.failures):,} left out" if report.failures else ""
-        say(f"Wrote {plural(len(report.checksums), 'checksum')} to {output}{failed}.")
-    note_account(report)
+    if report.changed:
+        note("--force replaces the earlier list")
+    finish(report, as_json)
 
 
 @click.command()

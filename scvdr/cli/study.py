@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from scvdr.cli import options
-from scvdr.cli.output import note, say, say_json, say_table, say_written, suggest_salvage
+from scvdr.cli.output import finish, note, say, say_json, say_table, say_written, suggest_salvage
 from scvdr.errors import plural
 
 if TYPE_CHECKING:
@@ -20,8 +20,31 @@ if TYPE_CHECKING:
 
 
 _LAWS = "hagfors, gaussian or exponential"
-_LAYER_FORMATS = ("gpkg", "geoparquet")
 _DECIMALS = {"incidence_deg": 1, "elevation_km": 3, "reflectivity": 3, "emissivity": 3}
+
+
+@click.command()
+@options.sources
+@options.output("FILE.gpkg", "The catalogue. One that exists is brought up to date.")
+@options.workers
+@options.as_json
+def catalog(
+    sources: tuple[str, ...], output: str, jobs: int, scheduler: str | None, as_json: bool
+) -> None:
+    """Keep every product's ground track, so that places are found without reading everything.
+
+    The catalogue is a SOURCE for other commands, and opens in a GIS as a coverage map. A second
+    run reads only what is new or changed, and keeps the sources of earlier runs.
+
+    \b
+    Example:
+      scvdr catalog sample_volumes -o magellan.gpkg
+    """
+    from scvdr.jobs.catalog import catalog
+
+    with options.batch(jobs, scheduler) as batch:
+        report = catalog(sources, output, **batch)
+    finish(report, as_json)
 
 
 @click.command()
@@ -29,7 +52,7 @@ _DECIMALS = {"incidence_deg": 1, "elevation_km": 3, "reflectivity": 3, "emissivi
 @options.output("OUT", "The folder for OUT/<kind>/<product>.<ext>, or for layers OUT/<kind>.<ext>.")
 @click.option(
     "--format",
-    type=click.Choice(["parquet", "csv", "netcdf", *_LAYER_FORMATS]),
+    type=click.Choice(["parquet", "csv", "netcdf", "gpkg", "geoparquet"]),
     default="parquet",
     show_default=True,
     help="The first three give a file for each product; the last two, a GIS layer for each kind.",
@@ -67,7 +90,7 @@ def export(
 
     with options.batch(jobs, scheduler) as batch:
         report = export(sources, output, **batch, **rest)
-    say_written(report, "layer" if rest["format"] in _LAYER_FORMATS else "file", output, as_json)
+    say_written(report, as_json)
 
 
 @click.command()
@@ -110,7 +133,7 @@ def summarize(
     if output:
         summary.save(output)
     if as_json:
-        say_json({"ok": summary.ok, **vars(summary)})
+        say_json(summary.to_dict())
     else:
         _say_summary(summary, output)
     suggest_salvage(summary.failures)
@@ -195,8 +218,7 @@ def map_command(
     with options.batch(jobs, scheduler) as batch:
         binned = bin_footprints(sources, **batch, **rest)
     binned.save(output)
-    counts = {"footprints": int(binned.count.sum()), "cells": int((binned.count > 0).sum())}
-    _report(binned, output, counts, as_json)
+    _report(binned, output, as_json)
 
 
 @click.command()
@@ -235,7 +257,7 @@ def plot(
     with options.batch(jobs, scheduler) as batch:
         drawn = draw(_subject(words), cast("Criteria", criteria), law, salvage, **batch)
     save(drawn.figure, output)
-    _report(drawn, output, {"footprints": drawn.footprints}, as_json)
+    _report(drawn, output, as_json)
 
 
 def _subject(words: tuple[str, ...]) -> Sources:
@@ -250,19 +272,13 @@ def _subject(words: tuple[str, ...]) -> Sources:
     return words if is_source else options.open_subject(first, second)
 
 
-def _report(account: PictureReport, output: str, counts: dict[str, int], as_json: bool) -> None:
+def _report(account: PictureReport, output: str, as_json: bool) -> None:
     """The last line, and the exit code. The job has warned of each failure already."""
     suggest_salvage(account.failures)
     for name in account.passed_over:
         note(f"passed over: {name}")
     if as_json:
-        flagged = {"dropped": account.flagged("drop"), "kept": account.flagged("keep")}
-        say_json({
-            "ok": account.ok, "written": [output], "frame": account.frame, **counts,
-            "flagged": flagged, "unusable": account.unusable, "failures": account.failures,
-            "passed_over": account.passed_over,
-        })  # fmt: skip
+        say_json({**account.to_dict(), "written": [output]})
     else:
-        shown = " in ".join(plural(count, name.removesuffix("s")) for name, count in counts.items())
-        say("; ".join([f"Wrote {output}: {shown}, {account.frame}", *account.omissions()]) + ".")
+        say(f"Wrote {output}: {account.verdict}")
     raise SystemExit(0 if account.ok else 1)

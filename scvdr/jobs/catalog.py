@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from scvdr.batch.duplicates import warn_of_index_gaps
@@ -34,7 +35,7 @@ from scvdr.catalogs.freshness import (
 )
 from scvdr.catalogs.ground_track import GroundTrack
 from scvdr.catalogs.query import disc_of, offline_among
-from scvdr.errors import ScvdrError, bad_request, warn
+from scvdr.errors import ScvdrError, bad_request, plural, warn
 from scvdr.extras import require
 from scvdr.products.product import Product
 from scvdr.science.footprints import has_footprints
@@ -71,7 +72,7 @@ def catalog(
         raise bad_request(f"a catalogue is a file whose name ends in {SUFFIX}", out)
     for library in ("pyarrow", "pyogrio", "shapely"):
         require(library)
-    report = CatalogReport()
+    report = CatalogReport(output=Path(out))
     locations = list(_locations(sources, report))
     # The earlier catalogue is closed first, so that the draft can replace it on any system.
     with claim_file(target), new_catalog(target) as draft, ExitStack() as opened:
@@ -134,6 +135,23 @@ class CatalogReport(JobReport):
     removed: list[str] = field(default_factory=list)
     products: int = 0
     volumes: list[str] = field(default_factory=list)
+    output: Path | None = None
+
+    _JSON_KEYS = ("added", "updated", "unchanged", "removed", "products", "volumes", "output")
+
+    def _done(self) -> str:
+        changes = {
+            "added": self.added,
+            "updated": self.updated,
+            "unchanged": self.unchanged,
+            "removed": self.removed,
+        }
+        done = ", ".join(f"{len(paths):,} {word}" for word, paths in changes.items() if paths)
+        held = f"{plural(self.products, 'product')} on {plural(len(self.volumes), 'volume')}"
+        return f"Wrote {self.output}, with {held}: {done or 'none added'}"
+
+    def _left_out(self) -> list[tuple[list[Any], str]]:
+        return [(self.passed_over, "passed over"), (self.failures, "could not be read")]
 
 
 class Update:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from scvdr.batch.outputs import holds_sound_file
 from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.signatures import formerly
 from scvdr.errors import Finding, ScvdrError, bad_request, os_error, warn
 from scvdr.products.integrity import assess
 from scvdr.storage.fill import with_lost_marked
@@ -28,15 +29,18 @@ class ExtractReport(OutputReport):
 
     damaged: list[Path] = field(default_factory=list)
 
+    _JSON_KEYS = ("damaged",)
+
 
 class _Copied(NamedTuple):
     target: Path
     faults: tuple[Finding, ...]
 
 
+@formerly(image="source", folder="out")
 def extract(
-    image: Source,
-    folder: str | os.PathLike[str],
+    source: Source,
+    out: str | os.PathLike[str],
     *,
     salvage: bool = False,
     overwrite: bool = False,
@@ -45,8 +49,8 @@ def extract(
     """Copy every file, with a clean name and its date. What `check` calls damaged is only listed.
 
     Args:
-        image: The path or URL of a disc image, a rip, a drive or an archive.
-        folder: Where the files go.
+        source: The path or URL of a disc image, a rip, a drive or an archive.
+        out: Where the files go.
         salvage: Write damaged files too, with their bad sectors marked as lost.
         overwrite: Replace files that exist, but never a sound one by a damaged one.
         progress: Called with the number of files done and their total.
@@ -54,10 +58,11 @@ def extract(
     Returns:
         A report, which is true if every file is whole.
     """
-    root = open_tree(image)
+    root = open_tree(source)
     if not root.store.origins:
         raise bad_request("is a folder, and not a disc image or an archive", root)
-    out, report = Path(folder), ExtractReport()
+    out = Path(out)
+    report = ExtractReport(output=out)
     targets = _plan(root, out, report.failures)
     _check_targets(root, out, targets, overwrite)
     folders = {node: path for node, path in targets.items() if node.is_folder}

@@ -1,22 +1,72 @@
-"""A volume or a product in summary, as plain data."""
+"""`scvdr.info`: a volume or a product in summary."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from scvdr.batch.duplicates import account_for
 from scvdr.batch.report import JobReport
 from scvdr.batch.runner import results_of, run_tasks
-from scvdr.errors import ScvdrError, warn
+from scvdr.errors import ScvdrError, plural, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product
-from scvdr.sources import survey
+from scvdr.sources import open, open_product, survey
+from scvdr.storage.locate import Source
 from scvdr.table.layout import Layout, conversions
 from scvdr.table.table import type_in_words
 from scvdr.volumes.volume import Volume
 
 
-def describe_volume(volume: Volume, account: JobReport) -> dict[str, Any]:
+@dataclass
+class Info(JobReport):
+    """A volume or a product in summary.
+
+    Attributes:
+        facts: For a volume, its ``id``, ``name``, ``path``, ``orbits`` and ``kinds``. For a
+            product, its ``name``, ``kind``, ``label``, ``header``, ``tables`` and more.
+        is_volume: Which of the two it is.
+    """
+
+    is_volume: bool
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.facts, **super().to_dict()}
+
+    def _done(self) -> str:
+        facts = self.facts
+        if not self.is_volume:
+            records = sum(table["records"] for table in facts["tables"].values())
+            return f"{facts['name']} has {plural(records, 'record')}, by its label"
+        products = plural(sum(kind["products"] for kind in facts["kinds"].values()), "product")
+        orbits = plural(len(facts["orbits"]), "orbit")
+        return f"{facts['id'] or facts['path']} has {products} of {orbits}, by its index and labels"
+
+
+def info(source: Source | Volume | Product, product: str | None = None) -> Info:
+    """Describe a volume, or one product in detail. Records are counted by the labels.
+
+    Args:
+        source: A volume or a product, or the path or URL of one.
+        product: The name of one of the volume's products.
+    """
+    subject = source if isinstance(source, Volume | Product) else _opened(source, product)
+    if isinstance(subject, Volume) and product is not None:
+        subject = subject[product]
+    result = Info(isinstance(subject, Volume))
+    if isinstance(subject, Volume):
+        result.facts = _describe_volume(subject, result)
+    else:
+        result.facts = _describe_product(subject)
+    return result
+
+
+def _opened(source: Source, product: str | None) -> Volume | Product:
+    return open(source) if product is None else open_product(source, product)
+
+
+def _describe_volume(volume: Volume, account: JobReport) -> dict[str, Any]:
     """Records are counted by the labels. What could not be counted goes into `account`."""
     kinds, failures = {}, account.failures
     found = survey(volume)
@@ -33,7 +83,7 @@ def describe_volume(volume: Volume, account: JobReport) -> dict[str, Any]:
         kinds[kind] = {"products": len(products), "records": sum(counts), "holds": title}
     identity = {"id": volume.id, "name": _volume_name(volume), "path": volume.path}
     orbits = sorted({product.orbit for product in reached if product.orbit is not None})
-    return {**identity, "orbits": orbits, "kinds": kinds, "ok": account.ok, **vars(account)}
+    return {**identity, "orbits": orbits, "kinds": kinds}
 
 
 def _volume_name(volume: Volume) -> str | None:
@@ -45,7 +95,7 @@ def _volume_name(volume: Volume) -> str | None:
         return None  # reading the volume's id has warned of it
 
 
-def describe_product(product: Product) -> dict[str, Any]:
+def _describe_product(product: Product) -> dict[str, Any]:
     header = product.header_table if product.tables else None
     tables = {
         name: {"records": product.record_count(name), "columns": _columns(product.layout(name))}
@@ -83,12 +133,12 @@ def _from_data(read: Callable[[], Any]) -> Any:
 def _columns(layout: Layout) -> list[dict[str, Any]]:
     return [
         {
-            "name": field.name,
-            "type": type_in_words(field),
-            "unit": field.unit,
-            "aliases": field.aliases,
-            "description": field.description,
-            **conversions(field),
+            "name": column.name,
+            "type": type_in_words(column),
+            "unit": column.unit,
+            "aliases": column.aliases,
+            "description": column.description,
+            **conversions(column),
         }
-        for field in layout.fields.values()
+        for column in layout.fields.values()
     ]

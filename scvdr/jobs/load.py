@@ -9,6 +9,7 @@ from typing import Unpack
 from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
+from scvdr.batch.signatures import with_criteria
 from scvdr.codes import Trait
 from scvdr.errors import Finding, SalvageableError, ScvdrError, bad_request, warn
 from scvdr.science.flags import FlagCounts
@@ -16,6 +17,7 @@ from scvdr.sources import Sources
 from scvdr.table.table import Table, concatenate
 
 
+@with_criteria
 def load(
     sources: Sources,
     *,
@@ -33,11 +35,6 @@ def load(
         salvage: Keep the whole records of damaged files, and warn of whatever was not read.
         executor: Reads the products in parallel.
         progress: Called with the number of products done, and their total.
-        **criteria: ``kind``, ``orbits``, ``columns``, ``start`` and ``stop`` (UTC),
-            ``box=(west, south, east, north)`` in degrees, ``near=(longitude, latitude, km)``,
-            ``region`` (a file of polygons, or an object with ``__geo_interface__``),
-            ``where`` (such as ``"EMISSIVITY<0.7"``, or a list), ``flagged`` ("keep", the
-            default, or "drop") and ``frame`` ("vbf85", the default, or "iau").
 
     Returns:
         The records, with ``orbit``, ``time_utc``, ``latitude`` and ``longitude`` added.

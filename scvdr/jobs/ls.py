@@ -6,15 +6,17 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from scvdr.batch.duplicates import account_for
 from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
-from scvdr.catalogs.database import CatalogEntry
+from scvdr.batch.signatures import with_criteria
+from scvdr.catalogs.database import CatalogEntry, orbits_in_words
 from scvdr.catalogs.ground_track import GroundTrack
 from scvdr.catalogs.query import SourceStatus
+from scvdr.errors import plural
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.sources import Sources, statuses_of
@@ -42,12 +44,21 @@ class ListedProduct(NamedTuple):
 
 @dataclass
 class Listing(JobReport):
-    """`offline` names the discs whose products are listed on a catalogue's word alone."""
+    """The products that `ls` found.
+
+    Attributes:
+        frame: The frame in which places were matched: "VBF85" or "IAU".
+        has_counts: Whether footprints were chosen, and so counted.
+        products: Each with its name, kind, orbit, version, volume, footprints and path.
+        offline: The discs whose products are listed on a catalogue's word alone.
+    """
 
     frame: str
     has_counts: bool
     products: list[ListedProduct] = field(default_factory=list)
     offline: list[str] = field(default_factory=list)
+
+    _JSON_KEYS = ("orbits", "volumes", "frame", "offline")
 
     @property
     def orbits(self) -> list[int]:
@@ -57,15 +68,44 @@ class Listing(JobReport):
     def volumes(self) -> list[str]:
         return sorted({each.volume for each in self.products if each.volume})
 
+    def rows(self) -> list[dict[str, Any]]:
+        """Return each product as a dict; with its `footprints` only if those were counted."""
+        keys = ["name", "kind", "orbit", "version", "path", "volume"]
+        keys += ["footprints"] if self.has_counts else []
+        return [{key: getattr(product, key) for key in keys} for product in self.products]
 
-def list_products(
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "products": self.rows()}
+
+    def _done(self) -> str:
+        words = [f"Listed {plural(len(self.products), 'product')}"]
+        if self.orbits:
+            words.append(f"of {orbits_in_words(self.orbits)}")
+        if self.volumes:
+            words.append(f"on {', '.join(self.volumes)}")
+        if self.has_counts:
+            words.append(f"(frame {self.frame})")
+        return " ".join(words)
+
+    def _left_out(self) -> list[tuple[list[Any], str]]:
+        return [(self.passed_over, "passed over"), (self.failures, "could not be read")]
+
+
+@with_criteria
+def ls(
     sources: Sources,
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
     **criteria: Unpack[Criteria],
 ) -> Listing:
-    """Every copy of every chosen product. Data are read only for what no catalogue can tell."""
+    """List every copy of every chosen product. Data are read only for what no catalogue can tell.
+
+    Args:
+        sources: Volumes, images, addresses, products or a catalogue.
+        executor: Reads the products side by side.
+        progress: Called with the number of products done, and their total.
+    """
     selection = Selection({**criteria, "columns": []})
     has_counts = selection.picks_values or selection.picks_footprints
     lister = _Lister(selection, Listing(selection.frame, has_counts), executor, progress)

@@ -7,10 +7,11 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
-from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
+from scvdr.errors import Finding, ScvdrError, bad_request, plural, unknown_name, warn
 from scvdr.products.integrity import assess
 from scvdr.storage.local import FolderStore, local_node, local_paths
 from scvdr.storage.locate import Source, open_tree
@@ -40,6 +41,18 @@ class ManifestReport(JobReport):
 
     checksums: dict[str, str] = field(default_factory=dict)
     changed: list[str] = field(default_factory=list)
+    output: Path | None = None
+
+    _JSON_KEYS = ("checksums", "changed", "output")
+
+    def _done(self) -> str:
+        if self.changed:
+            changed = plural(len(self.changed), "file")
+            return f"Kept the earlier {self.output}, by which {changed} changed"
+        return f"Wrote {plural(len(self.checksums), 'checksum')} to {self.output}"
+
+    def _left_out(self) -> list[tuple[list[Any], str]]:
+        return [] if self.changed else [(self.failures, "left out")]
 
 
 def manifest(
@@ -69,7 +82,7 @@ def manifest(
     """
     if algorithm.lower() not in ALGORITHMS:
         raise unknown_name("algorithm", algorithm, ALGORITHMS, "")
-    root, target, report = open_tree(source), Path(out), ManifestReport()
+    root, target, report = open_tree(source), Path(out), ManifestReport(output=Path(out))
     if any(lies_in(target, each) for each in local_paths(root) if each.is_file()):
         raise bad_request("is the source itself, and is not replaced", target)
     _earlier_list(target)

@@ -14,6 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from scvdr.batch.signatures import formerly
 from scvdr.errors import MissingExtraError, ScvdrError, bad_request, error, warn
 from scvdr.extras import require
 from scvdr.products.integrity import Assessment, assess
@@ -30,9 +31,10 @@ _STOPPING = (signal.SIGINT, signal.SIGTERM)
 _FILES_KEPT = 4
 
 
+@formerly(folder="out")
 def mount(
     source: Source,
-    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str],
     *,
     lower: bool = False,
     on_ready: Callable[[], None] | None = None,
@@ -43,11 +45,11 @@ def mount(
 
     Args:
         source: The path or URL of a disc image, a rip, an archive or a folder.
-        folder: An empty folder. It is made if it is not there, and then removed afterwards.
+        out: An empty folder. It is made if it is not there, and then removed afterwards.
         lower: Spell the names in lower case, as NASA's server does.
         on_ready: Called once the files can be read.
     """
-    root, point = volume_root_in(open_tree(source)), Path(folder)
+    root, point = volume_root_in(open_tree(source)), Path(out)
     if point.exists() and (not point.is_dir() or any(point.iterdir())):
         raise bad_request("is not an empty folder", point)
     if any(point.resolve().is_relative_to(path.resolve()) for path in local_paths(root)):

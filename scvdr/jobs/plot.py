@@ -10,6 +10,7 @@ from typing import Unpack
 
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
+from scvdr.batch.signatures import formerly, with_criteria
 from scvdr.errors import bad_request, plural
 from scvdr.plotting import figures
 from scvdr.plotting.figures import Figure, PictureReport
@@ -39,10 +40,17 @@ class Plot(PictureReport):
     figure: Figure = None
     footprints: int = 0
 
+    _JSON_KEYS = ("footprints",)
 
+    def _done(self) -> str:
+        return plural(self.footprints, "footprint")
+
+
+@formerly(subject="sources", path="out")
+@with_criteria
 def plot(
-    subject: Sources,
-    path: str | os.PathLike[str] | None = None,
+    sources: Sources,
+    out: str | os.PathLike[str] | None = None,
     *,
     law: str | None = None,
     salvage: bool = False,
@@ -58,8 +66,8 @@ def plot(
     its coverage. A product that cannot be read is warned of, and counted in the caption.
 
     Args:
-        subject: A path, URL, catalogue, `Volume` or `Product`, or a list of them.
-        path: Where to save the picture too: a ``.png``, ``.svg`` or ``.pdf``.
+        sources: A path, URL, catalogue, `Volume` or `Product`, or a list of them.
+        out: Where to save the picture too: a ``.png``, ``.svg`` or ``.pdf``.
         law: The only law to fit: "hagfors", "gaussian" or "exponential". By default, all are.
         salvage: Keep the whole records of damaged files.
         executor: Runs one task for each product; by default they run here, in turn.
@@ -68,11 +76,11 @@ def plot(
             ``where``, ``flagged`` and ``frame``, as for `load`; but flagged records are dropped
             unless ``flagged="keep"``.
     """
-    if path is not None:
-        figures.check_picture_path(path)
-    figure = draw(subject, criteria, law, salvage, executor, progress).figure
-    if path is not None:
-        figures.save(figure, path)
+    if out is not None:
+        figures.check_picture_path(out)
+    figure = draw(sources, criteria, law, salvage, executor, progress).figure
+    if out is not None:
+        figures.save(figure, out)
     return figure
 
 

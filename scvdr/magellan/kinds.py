@@ -139,3 +139,36 @@ def orbit_list(orbits: Iterable[int]) -> str:
     ranked = enumerate(sorted(set(orbits)))
     runs = ([orbit for _, orbit in run] for _, run in groupby(ranked, lambda p: p[1] - p[0]))
     return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+
+
+@dataclass(frozen=True)
+class ProductFilter:
+    """The kinds and orbits that were asked for; None means all.
+
+    A product that has no kind, or no orbit, is never among those that are asked for.
+    """
+
+    kinds: frozenset[str] | None = None
+    orbits: Container[int] | None = None
+
+    @classmethod
+    def of(cls, kind: str | Iterable[str] | None, orbits: Orbits | None) -> ProductFilter:
+        """Make the filter of a job's `kind` and `orbits` arguments."""
+        names = [kind] if isinstance(kind, str) else kind
+        kinds = None if names is None else frozenset(kind_named(name).name for name in names)
+        return cls(kinds, None if orbits is None else orbit_set(orbits))
+
+    @property
+    def is_all(self) -> bool:
+        return self.kinds is None and self.orbits is None
+
+    def takes(self, kind: str | None, orbit: int | None) -> bool:
+        """Return whether a product of this kind and orbit is asked for."""
+        if self.kinds is not None and kind not in self.kinds:
+            return False
+        return self.orbits is None or (orbit is not None and orbit in self.orbits)
+
+    def takes_name(self, name: str) -> bool:
+        """Return whether the product that has this name, or this PDS4 identifier, is asked for."""
+        identity = identify(name)
+        return self.takes(identity.kind, identity.orbit) if identity else self.is_all

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from scvdr.batch.outputs import new_result
 from scvdr.batch.report import JobReport
@@ -143,6 +143,17 @@ class PictureReport(JobReport):
     frame: str = "VBF85"
     flags: FlagCounts = field(default_factory=FlagCounts)
     unusable: int = 0
+
+    _JSON_KEYS: ClassVar[tuple[str, ...]] = ("frame", "unusable")
+
+    @property
+    def verdict(self) -> str:
+        """One line that says what is shown, and counts whatever is not."""
+        return "; ".join([f"{self._done()}, {self.frame}", *self.omissions()]) + "."
+
+    def to_dict(self) -> dict[str, Any]:
+        flagged = {"dropped": self.flagged("drop"), "kept": self.flagged("keep")}
+        return {**super().to_dict(), "flagged": flagged}
 
     def flagged(self, action: str) -> int:
         """Count the flagged records to which `action`, "keep" or "drop", was applied."""

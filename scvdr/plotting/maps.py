@@ -53,6 +53,21 @@ class Map(PictureReport):
     view: Box = PLANET
     areas: Sequence[Area] = field(default_factory=list)
 
+    _JSON_KEYS = ("footprints", "cells")
+
+    @property
+    def footprints(self) -> int:
+        """How many footprints were binned."""
+        return int(self.count.sum())
+
+    @property
+    def cells(self) -> int:
+        """How many cells have a value."""
+        return int((self.count > 0).sum())
+
+    def _done(self) -> str:
+        return f"{plural(self.footprints, 'footprint')} in {plural(self.cells, 'cell')}"
+
     def __repr__(self) -> str:
         (rows, columns), total = self.grid.shape, plural(int(self.count.sum()), "footprint")
         cells = f"{rows:,} x {columns:,} cells of {self.grid.resolution:g}°, {self.frame}"

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 
 from scvdr.errors import Finding, ScvdrError
-from scvdr.magellan.kinds import KINDS, identify
+from scvdr.magellan.kinds import KINDS, ProductFilter, identify
 from scvdr.pds3.pointers import find_volume_description
 from scvdr.products.product import Product
 from scvdr.storage.node import Node
@@ -61,8 +61,7 @@ def missing_by_cumulative_index(
         return
     own = volume.id or max(index["VOLUME_ID"].tolist(), default=None)  # it ends with its own disc
     for volume_id, folder, name in zip(*(index[c].tolist() for c in _COLUMNS), strict=True):
-        identity = identify(str(name))
-        is_wanted = identity and (orbits is None or (identity.orbit or 0) in orbits)
+        is_wanted = identify(str(name)) and ProductFilter(None, orbits).takes_name(str(name))
         if volume_id == own and is_wanted and name.upper() not in names:
             message = "is not there, though the cumulative index lists it"
             yield Finding("missing-file", f"{volume.path}/{folder}/{name}", message)

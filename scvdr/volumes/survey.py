@@ -156,8 +156,7 @@ def _inventory(volume: Volume, orbits: Container[int] | None) -> VolumeInventory
     indexed = volume.indexed_products
     if indexed is not None:
         _hold_against_index(inventory, volume, select(indexed, None, orbits))
-        paths = {product.path.upper() for product in indexed}
-        unlisted = [product for product in found.products if product.path.upper() not in paths]
+        unlisted = volume.unlisted(found)
         inventory.products += unlisted
         inventory.unindexed = [product for product in unlisted if product.standard == "PDS3"]
     elif inventory.volume is not None and not volume.subset:

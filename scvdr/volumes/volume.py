@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable, Iterator
 
 from scvdr.caching import cached_property
 from scvdr.errors import Finding, ScvdrError, error, plural, unknown_name, warn
-from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
+from scvdr.magellan.kinds import Orbits, ProductFilter, identify
 from scvdr.pds3.label import objects, read_label, text_of
 from scvdr.pds3.parser import Label
 from scvdr.pds3.pointers import find_volume_description, folders_up, is_volume_root
@@ -87,9 +87,17 @@ class Volume:
 
     @cached_property
     def products(self) -> list[Product]:
-        """In index order; without an index, as the folders hold them. Opens no data file."""
+        """Every product: those of the index in its order, and then those that it lacks.
+
+        No data file is opened.
+        """
         indexed = self.indexed_products
-        return self.walk() if indexed is None else indexed
+        return self.walk() if indexed is None else indexed + self.unlisted(self.contents())
+
+    def unlisted(self, found: FolderContents) -> list[Product]:
+        """Return those products of the folders that the index does not list."""
+        listed = {product.path.upper() for product in self.indexed_products or ()}
+        return [product for product in found.products if product.path.upper() not in listed]
 
     @cached_property
     def indexed_products(self) -> list[Product] | None:
@@ -135,14 +143,12 @@ class Volume:
         return self._own(list(products.values())) or None
 
     def unindexed_products(self) -> list[Product]:
-        """The Magellan data files that the folders hold, but that `products` lacks."""
+        """Return the Magellan data files that the folders hold, but that the index lacks."""
         if self.indexed_products is None:
-            return []  # `products` are then what the folders hold
-        listed = {product.path.upper() for product in self}
-        found = (
-            product for product in self.contents().products if isinstance(product, MagellanProduct)
-        )
-        return [product for product in found if product.path.upper() not in listed]
+            return []
+        return [
+            each for each in self.unlisted(self.contents()) if isinstance(each, MagellanProduct)
+        ]
 
     def walk(self) -> list[Product]:
         """What the folders hold, whatever the index says."""
@@ -181,7 +187,7 @@ class Volume:
 
     def __getitem__(self, name: str) -> Product:
         """A product by its file's or label's name, in any case. The version may be left out."""
-        matches = matching(self.products, name) or matching(self.contents().products, name)
+        matches = self._matching(name)
         if not matches:
             raise unknown_name("product", name, (product.name for product in self), self.path)
         if len(matches) > 1:
@@ -189,11 +195,15 @@ class Volume:
             raise error("ambiguous-name", self.path, f"{name} could be {rivals}")
         return matches[0]
 
+    def _matching(self, name: str) -> list[Product]:
+        """The index comes first, since it answers without a walk through the folders."""
+        return matching(self.indexed_products or [], name) or matching(self.products, name)
+
     def _ipython_key_completions_(self) -> list[str]:
         return [product.name for product in self]
 
     def __contains__(self, name: str) -> bool:
-        return bool(matching(self.products, name))
+        return bool(self._matching(name))
 
     def __iter__(self) -> Iterator[Product]:
         return iter(self.products)
@@ -213,15 +223,8 @@ def select(
     orbits: Orbits | None = None,
 ) -> list[Product]:
     """The products of these kinds and orbits; None means all."""
-    names = [kind] if isinstance(kind, str) else kind
-    kinds = None if names is None else {kind_named(name).name for name in names}
-    wanted = None if orbits is None else orbit_set(orbits)
-    return [
-        product
-        for product in products
-        if (kinds is None or product.kind in kinds)
-        and (wanted is None or (product.orbit is not None and product.orbit in wanted))
-    ]
+    wanted = ProductFilter.of(kind, orbits)
+    return [product for product in products if wanted.takes(product.kind, product.orbit)]
 
 
 def volume_around(product: Product) -> Volume | None:

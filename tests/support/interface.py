@@ -205,12 +205,15 @@ def _explore(starts):
 
 
 def _parameters(function):
-    """Each parameter's place, or "keyword", and its default."""
-    found = {}
+    """Each parameter's place, or "keyword", and its default, under its released name."""
+    found, former = {}, {new: old for old, new in getattr(function, "_former_names", {}).items()}
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         if each.kind != each.VAR_KEYWORD:
             default = "an object" if _is_ours(each.default) else repr(each.default)
-            found[each.name] = ["keyword" if each.kind == each.KEYWORD_ONLY else place, default]
+            found[former.get(each.name, each.name)] = [
+                "keyword" if each.kind == each.KEYWORD_ONLY else place,
+                default,
+            ]
     return found
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from scvdr.batch.report import Result
 from scvdr.errors import Finding, plural
 from scvdr.jobs.check.manifest import ManifestResult
 from scvdr.jobs.check.physics import IdentityResult, Physics
@@ -15,7 +16,7 @@ from scvdr.products.product import Product
 
 
 @dataclass
-class CheckReport:
+class CheckReport(Result):
     """Every finding, and what the verdict covers.
 
     Attributes:
@@ -45,6 +46,19 @@ class CheckReport:
     results: list[CheckedProduct] = field(default_factory=list, repr=False)
     run: Run | None = field(default=None, compare=False, repr=False)
 
+    _JSON_KEYS = (
+        "advice",
+        "products",
+        "unreached",
+        "unread",
+        "passed_over",
+        "subsets",
+        "not_fetched",
+        "manifest",
+        "results",
+        "run",
+    )
+
     @property
     def identities(self) -> list[IdentityResult]:
         """How each identity fared in each kind of file."""
@@ -53,11 +67,6 @@ class CheckReport:
     @property
     def errors(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.severity == "error"]
-
-    @property
-    def ok(self) -> bool:
-        """Whether all that looked like data was read, without an error."""
-        return not self.errors
 
     @property
     def verdict(self) -> str:
@@ -99,13 +108,7 @@ class CheckReport:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """As ``--json`` prints it."""
-        facts = {name: value for name, value in vars(self).items() if name != "physics"}
-        physics = self.physics.as_json() if self.physics else {}
-        return {"ok": self.ok, "verdict": self.verdict, "advice": self.advice, **facts, **physics}
-
-    def __bool__(self) -> bool:
-        return self.ok
+        return super().to_dict() | (self.physics.as_json() if self.physics else {})
 
 
 def states_of(

@@ -161,6 +161,20 @@ class Comparison(JobReport):
     results: list[ProductResult] = field(default_factory=list, repr=False)
     run: Run | None = field(default=None, compare=False)
 
+    _JSON_KEYS = (
+        "faithful", "products", "values_compared", "differences", "counts", "explained",
+        "warnings", "results",
+    )  # fmt: skip
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The differences as errors, and then the warnings."""
+        errors = [
+            Finding(each.code, each.product, str(each).removeprefix(f"{each.product}: "))
+            for each in self.differences
+        ]
+        return errors + self.warnings
+
     @property
     def faithful(self) -> bool:
         """Comparing nothing is no pass."""
@@ -228,15 +242,10 @@ class Comparison(JobReport):
         return f"{self.headline}: {', '.join(parts)}.{left_out and f' Not compared: {left_out}.'}"
 
     def to_dict(self) -> dict[str, Any]:
-        """All of it, as `--json` prints it."""
-        facts = {"faithful": self.faithful, "ok": self.ok, "verdict": self.verdict, **vars(self)}
-        del facts["run"]
+        facts = super().to_dict()
         facts["renames"] = [{**vars(each), "products": n} for each, n in self.renames.items()]
         facts["not_compared"] = {sort: sorted(n) for sort, n in sorted(self.not_compared.items())}
         return facts | (vars(self.run) if self.run else {})
-
-    def __str__(self) -> str:
-        return self.verdict
 
 
 def _in_brief(sort: str, names: set[str]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -25,9 +25,8 @@ from scvdr.jobs.compare.report import (
     Difference,
     write_report,
 )
-from scvdr.magellan.kinds import Orbits, identify, kind_named, orbit_set
+from scvdr.magellan.kinds import Orbits, ProductFilter
 from scvdr.pds3.pointers import is_volume_root
-from scvdr.pds4.inventory import Identifier
 from scvdr.plotting.html import Run, check_target
 from scvdr.products.integrity import assess
 from scvdr.products.product import Product
@@ -74,7 +73,7 @@ def compare(
         A `Comparison`, which is true if the new side is faithful.
     """
     target = None if report is None else check_target(report)
-    wanted = _Wanted.of(kind, orbits)
+    wanted = ProductFilter.of(kind, orbits)
     result = Comparison()
     with collect_warnings() as doubts:
         before, after = _Side.of(old, wanted, result), _Side.of(new, wanted, result)
@@ -85,41 +84,11 @@ def compare(
 
     tasks = list(_tasks(before, after, checksums or target is not None, result))
     _gather(run_tasks(compare_products, tasks, executor, progress), result)
-    _check_bundles(after.found, _Wanted.like(before) if before.is_one else wanted, result)
+    _check_bundles(after.found, before.own_filter if before.is_one else wanted, result)
     _account_for_the_rest(before.found, after.found, wanted, result)
     if target is not None:
         write_report(result, target)
     return result
-
-
-@dataclass(frozen=True)
-class _Wanted:
-    """The kinds and orbits that were asked for; None means all."""
-
-    kinds: frozenset[str] | None
-    orbits: Container[int] | None
-
-    @classmethod
-    def of(cls, kind: str | Iterable[str] | None, orbits: Orbits | None) -> _Wanted:
-        names = [kind] if isinstance(kind, str) else kind
-        kinds = None if names is None else frozenset(kind_named(name).name for name in names)
-        return cls(kinds, None if orbits is None else orbit_set(orbits))
-
-    @classmethod
-    def like(cls, side: _Side) -> _Wanted:
-        products = side.products.values()
-        return cls(frozenset(p.kind or "" for p in products), {p.orbit or 0 for p in products})
-
-    @property
-    def is_all(self) -> bool:
-        return self.kinds is None and self.orbits is None
-
-    def covers(self, identifier: Identifier) -> bool:
-        named = identify(identifier.name)
-        if named is None:
-            return self.is_all
-        is_kind = self.kinds is None or named.kind in self.kinds
-        return is_kind and (self.orbits is None or (named.orbit or 0) in self.orbits)
 
 
 @dataclass(frozen=True)
@@ -131,8 +100,16 @@ class _Side:
     products: dict[str, Product]
     is_one: bool
 
+    @property
+    def own_filter(self) -> ProductFilter:
+        """The filter that takes the kinds and orbits of its products."""
+        products = self.products.values()
+        return ProductFilter(
+            frozenset(p.kind or "" for p in products), {p.orbit or 0 for p in products}
+        )
+
     @classmethod
-    def of(cls, sources: Sources, wanted: _Wanted, result: Comparison) -> _Side:
+    def of(cls, sources: Sources, wanted: ProductFilter, result: Comparison) -> _Side:
         sources = listed(sources)
         found, account = survey(sources), JobReport()
         products: dict[str, Product] = {}
@@ -195,11 +172,11 @@ def _pass_on(warnings: list[Finding], result: Comparison) -> None:
         warn(finding)
 
 
-def _check_bundles(new: Survey, wanted: _Wanted, result: Comparison) -> None:
+def _check_bundles(new: Survey, wanted: ProductFilter, result: Comparison) -> None:
     by_label = {each.new: each for each in result.results}
     unread = {failure.path for failure in result.failures}
     for inventory in new.inventories:
-        for finding in check_bundle(inventory, wanted.covers):
+        for finding in check_bundle(inventory, lambda each: wanted.takes_name(each.name)):
             if finding.path in unread:
                 continue
             result.add(Difference.of(finding))
@@ -208,7 +185,9 @@ def _check_bundles(new: Survey, wanted: _Wanted, result: Comparison) -> None:
                 product.state = "different" if product.state == "faithful" else product.state
 
 
-def _account_for_the_rest(old: Survey, new: Survey, wanted: _Wanted, result: Comparison) -> None:
+def _account_for_the_rest(
+    old: Survey, new: Survey, wanted: ProductFilter, result: Comparison
+) -> None:
     """Compare the files that are no products, or else name them."""
     done = compare_other_files(old, new, result) if wanted.is_all else set()
     done.update(file for inventory in new.inventories for file in structure_files(inventory))

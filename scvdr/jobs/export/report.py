@@ -25,6 +25,8 @@ class ExportReport(OutputReport):
     frame: str = VBF85.name
     flagged: int = 0
 
+    _JSON_KEYS = ("frame", "flagged")
+
     def add(self, part: OutputReport) -> None:
         """Take in the files and failures of one task."""
         self.written += part.written

@@ -14,7 +14,7 @@ from typing import Any
 from scvdr.batch.selection import Selection
 from scvdr.errors import Finding, ScvdrError, collect_warnings, os_error, plural, warn
 from scvdr.jobs.export.formats import FORMATS, LAYER_FORMATS, Metadata, sidecar
-from scvdr.magellan.kinds import KINDS, identify
+from scvdr.magellan.kinds import KINDS, ProductFilter, identify
 from scvdr.products.identify import anf_files, companion
 from scvdr.products.product import Product
 from scvdr.products.table_product import TableProduct
@@ -297,9 +297,8 @@ def _sidecar_of(path: Path) -> Any:
 
 def _is_selected(earlier: Metadata, selection: Selection) -> bool:
     kind, orbit, _ = identify(str(earlier.get("product"))) or (earlier.get("kind"), None, None)
-    if selection.kinds and kind not in selection.kinds:
-        return False
-    return selection.orbits is None or orbit is None or orbit in selection.orbits
+    # A layer holds many orbits, and is judged by its kind alone.
+    return ProductFilter.of(selection.kinds, selection.orbits if orbit else None).takes(kind, orbit)
 
 
 def _observation(name: Path) -> tuple[str, int | None, str] | None:

@@ -10,6 +10,7 @@ from typing import Unpack
 
 from scvdr.batch.runner import Progress
 from scvdr.batch.selection import Criteria, Selection
+from scvdr.batch.signatures import with_criteria
 from scvdr.errors import bad_request, unknown_name
 from scvdr.extras import require
 from scvdr.jobs.export.files import FileExport
@@ -23,6 +24,7 @@ from scvdr.storage.output import claim_folder, refuse_inputs
 _ALL_FORMATS: dict[str, Format | LayerFormat] = {**FORMATS, **LAYER_FORMATS}
 
 
+@with_criteria
 def export(
     sources: Sources,
     out: str | os.PathLike[str],
@@ -51,15 +53,14 @@ def export(
         salvage: Export the whole records of damaged files too.
         executor: Runs the work on each product; by default this process does.
         progress: Called with the number of products done and their total.
-        **criteria: What to select: ``kind``, ``orbits``, ``columns``, ``start``, ``stop``, ``box``,
-            ``near``, ``region``, ``where``, ``flagged`` and ``frame``, as for `scvdr.load`.
 
     Returns:
         The files written and skipped, and what failed. One failure does not stop the rest.
     """
     _check_request(Path(out), format, shape)
     selection = Selection(criteria, law=law)
-    report, folder = ExportReport(frame=selection.frame), Path(out).absolute()
+    unit, folder = "layer" if format in LAYER_FORMATS else "file", Path(out).absolute()
+    report = ExportReport(frame=selection.frame, output=Path(out), unit=unit)
     chosen = selection.choose(sources, report)
     if isinstance(region := criteria.get("region"), str | os.PathLike):
         for kind in {str(product.kind).lower() for product in chosen.products}:

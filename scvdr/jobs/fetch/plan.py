@@ -14,7 +14,7 @@ from scvdr.batch.selection import Selection
 from scvdr.catalogs.database import is_catalog
 from scvdr.catalogs.query import survey_window
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
-from scvdr.magellan.kinds import KINDS, Identity, identify
+from scvdr.magellan.kinds import KINDS, Identity, ProductFilter, identify
 from scvdr.pds3.pointers import folders_up
 from scvdr.products.pds3 import read_index
 from scvdr.products.product import Product
@@ -127,10 +127,8 @@ class Choice:
     def takes(self, identity: Identity | None) -> bool:
         if self.identities is not None:
             return identity in self.identities
-        if identity is None:
-            return self.is_all
-        is_our_orbit = self.orbits is None or (identity.orbit or 0) in self.orbits
-        return is_our_orbit and (self.kinds is None or identity.kind in self.kinds)
+        kind, orbit, _ = identity or (None, None, None)
+        return ProductFilter.of(self.kinds, self.orbits).takes(kind, orbit)
 
 
 class WantedFiles(NamedTuple):

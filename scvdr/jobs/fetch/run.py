@@ -14,6 +14,7 @@ from typing import NamedTuple, Unpack
 from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
+from scvdr.batch.signatures import formerly, with_criteria
 from scvdr.errors import ScvdrError, bad_request
 from scvdr.jobs.fetch.mirror import DownloadGroup, Mirror, deliver
 from scvdr.jobs.fetch.plan import Origin, WantedFiles, origins, wanted_files
@@ -44,10 +45,14 @@ class FetchReport(OutputReport):
     files: int = 0
     bytes: int = 0
 
+    _JSON_KEYS = ("products", "files", "bytes")
 
+
+@formerly(folder="out")
+@with_criteria
 def fetch(
     source: Source,
-    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str],
     *,
     dry_run: bool = False,
     connections: int = 4,
@@ -62,7 +67,7 @@ def fetch(
 
     Args:
         source: The address of a volume, of the archive's root or of a PDS4 bundle; or a catalogue.
-        folder: Where the mirror goes. Several volumes get a folder each in it.
+        out: Where the mirror goes. Several volumes get a folder each in it.
         dry_run: Only find out how much there is to fetch.
         connections: How many requests to keep going at once.
         salvage: Keep a product that arrived whole but does not verify. It still counts as failed.
@@ -75,10 +80,10 @@ def fetch(
         raise bad_request(f"fetch takes whole files, and cannot choose by {inside[0]}")
     if connections < 1:
         raise bad_request(f"connections must be 1 or more, not {connections}")
-    report = FetchReport()
+    report = FetchReport(output=Path(out))
     with ExitStack() as stack:
         pool = stack.enter_context(ThreadPoolExecutor(connections))
-        found = origins(source, Path(folder), Selection(criteria), report, connections)
+        found = origins(source, Path(out), Selection(criteria), report, connections)
         plans = list(filter(None, (_plan(each, report, pool, progress) for each in found)))
         parcels = [parcel for plan in plans for parcel in plan.parcels]
         wanted = [copy for parcel in parcels for copy in parcel.wanted]

@@ -74,7 +74,7 @@ def migrate(
         The labels `written`, the `failures`, and the files that were skipped as `empty`: a PDS4
         table needs a record.
     """
-    report, folder = OutputReport(), Path(out)
+    report, folder = OutputReport(output=Path(out), unit="product"), Path(out)
     present = bundle_identifier(folder)
     prefix = (lid_prefix or present or DEFAULT_LID_PREFIX).removesuffix(":")
     if not _LID_PREFIX.fullmatch(prefix):

@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from scvdr.batch.report import Result
 from scvdr.errors import Finding, collect_warnings, plural
 from scvdr.jobs.repair.vote import CONFLICT, LOST, VOTED, runs_of
 from scvdr.products.integrity import Assessment
@@ -57,7 +57,7 @@ class Loss:
 
 
 @dataclass
-class RepairReport:
+class RepairReport(Result):
     """The result of `repair`. It is true if no file and no record is lost.
 
     Attributes:
@@ -84,10 +84,22 @@ class RepairReport:
     rebuilt: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
+    _JSON_KEYS = (
+        "bytes_from",
+        "output",
+        "copies",
+        "map_file",
+        "files",
+        "taken",
+        "conflicts",
+        "lost",
+        "lost_sectors",
+        "rebuilt",
+    )
+
     @property
     def ok(self) -> bool:
-        faults = [finding for finding in self.findings if finding.severity == "error"]
-        return not (self.lost or self.conflicts or faults)
+        return super().ok and not (self.lost or self.conflicts)
 
     @property
     def bytes_from(self) -> dict[str, int]:
@@ -143,13 +155,6 @@ class RepairReport:
         if self.lost_sectors:
             yield f"{self.map_file} tells ddrescue which sectors to try again."
         yield self.verdict
-
-    def to_dict(self) -> dict[str, Any]:
-        """As ``--json`` prints it."""
-        return {"ok": self.ok, "verdict": self.verdict, "bytes_from": self.bytes_from, **vars(self)}
-
-    def __bool__(self) -> bool:
-        return self.ok
 
 
 def _numbers(records: Sequence[int]) -> str:

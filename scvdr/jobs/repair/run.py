@@ -8,6 +8,7 @@ from itertools import combinations
 from pathlib import Path
 
 from scvdr.batch.runner import Progress
+from scvdr.batch.signatures import formerly
 from scvdr.errors import bad_request, collect_warnings
 from scvdr.jobs.repair import inputs as inputs
 from scvdr.jobs.repair.inputs import DiscCopy, have_one_layout
@@ -19,8 +20,9 @@ from scvdr.storage.locate import Source
 from scvdr.storage.output import claim_file, refuse_inputs
 
 
+@formerly(copies="sources")
 def repair(
-    copies: Source | Iterable[Source],
+    sources: Source | Iterable[Source],
     out: str | os.PathLike[str],
     *,
     overwrite: bool = False,
@@ -29,7 +31,7 @@ def repair(
     """Make the best volume from one or more damaged copies of one disc.
 
     Args:
-        copies: Paths or URLs of rips in any form. For a folder as `out`, also of folders and
+        sources: Paths or URLs of rips in any form. For a folder as `out`, also of folders and
             archives. They are only read.
         out: An image, if it ends in .iso, which gets a ddrescue map beside it; or a folder.
         overwrite: Replace the image, or files of the same name in the folder, unless those
@@ -39,17 +41,17 @@ def repair(
     Returns:
         A `RepairReport`, which is true if no file and no record is lost.
     """
-    sources = [copies] if isinstance(copies, str | os.PathLike) else list(copies)
-    if not sources:
+    given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    if not given:
         raise bad_request("repair needs at least one copy")
     target = Path(out)
     is_image = target.suffix.lower() == ".iso"
     with collect_warnings():  # the copies' own damage is what is being mended
-        opened = [inputs.open_copy(source) for source in sources]
+        opened = [inputs.open_copy(source) for source in given]
         inputs.refuse_repeats(opened)
         outputs = (target, map_beside(target)) if is_image else (target,)
         for path in outputs:
-            refuse_inputs(path, (given for copy in opened for given in copy.paths))
+            refuse_inputs(path, (each for copy in opened for each in copy.paths))
         inputs.refuse_other_volumes(opened)
         report = RepairReport(target, [copy.name for copy in opened])
         opened = inputs.with_vote(opened)

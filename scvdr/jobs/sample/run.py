@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from scvdr.batch.runner import Progress, results_of, run_tasks
+from scvdr.batch.signatures import formerly
 from scvdr.errors import Finding, ScvdrError, bad_request
 from scvdr.jobs.sample import model
 from scvdr.jobs.sample import records as contents
@@ -63,8 +64,9 @@ class _SamplePlan:
     gmf: Identity
 
 
+@formerly(folder="out")
 def write_sample(
-    folder: str | os.PathLike[str],
+    out: str | os.PathLike[str],
     *,
     orbits: int = 3,
     full_size: bool = False,
@@ -79,7 +81,7 @@ def write_sample(
     """Write a synthetic volume, which keeps every identity that ``check`` tests.
 
     Args:
-        folder: A new or empty folder.
+        out: A new or empty folder.
         orbits: How many orbits.
         full_size: As many records as the real orbit 376 has, about 10 MB an orbit.
         seed: Chooses the planet and the noise. The same seed gives the same bytes.
@@ -94,7 +96,7 @@ def write_sample(
     Returns:
         The folder.
     """
-    target = Path(os.path.realpath(folder))
+    target = Path(os.path.realpath(out))
     if not (1 <= orbits <= MAX_ORBITS and 0 <= seed < 2**32):
         raise bad_request(f"orbits must be 1 to {MAX_ORBITS:,}, and the seed 0 to {2**32 - 1:,}")
     numbers = range(first_orbit, first_orbit + orbits)
@@ -105,7 +107,7 @@ def write_sample(
     if tiny and full_size:
         raise bad_request("a sample is either tiny or of full size")
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
-        raise bad_request("exists already, and is not an empty folder", folder)
+        raise bad_request("exists already, and is not an empty folder", out)
     scale = contents.FULL if full_size else contents.TINY if tiny else contents.SMALL
     earlier = [] if after is None else _cumulative_rows(after)
     failures: list[Finding] = []
@@ -120,7 +122,7 @@ def write_sample(
         _write_index(root / "INDEX" / "INDEX.TAB", rows)
         _write_index(root / "INDEX" / "CUMINDEX.TAB", earlier + rows)
         _write_descriptions(plan)
-    return Path(folder)
+    return Path(out)
 
 
 def _write_orbit(plan: _SamplePlan, orbit: int) -> list[Identity]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
+from scvdr.batch.signatures import with_criteria
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.geo.areas import PLANET, Area
 from scvdr.jobs.summarize.measures import INSTRUMENTS, series_in
@@ -28,6 +29,7 @@ from scvdr.table.serialize import jsonable
 STATISTICS = ("count", "mean", "std", "min", "max")
 
 
+@with_criteria
 def summarize(
     sources: Sources,
     *,
@@ -50,9 +52,6 @@ def summarize(
         salvage: Use the whole records of damaged files too.
         executor: Runs the work on each product; by default this process does.
         progress: Called with the number of products done and their total.
-        **criteria: ``region`` gives a row for each of its polygons; ``near`` or ``box``, or no
-            place at all, gives one row. ``kind``, ``orbits``, ``start``, ``stop``, ``where``,
-            ``flagged`` and ``frame`` select as for `scvdr.load`.
 
     Returns:
         The rows. A product that cannot be read is warned of, and listed in ``failures``.

@@ -60,6 +60,8 @@ class Summary(JobReport):
     groups: list[KindColumns] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
 
+    _JSON_KEYS = ("frame", "flagged", "groups", "rows")
+
     def __len__(self) -> int:
         return len(self.rows)
 
@@ -72,6 +74,9 @@ class Summary(JobReport):
         if named[1:]:
             raise bad_request(f"{len(named)} polygons are named {key!r}; take one by its number")
         return named[0]
+
+    def _done(self) -> str:
+        return f"{plural(len(self), 'row')} in the {self.frame} frame"
 
     def to_pandas(self) -> Any:
         """The rows as a DataFrame."""
