@@ -22,6 +22,7 @@ from scvdr.magellan.layouts import builtin_layout
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.table.table import Table, find_field
+from scvdr.table.units import display_spelling
 
 Figure = Any
 Axes = Any
@@ -34,7 +35,6 @@ COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 
 _MOST_VECTOR_POINTS = 5000  # more would make an SVG or a PDF slow to open
 _LETTERS_PER_INCH = 11
-_LOWER_CASE_UNITS = ("DEGREES", "RADIANS", "SECONDS", "KM", "KM/SECOND", "1/KM", "WATTS")
 
 
 def new_figure(title: str, width: float = 8, height: float = 4.5) -> Figure:
@@ -107,8 +107,7 @@ def quantity_label(table: Table, column: str, product: Product) -> str:
     words = words.replace("fresnel", "Fresnel")
     if not unit:
         return words
-    shown = unit.lower() if unit.upper() in _LOWER_CASE_UNITS else {"DB": "dB"}.get(unit, unit)
-    return f"{words} ({shown})"
+    return f"{words} ({display_spelling(unit)})"
 
 
 def check_picture_path(path: str | os.PathLike[str]) -> str:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from scvdr.errors import error
@@ -11,14 +9,9 @@ from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 from scvdr.table.scaling import interpret
 from scvdr.table.table import Table
+from scvdr.table.units import conversion_factor
 
-# Each spelling, with the unit that we compute in and how many of that it is.
-_UNITS = {
-    **dict.fromkeys(("km", "kilometer", "kilometre"), ("km", 1.0)),
-    **dict.fromkeys(("m", "meter", "metre"), ("km", 0.001)),
-    **dict.fromkeys(("deg", "degree"), ("degree", 1.0)),
-    **dict.fromkeys(("rad", "radian"), ("degree", math.degrees(1))),
-}
+_KM, _DEGREE = "km", "degree"  # the units that we compute in
 
 
 def quantity(table: Table, name: str, usual_unit: str | None = None) -> Array:
@@ -37,9 +30,10 @@ def quantity(table: Table, name: str, usual_unit: str | None = None) -> Array:
     if usual_unit is None:
         return values
     stated = table.field(name).unit or usual_unit
-    unit, factor = _UNITS.get(stated.strip().lower().removesuffix("s"), (None, 1.0))
-    if unit != _UNITS[usual_unit][0]:
-        message = f"{name} is in {stated!r}, which cannot be converted to {_UNITS[usual_unit][0]}"
+    wanted = _KM if conversion_factor(usual_unit, _KM) else _DEGREE
+    factor = conversion_factor(stated, wanted)
+    if factor is None:
+        message = f"{name} is in {stated!r}, which cannot be converted to {wanted}"
         raise error("bad-label", table.path, message)
     return values * factor
 

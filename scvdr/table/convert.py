@@ -10,20 +10,9 @@ import numpy as np
 from scvdr.extras import require
 from scvdr.table.layout import Array, Field, conversions, stored_constant
 from scvdr.table.ragged import Ragged
+from scvdr.table.units import udunits_spelling
 
 Columns = Mapping[str, Array | Ragged]
-
-# CF wants UDUNITS spellings; xarray would also turn a column in "seconds" into timedeltas.
-_UDUNITS = {
-    "DEGREES": "degree",
-    "HZ": "Hz",
-    "KM": "km",
-    "KM/SECOND": "km/s",
-    "RADIANS": "radian",
-    "SECOND": "s",
-    "SECONDS": "s",
-    "WATTS": "W",
-}
 
 
 def _notes(field: Field, dtype: np.dtype[Any]) -> dict[str, str]:
@@ -157,7 +146,8 @@ def _cf_attributes(field: Field, column: Array | Ragged) -> dict[str, Any]:
     if field.description:
         attributes["description"] = field.description
     if field.unit:
-        attributes["units"] = _UDUNITS.get(field.unit.upper(), field.unit)
+        # xarray would turn a column in "seconds" into timedeltas.
+        attributes["units"] = udunits_spelling(field.unit)
         attributes["label_unit"] = field.unit
     if stated := conversions(field, column.dtype):
         attributes["label_conversions"] = json.dumps(stated)

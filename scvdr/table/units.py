@@ -1,5 +1,6 @@
-"""Whether two labels spell one unit, such as KM/SECOND and km s**-1."""
+"""The units that labels spell in many ways, such as KM/SECOND and km s**-1."""
 
+import math
 import re
 from collections import Counter
 from functools import lru_cache
@@ -64,6 +65,17 @@ _IN_ANY_CASE = {
     "mhz": "MHz",
     "mev": "MeV",
 }
+# Magellan's units, each as UDUNITS spells it and as a figure shows it.
+_SPELLINGS = {
+    "degree": "degrees",
+    "radian": "radians",
+    "s": "seconds",
+    "W": "watts",
+    **{symbol: symbol for symbol in ("Hz", "K", "dB", "km", "km/s", "1/km")},
+}
+# The only conversions that we make: how many of the second unit the first one is.
+_FACTORS = {("m", "km"): 0.001, ("radian", "degree"): math.degrees(1)}
+_DIRECTION = re.compile("north|east", re.IGNORECASE)
 _NOT_GIVEN = ("", "N/A", "NA", "UNK", "UNKNOWN", "NULL", "NONE")
 _PHRASES = (
     (r"(deg(rees?)?|°)[ _]*(?=(k|kelvins?|cel[sc]ius|centigrade)\b)", ""),
@@ -85,21 +97,48 @@ _TOKEN = re.compile(
 
 
 def is_given(unit: str | None) -> bool:
+    """Return whether a label names a unit, rather than none, UNK or N/A."""
     return unit is not None and unit.strip().upper() not in _NOT_GIVEN
 
 
 def is_dimensionless(unit: str) -> bool:
+    """Return whether a unit cancels out, as 1 and km/km do."""
     return not _powers(unit)
 
 
 def same_unit(first: str, second: str) -> bool:
-    """Nothing is converted: km and m are two units."""
+    """Return whether two spellings mean one unit. Nothing is converted: km and m are two."""
     return first == second or _powers(first) == _powers(second)
+
+
+def conversion_factor(unit: str, wanted: str) -> float | None:
+    """Return how many of `wanted` one `unit` is; None if we do not convert between them."""
+    if same_unit(unit, wanted):
+        return 1.0
+    for (source, target), factor in _FACTORS.items():
+        if same_unit(unit, source) and same_unit(wanted, target):
+            return factor
+    return None
+
+
+def udunits_spelling(unit: str) -> str:
+    """Return a unit as netCDF readers expect it; one that Magellan does not use stays as it is."""
+    # CF tells latitudes from longitudes by their units, and S may be siemens.
+    if len(unit) > 1 and not _DIRECTION.search(unit):
+        for spelling in _SPELLINGS:
+            if same_unit(unit, spelling):
+                return spelling
+    return unit
+
+
+def display_spelling(unit: str) -> str:
+    """Return a unit as a figure shows it, such as km/s for KM/SECOND."""
+    return _SPELLINGS.get(udunits_spelling(unit), unit)
 
 
 @lru_cache(maxsize=1024)
 def _powers(unit: str) -> Powers:
-    """Each symbol with its power. A word that we do not know is a symbol of its own."""
+    """Split a unit into symbols and their powers. An unknown word is a symbol of its own."""
     text = unit.replace("_", " ")
     for phrase, meaning in _PHRASES:
         text = re.sub(phrase, meaning, text, flags=re.IGNORECASE)
@@ -129,7 +168,10 @@ def _powers(unit: str) -> Powers:
 
 
 def _symbol(word: str) -> str:
-    """Case counts where it spells a true symbol (mHz, MHz), but PDS3 labels are in capitals."""
+    """Return the symbol that a word stands for.
+
+    Case counts where it spells a true symbol (mHz, MHz), but PDS3 labels are in capitals.
+    """
     if word in _SYMBOLS:
         return word
     lower = word.lower()

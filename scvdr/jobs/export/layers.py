@@ -45,6 +45,7 @@ from scvdr.table.layout import Array, Encoding, Field, column_metadata, conversi
 from scvdr.table.ragged import Ragged
 from scvdr.table.scaling import interpret
 from scvdr.table.table import Column, Table
+from scvdr.table.units import same_unit
 
 _TEXT = Encoding("text", 1)
 _PRODUCT = Field("product", 0, _TEXT, description="The product that holds the record.")
@@ -314,7 +315,7 @@ class LayerParts:
                 raise error("mixed-columns", product_path, message) from cause
         for name in columns.keys() & self.columns.keys():
             own, first = columns[name]["unit"], self.columns[name]["unit"]
-            if own and first and _spelling(own) != _spelling(first):
+            if own and first and not same_unit(own, first):
                 message = f"gives {name} in {own}, but the layer says {first}; nothing is converted"
                 warn(Finding("mixed-columns", product_path, message))
         if not self.schema or not schema.equals(self.schema):
@@ -345,11 +346,6 @@ def _widened(array: Any, arrow_type: Any) -> Any:
     except require("pyarrow").ArrowInvalid as cause:
         message = f"the products' types for one column cannot be joined exactly: {cause}"
         raise error("mixed-columns", "", message) from cause
-
-
-def _spelling(unit: str) -> str:
-    """Reduce a unit to what "KM/SECOND" shares with "km/s", and "DEGREES" with "degree"."""
-    return unit.lower().replace("second", "s").replace("kelvin", "k").rstrip("s")
 
 
 @dataclass(frozen=True)
