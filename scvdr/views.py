@@ -1,6 +1,6 @@
 """Records as the physical things that they describe.
 
-A `record` is one from `Product.records()` or `Table.rows()`, and a `table` is one from
+A `record` is one from `Product.records()` or `Table.records()`, and a `table` is one from
 `Product.read()` or `scvdr.load()`. Both may be of a PDS3 or a PDS4 product.
 """
 

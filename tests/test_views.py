@@ -159,3 +159,10 @@ def test_a_view_of_the_wrong_kind(volume):
 def test_an_array_that_a_label_makes_text():
     with refused("bad-label", "COVARIANCE_MATRIX"):
         views.covariance(anf_record(["a", "b", "c"]))
+
+
+def test_the_records_of_a_loaded_table_serve_the_views():
+    stored = next(scvdr.open(SAMPLE)["ANF00376.1"].records())
+    loaded = next(scvdr.load(SAMPLE, kind="ANF", orbits=376).records())
+    assert isinstance(loaded, scvdr.Record)
+    np.testing.assert_array_equal(views.covariance(loaded), views.covariance(stored))

@@ -185,13 +185,17 @@ class Table:
             columns[field.name], fields[field.name] = column, field
         return Table(columns, fields, len(self), self.path, self.losses)
 
-    def rows(self) -> Iterator[Record]:
-        """Yield each record as plain Python values; a missing value is None."""
+    def records(self) -> Iterator[Record]:
+        """Yield each record as plain Python values, for `scvdr.views`. A missing value is None."""
         for start in range(0, len(self), _ROWS_AT_ONCE):
             stop = min(start + _ROWS_AT_ONCE, len(self))
             lists = [column[start:stop].tolist() for _, column in self.items()]
             for _, *values in zip(range(start, stop), *lists, strict=True):
                 yield Record(dict(zip(self._columns, values, strict=True)), self.fields, self.path)
+
+    def rows(self) -> Iterator[Record]:
+        """Yield each record; another name for `records`."""
+        return self.records()
 
     def to_pandas(self) -> Any:
         """Return a DataFrame with an array in each cell of an array column.
@@ -251,7 +255,7 @@ class Table:
 def brief_rows(table: Table, most: int | None = VALUES_SHOWN) -> Iterator[list[Any]]:
     """Yield each record's values as they are shown, with long arrays cut to `most` values."""
     is_single = [column.dtype == "f4" for _, column in table.items()]
-    for record in table.rows():
+    for record in table.records():
         yield [brief(*pair, most) for pair in zip(record.values(), is_single, strict=True)]
 
 
