@@ -214,17 +214,29 @@ class _Parser(PVLParser):  # type: ignore[misc]
         super().__init__(decoder=_DECODER)
         self.spans: list[tuple[int, int]] = []  # each plain statement's first and last token
 
-    def _parse_set_seq(self, delimiters: tuple[str, str], tokens: _Tokens) -> Any:
-        if self._depth > MAX_NESTING:
+    def parse_value(self, tokens: _Tokens) -> Any:
+        """Parse a value as pvl does, but refuse nesting that would exhaust the stack."""
+        if self._depth > MAX_NESTING + 1:
             tokens.fail(f"values are nested more than {MAX_NESTING} deep", tokens.index, "limit")
         self._depth += 1
         try:
-            return super()._parse_set_seq(delimiters, tokens)
+            return super().parse_value(tokens)
         finally:
             self._depth -= 1
 
     def parse_set(self, tokens: _Tokens) -> Any:
-        members = self._parse_set_seq(self.grammar.set_delimiters, tokens)
+        """Parse a set. pvl fails on one that holds sequences, which we give as a list."""
+        if tokens.peek() != "{":
+            raise ValueError("no set starts here")  # pvl then tries a sequence
+        tokens.take()
+        members: list[Any] = []
+        while tokens.peek() != "}":
+            if members:
+                if tokens.peek() != ",":
+                    tokens.throw(ValueError, "expected a comma")
+                tokens.take()
+            members.append(self.parse_value(tokens))
+        tokens.take()
         try:
             return frozenset(members)
         except TypeError:  # a set of sequences

@@ -22,17 +22,6 @@ _STRUCT_CODES = {
 }
 
 
-class _Values(construct.Array):  # type: ignore[misc]
-    """An `Array` that writes values already in their stored form at one go."""
-
-    def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
-        if not isinstance(obj, bytes):
-            return super()._build(obj, stream, context, path)
-        size = construct.evaluate(self.count, context) * self.subcon.sizeof()
-        construct.stream_write(stream, obj, size, path)
-        return obj
-
-
 class _Converted(construct.Adapter):  # type: ignore[misc]
     """A value that `struct` has no code for."""
 
@@ -65,7 +54,9 @@ def _member(field: Field) -> Any:
     """Return the construct of a field, which spans from its first item to its last."""
     member, size = _value(field), field.encoding.size
     for times, stride in reversed(list(zip(field.shape, field.strides, strict=True))):
-        member = _Values(times, member) if stride == size else _Spaced(times, stride, member)
+        member = (
+            construct.Array(times, member) if stride == size else _Spaced(times, stride, member)
+        )
         size += (times - 1) * stride
     return member
 
@@ -81,7 +72,7 @@ class _Spaced(construct.Subconstruct):  # type: ignore[misc]
         start, items = stream.tell(), []
         for index in range(self._times):
             stream.seek(start + index * self._stride)
-            items.append(self.subcon._parsereport(stream, context, path))
+            items.append(self.subcon.parse_stream(stream))
         return items
 
 
@@ -117,7 +108,7 @@ def record_struct(layout: Layout) -> Any:
             item = _member(group.fields[0])
         else:
             item = construct.Struct(*_struct_members(group.fields, group.size))
-        members.append(f"g{number}" / _Values(construct.this._params[f"n{number}"], item))
+        members.append(f"g{number}" / construct.Array(construct.this._params[f"n{number}"], item))
     return construct.Struct(*members)
 
 
@@ -154,7 +145,7 @@ class RecordBuilder:
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._struct = record_struct(layout)
+        self._fixed_part = construct.Struct(*_struct_members(layout.fixed, layout.size))
         self._group_types = [_group_dtype(group) for group in layout.groups]
 
     def size(self, values: Mapping[str, Any]) -> int:
@@ -165,17 +156,16 @@ class RecordBuilder:
     def build(self, values: Mapping[str, Any]) -> bytes:
         """Return the bytes of the record with these values."""
         members = {f"f{n}": values[field.name] for n, field in enumerate(self._layout.fixed)}
-        parameters = {}
-        for number, group in enumerate(self._layout.groups):
-            items = np.zeros(len(values[group.fields[0].name]), self._group_types[number])
+        pieces = [self._fixed_part.build(members)]
+        for group, dtype in zip(self._layout.groups, self._group_types, strict=True):
+            items = np.zeros(len(values[group.fields[0].name]), dtype)
             for field in group.fields:
                 column = values[field.name]
                 if field.encoding.is_text:
                     column = [text.encode("latin-1").ljust(field.encoding.size) for text in column]
                 items[field.name] = column
-            members[f"g{number}"], parameters[f"n{number}"] = items.tobytes(), len(items)
-        built: bytes = self._struct.build(members, **parameters)
-        return built
+            pieces.append(items.tobytes())
+        return b"".join(pieces)
 
 
 def _group_dtype(group: Group) -> np.dtype[np.void]:
