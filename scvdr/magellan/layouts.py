@@ -1,11 +1,11 @@
 """The layouts of Magellan records, from a volume's own format files or from ours."""
 
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scvdr.errors import ScvdrError
+from scvdr.caching import Cache
 from scvdr.magellan import rules
 from scvdr.pds3.label import parse_label
 from scvdr.pds3.layout import FormatLoader, read_structure, table_layout
@@ -35,26 +35,21 @@ class _Made:
         return True
 
 
+_formats: Cache[tuple[bytes, str], Label] = Cache(128)
+_builtin_layouts: Cache[str, Layout] = Cache(32)
 # Several for each format, since a comparison takes turns between two volumes.
-_last_made: dict[str, list[_Made]] = {}
-_KEPT = 8
+_layouts: Cache[str, list[_Made]] = Cache(32)
+_LAYOUTS_OF_A_FORMAT = 8
 
 
-@lru_cache(maxsize=64)
 def parse_format(data: bytes, path: str) -> Label:
     """Parse a format file. The same bytes give the same object, so nobody may change it."""
-    shared = _faultless_format(data)
-    return parse_label(data, path, needs_end=False) if shared is None else shared
-
-
-@lru_cache(maxsize=64)
-def _faultless_format(data: bytes) -> Label | None:
-    """Parse a format file without its path; None if a finding would have to name it."""
-    try:
-        label = parse_label(data, "", needs_end=False)
-    except ScvdrError:
-        return None
-    return None if label.doubts else label
+    label = _formats.get((data, "")) or _formats.get((data, path))
+    if label is None:
+        label = parse_label(data, path, needs_end=False)
+        # Every disc has the same formats, so they share one unless its warnings name its path.
+        _formats.put((data, path if label.doubts else ""), label)
+    return label
 
 
 def has_builtin_format(name: str) -> bool:
@@ -68,10 +63,10 @@ def builtin_format(name: str) -> tuple[Label, str]:
     return parse_format((FORMATS / name.upper()).read_bytes(), path), path
 
 
-@cache
 def builtin_layout(name: str) -> Layout:
     """Return the layout that our own format file of this name describes."""
-    return record_layout(name, {"^STRUCTURE": name}, builtin_format, f"built-in {name}")
+    make = partial(record_layout, name, {"^STRUCTURE": name}, builtin_format, f"built-in {name}")
+    return _builtin_layouts.get_or_make(name, make)
 
 
 def record_layout(format_name: str, table: Label, load: FormatLoader, path: str) -> Layout:
@@ -80,7 +75,7 @@ def record_layout(format_name: str, table: Label, load: FormatLoader, path: str)
     A volume's labels differ only in statements that shape no record, so one layout serves all.
     """
     statements = [(key, value) for key, value in table.items() if key not in _SHAPELESS]
-    earlier = _last_made.get(format_name, [])
+    earlier = _layouts.get(format_name) or []
     for made in earlier:
         if made.statements == statements and made.has_same_formats(load):
             return made.layout
@@ -91,7 +86,7 @@ def record_layout(format_name: str, table: Label, load: FormatLoader, path: str)
         return formats[name]
 
     layout = rules.check_numbers(_make_layout(format_name, table, noting, path), path)
-    _last_made[format_name] = [_Made(statements, formats, layout), *earlier][:_KEPT]
+    _layouts.put(format_name, [_Made(statements, formats, layout), *earlier][:_LAYOUTS_OF_A_FORMAT])
     return layout
 
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
+from scvdr.caching import Cache
 from scvdr.errors import ScvdrError, error
 from scvdr.pds3.parser import Label, Quantity, parse, parse_with_lines, simple_value
 from scvdr.records.values import NOT_GIVEN
@@ -24,7 +25,7 @@ MAX_LABEL_BYTES = 2**20
 _SFDU_LINE = re.compile(r"\A\s*(CCSD|NJPL)[0-9A-Z$]{16,}([ \t]*=[ \t]*\w*SFDU_LABEL)?")
 _END_LINE = re.compile(rb"[\r\n][ \t]*END[ \t]*[\r\n\0]")
 
-_LONGEST_LABEL, _MOST_MODELS = 2**14, 64
+_LONGEST_LABEL = 2**14
 _TEXT = r"""(?:"[^"\r]*"|'[^'\r]*')"""
 _PLAIN_LINE = re.compile(
     rf"""(?P<keyword>[ ]*\^?\w+[ ]*=)[ ]*
@@ -34,7 +35,7 @@ _PLAIN_LINE = re.compile(
     re.VERBOSE | re.ASCII,
 )
 
-_models: dict[tuple[str, int], _Model] = {}
+_models: Cache[tuple[str, int], _Model] = Cache(64)
 
 
 def read_label(file: Node) -> Label:
@@ -137,9 +138,7 @@ def parse_like(family: str, text: str, path: str) -> Label:
         return label
     label, numbers = parse_with_lines(text, path)
     if not (label.doubts or _has_columns(label)):
-        if len(_models) >= _MOST_MODELS:
-            _models.clear()
-        _models[family, len(lines)] = _Model(lines, _copied(label, {}, count()), numbers)
+        _models.put((family, len(lines)), _Model(lines, _copied(label, {}, count()), numbers))
     return label
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import ref
 
-from scvdr.caching import cached_property
+from scvdr.caching import Cache, cached_property
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.magellan.layouts import (
     INDEX_FORMAT,
@@ -43,7 +43,7 @@ from scvdr.table.layout import Layout
 from scvdr.table.table import Table
 
 # Like its folders' listings, a source's format files are read once after it is opened.
-_formats: WeakKeyDictionary[Store, dict[Parts, tuple[Label, str]]] = WeakKeyDictionary()
+_format_files: Cache[tuple[ref[Store], Parts], tuple[Label, str]] = Cache(256)
 
 MAX_INDEX_BYTES = 64 * 2**20
 
@@ -53,16 +53,17 @@ def format_loader(beside: Node) -> FormatLoader:
 
     def load(name: str) -> tuple[Label, str]:
         if file := find_format(beside, name):
-            known = _formats.setdefault(file.store, {})
-            if file.parts not in known:
-                known[file.parts] = parse_format(label_bytes(file), str(file)), str(file)
-            return known[file.parts]
+            return _format_files.get_or_make((ref(file.store), file.parts), lambda: _read(file))
         if has_builtin_format(name):
             return builtin_format(name)
         message = f"needs the format file {name}, which is neither beside it nor in a LABEL folder"
         raise error("missing-file", beside, message)
 
     return load
+
+
+def _read(format_file: Node) -> tuple[Label, str]:
+    return parse_format(label_bytes(format_file), str(format_file)), str(format_file)
 
 
 def label_facts(label: Label) -> dict[str, Any]:

@@ -66,6 +66,7 @@ def test_a_format_cut_between_two_columns_loses_none_silently(copy, kind):
 
 def test_a_place_or_count_that_a_label_makes_text(copy, bundle, tmp_path):
     edit(copy / "LABEL/SCVDROHF.FMT", rb"(FIT_RECS\s+DATA_TYPE = )\w+", rb"\1CHARACTER")
+    shutil.copy(file_in(bundle, "anf00376_1.dat"), tmp_path)
     label = shutil.copy(file_in(bundle, "anf00376_1.xml"), tmp_path / "anf00376_1.xml")
     edit(label, rb"(<name>LATITUDE_OF_NADIR<.*?)IEEE754MSBSingle", rb"\1ASCII_String")
 

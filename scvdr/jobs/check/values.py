@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scvdr.caching import Cache
 from scvdr.errors import Finding, ScvdrError, Severity, plural
 from scvdr.magellan.kinds import Kind
 from scvdr.magellan.layouts import builtin_layout
@@ -130,7 +131,7 @@ class _Screen:
 
 
 # By the layout's id, since hashing one takes longer than screening a small file does.
-_screens: dict[int, _Screen] = {}
+_screens: Cache[int, _Screen] = Cache(_MOST_SCREENS)
 
 
 def _screen_of(layout: Layout) -> _Screen:
@@ -144,10 +145,7 @@ def _screen_of(layout: Layout) -> _Screen:
         np.array([name for name, offsets in screened.items() for _ in offsets], object),
         tuple(field.name for field in numbers if field.name not in screened),
     )
-    if len(_screens) >= _MOST_SCREENS:
-        _screens.clear()
-    _screens[id(layout)] = screen
-    return screen
+    return _screens.put(id(layout), screen)
 
 
 def _can_screen(field: Field, layout: Layout) -> bool:
