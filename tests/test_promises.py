@@ -99,7 +99,7 @@ def test_the_first_bundle_is_faithful_and_takes_more_discs(tmp_path):
 
     assert scvdr.migrate(SAMPLE, bundle, orbits=377).ok
 
-    assert scvdr.check(bundle).verdict == "Checked 13 products: 0 errors, 0 warnings."
+    assert scvdr.check(bundle).verdict.startswith("Checked 13 products: 0 errors, 0 warnings.")
     assert scvdr.compare(VOLUME, bundle, orbits=376).faithful
     assert scvdr.compare(SAMPLE, bundle, orbits=377).faithful
 

@@ -50,9 +50,12 @@ def check(
 @click.command()
 @click.argument("copies", metavar="COPY...", nargs=-1, required=True)
 @options.output("OUT", "An image, if it ends in .iso; or else a folder.")
+@click.option("--manifest", metavar="FILE", help="Choose between copies by this list of checksums.")
 @options.force
 @options.as_json
-def repair(copies: tuple[str, ...], output: str, overwrite: bool, as_json: bool) -> None:
+def repair(
+    copies: tuple[str, ...], output: str, manifest: str | None, overwrite: bool, as_json: bool
+) -> None:
     """Make the best volume from damaged copies of one disc. Exits with 1 if anything is lost.
 
     An image is merged from rips, sector by sector, and gets a ddrescue map of what is still
@@ -65,7 +68,7 @@ def repair(copies: tuple[str, ...], output: str, overwrite: bool, as_json: bool)
     from scvdr.jobs.repair.run import repair
 
     with progress_bar("sectors" if output.lower().endswith(".iso") else "files") as progress:
-        report = repair(copies, output, overwrite=overwrite, progress=progress)
+        report = repair(copies, output, manifest=manifest, overwrite=overwrite, progress=progress)
     if as_json:
         say_json(report.to_dict())
     else:

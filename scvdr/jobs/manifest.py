@@ -12,19 +12,14 @@ from typing import Any
 from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, bad_request, plural, unknown_name, warn
+from scvdr.products.checksums import ChecksumLine, ChecksumList, listed_checksum, manifest_line
 from scvdr.products.integrity import assess
 from scvdr.storage.local import FolderStore, local_node, local_paths
 from scvdr.storage.locate import Source, open_tree
 from scvdr.storage.names import clean_name, name_key
 from scvdr.storage.node import Node
 from scvdr.storage.output import claim_file, lies_in, write_bytes
-from scvdr.volumes.checksums import (
-    ChecksumLine,
-    files_below,
-    manifest_line,
-    read_manifest,
-    stored_digest,
-)
+from scvdr.volumes.expected import files_below
 from scvdr.volumes.missing import missing_files
 
 ALGORITHMS = ("md5", "sha256")
@@ -92,7 +87,9 @@ def manifest(
     if not (files or report.failures):
         raise bad_request("holds no file", root)
     paths = {file: _path_in_list(file, root) for file in files}
-    outcomes = run_tasks(partial(_checksum, algorithm.lower()), files, executor, progress)
+    outcomes = run_tasks(
+        partial(_checksum, algorithm.lower(), target.absolute()), files, executor, progress
+    )
     for file, outcome in zip(files, outcomes, strict=True):
         for digest in results_of(iter([outcome]), report.failures):
             report.checksums[paths[file]] = digest
@@ -111,7 +108,7 @@ def _earlier_list(target: Path) -> list[ChecksumLine]:
     if not (target.is_file() and target.stat().st_size):
         return []
     try:
-        return read_manifest(local_node(target))
+        return ChecksumList(local_node(target)).lines
     except ScvdrError:
         raise bad_request("exists and is no manifest, so it is not replaced", target) from None
 
@@ -120,10 +117,12 @@ def _hold_against(
     earlier: list[ChecksumLine], target: Path, paths: dict[Node, str], report: ManifestReport
 ) -> None:
     """Enter the files whose earlier checksum the new list would replace or lose."""
-    files = {name_key(path): file for file, path in paths.items()}
+    exact = {path: file for file, path in paths.items()}
+    files = {name_key(path): file for path, file in exact.items()}
     failed = {failure.path.upper() for failure in report.failures}
     for line in earlier:
-        file = files.get(path := "/".join(map(name_key, line.parts)))
+        path = "/".join(map(name_key, line.parts))
+        file = exact.get(line.path) or files.get(path)
         if file is None:
             if any(each.replace("\\", "/").endswith(f"/{path}") for each in failed):
                 report.changed.append("/".join(line.parts))
@@ -134,9 +133,9 @@ def _hold_against(
         digest = report.checksums.get(paths[file])
         if digest is None:
             report.changed.append(paths[file])
-        elif digest != line.digest and stored_digest(file, line.algorithm) != line.digest:
+        elif digest != line.digest and line.mismatch(file):
             report.changed.append(paths[file])
-            message = f"has changed since line {line.line:,} of {target} was written"
+            message = f"has changed since line {line.number:,} of {target} was written"
             report.failures.append(Finding("checksum", str(file), message))
 
 
@@ -151,11 +150,16 @@ def _path_in_list(file: Node, root: Node) -> str:
     return "/".join(parts if isinstance(file.store, FolderStore) else map(clean_name, parts))
 
 
-def _checksum(algorithm: str, file: Node) -> str:
+def _checksum(algorithm: str, target: Path, file: Node) -> str:
+    def other_lists_line(file: Node) -> ChecksumLine | None:
+        """The list that is being replaced is held against the new one afterwards."""
+        line = listed_checksum(file)
+        return None if line and lies_in(Path(line.source), target) else line
+
     with file.held():
-        found = assess(file)
+        found = assess(file, checksum=other_lists_line)
         if found.is_damaged:
             raise ScvdrError(found.faults[0].adding("It is left out of the manifest."))
         for doubt in found.doubts:
             warn(doubt)
-        return stored_digest(file, algorithm)
+        return file.digest(algorithm, with_xar=True)

@@ -4,6 +4,7 @@ import re
 
 from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds3.pointers import is_volume_root
+from scvdr.products.subset import has_subset
 from scvdr.storage.fill import holds_text
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node, Parts
@@ -11,7 +12,11 @@ from scvdr.storage.node import Node, Parts
 # PDS-GEO-SCVDRCD, section 3.1, lists what a disc holds beside its data.
 _OWN_FOLDERS = ("CATALOG", "DOCUMENT", "LABEL", "SOFTWARE")
 _OWN_NAMES = re.compile(
-    r"(AAREADME|ERRATA|\w*INFO)\.(TXT|LBL)|(CUM)?INDEX\.(TAB|LBL)|VOLDESC\.\w+|.*\.FMT"
+    r"(AAREADME|ERRATA|\w*INFO)\.(TXT|LBL)|((CUM)?INDEX|CHECKSUM|MD5)\.(TAB|LBL)|VOLDESC\.\w+|.*\.FMT"
+)
+_CHECKSUM_LIST = re.compile(
+    r".+\.(MD5|SHA256)(\.TXT)?|(.+[_-])?(CHECKSUM|MD5(SUM)?|SHA256SUM)S?\.(TAB|TXT)|(MD5|SHA256)SUMS",
+    re.IGNORECASE,
 )
 _MAGELLAN_NAME = re.compile(rf"({'|'.join(KINDS)})\d{{5}}", re.IGNORECASE | re.ASCII)
 
@@ -62,6 +67,17 @@ def is_part_of_volume(file: Node) -> bool:
 def is_free_form(file: Node) -> bool:
     """Return whether a file is a picture, program or whole disc, in which any bytes may be data."""
     return (is_document(file) or file.suffix in _DISCS) and not holds_text(file.name)
+
+
+def is_root(folder: Node) -> bool:
+    """Return whether a folder is the top of a PDS3 volume or of a PDS4 bundle."""
+    is_bundle = any(map(is_bundle_label, folder.children()))
+    return is_bundle or has_subset(folder) or is_volume_root(folder)
+
+
+def is_checksum_list(name: str) -> bool:
+    """Return whether a file's name is one that lists of checksums have."""
+    return bool(_CHECKSUM_LIST.fullmatch(name))
 
 
 def is_bundle_label(file: Node) -> bool:

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -22,6 +22,7 @@ from scvdr.magellan.kinds import identify
 from scvdr.magellan.layouts import INDEX_FORMAT, builtin_layout, has_builtin_format, record_layout
 from scvdr.pds3.label import has_end, label_bytes, read_label
 from scvdr.pds4 import label as pds4_label
+from scvdr.products.checksums import ChecksumLine, listed_checksum
 from scvdr.products.file_types import is_free_form, is_part_of_volume
 from scvdr.products.identify import XML_SUFFIXES, owner_of
 from scvdr.products.pds3 import format_loader, read_index
@@ -51,6 +52,7 @@ class Assessment:
         lost: The bytes that are known to be bad. A fault need not have a place.
         salvage: What is left of the records of a damaged Magellan file.
         chain: The records of a Magellan file, if all are there, so that none follows them twice.
+        is_verified: Whether it has the checksum that a list or its PDS4 label gives for it.
     """
 
     faults: tuple[Finding, ...] = ()
@@ -58,6 +60,7 @@ class Assessment:
     lost: tuple[Span, ...] = ()
     salvage: Salvage | None = field(default=None, repr=False)
     chain: Chain | None = field(default=None, repr=False)
+    is_verified: bool = False
 
     @property
     def is_damaged(self) -> bool:
@@ -87,19 +90,24 @@ class Assessment:
         if not self.faults:
             # Of two copies of a sparse file, the one that lost a sector has more zeros.
             zeros = sum(flaw.stop - flaw.start for flaw in self.chain.doubts) if self.chain else 0
-            return 1, -len(self.doubts), -zeros
+            return 1 + self.is_verified, -len(self.doubts), -zeros
         if any(fault.has(Trait.WHOLE_FILE | Trait.UNREACHED) for fault in self.faults):
             return (-1,)
         rows = self.chain or self.salvage
         return 0, len(rows.rows) if rows else 0, -(self.lost_bytes or math.inf)
 
 
-def assess(file: Node, product: Product | None = None) -> Assessment:
+def assess(
+    file: Node,
+    product: Product | None = None,
+    checksum: Callable[[Node], ChecksumLine | None] = listed_checksum,
+) -> Assessment:
     """Judge a file as what its name or its label says that it is. Nothing is raised or warned of.
 
     Args:
         file: Any file, of any size, in any store.
         product: The product that it belongs to, if that is at hand. It only saves the search.
+        checksum: Finds its line in a list of checksums; by default in that of its own volume.
     """
     with collect_warnings(), file.held():
         try:
@@ -108,7 +116,15 @@ def assess(file: Node, product: Product | None = None) -> Assessment:
                 found = _assess_records(product)
             else:
                 found = _assess_bytes(file, product)
-            return found if found.faults else replace(found, faults=_broken_promise(file))
+            if found.faults:
+                return found
+            if line := checksum(file):
+                mismatch = line.mismatch(file)
+                return replace(
+                    found, faults=(mismatch,) if mismatch else (), is_verified=not mismatch
+                )
+            is_stated = isinstance(product, Pds4Product) and product.states_checksum(file)
+            return replace(found, faults=_broken_promise(file), is_verified=is_stated)
         except ScvdrError as fault:
             if fault.finding.has(Trait.REQUEST):
                 raise

@@ -13,7 +13,7 @@ from scvdr.errors import Finding, ScvdrError, error
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.magellan.layouts import builtin_layout, with_disc_names
 from scvdr.magellan.rules import check_numbers
-from scvdr.pds4.inventory import COLLECTION, check_files, read_inventory
+from scvdr.pds4.inventory import COLLECTION, check_files, read_inventory, stated_files
 from scvdr.pds4.label import (
     TABLE_CLASSES,
     FileAreaObject,
@@ -108,6 +108,11 @@ class Pds4Product(TableProduct):
 
     def record_count(self, table: str | None = None) -> int:
         return integer_of(self._objects[self.table_name(table)].element, "records", self.path)
+
+    def states_checksum(self, file: Node) -> bool:
+        """Return whether the label gives an MD5 for one of its files."""
+        stated = (each.names[-1] for each in stated_files(self.label) if each.md5)
+        return name_key(file.name) in map(name_key, stated)
 
     def stated_findings(self, file: Node) -> list[Finding]:
         """Check one of its files against the size, the checksum and the count that it states."""

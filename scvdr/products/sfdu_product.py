@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -118,9 +117,6 @@ class MagellanProduct(Product):
 
     def file_of(self, table: str | None = None) -> Node:
         return self.data_file
-
-    def sha256(self) -> str:
-        return hashlib.sha256(self.data_file.as_stored().data).hexdigest()
 
     def layout(self, table: str | None = None) -> Layout:
         return self._header_layout if self.table_name(table) == HEADER_TABLE else self._data_layout

@@ -170,13 +170,22 @@ class Node:
             return self.read(offset, size)
         return self.store.map(self.parts, self._xar + offset, size)
 
-    def digest(self, algorithm: str) -> str:
-        """Return a checksum in hex, without holding the whole file."""
-        if (kept := self._kept()) is not None:
-            return hashlib.new(algorithm, kept, usedforsecurity=False).hexdigest()
+    def digest(self, algorithm: str, *, with_xar: bool = False) -> str:
+        """Return a checksum in hex, without holding the whole file.
+
+        `with_xar` includes an XAR that is stuck to the file, as md5sum would. Bad sectors count
+        with whatever bytes stand in for them.
+        """
         digest = hashlib.new(algorithm, usedforsecurity=False)
-        for offset in range(0, self.size, _HASH_BYTES):
-            digest.update(self.read(offset, _HASH_BYTES))
+        if with_xar and self._xar:
+            digest.update(self.store.read(self.parts, 0, self._xar))
+        if not self._is_held():
+            piecewise = digest.copy()
+            with _unless_medium_fails():
+                for offset in range(0, self.size, _HASH_BYTES):
+                    piecewise.update(self.read(offset, _HASH_BYTES))
+                return piecewise.hexdigest()
+        digest.update(self.as_stored().data)
         return digest.hexdigest()
 
     def recover(self) -> tuple[bytes, list[Flaw]]:

@@ -9,11 +9,27 @@ from scvdr.errors import Finding, ScvdrError
 from scvdr.magellan.kinds import KINDS, ProductFilter, identify
 from scvdr.pds3.pointers import find_volume_description
 from scvdr.products.product import Product
+from scvdr.storage.names import is_litter, name_key
 from scvdr.storage.node import Node
 from scvdr.volumes.volume import Volume
 
 _INDEX_FILES = ["INDEX.TAB", "INDEX.LBL", "CUMINDEX.TAB", "CUMINDEX.LBL"]
 _COLUMNS = ("VOLUME_ID", "DIRECTORY_NAME", "FILE_NAME")
+
+
+def files_below(root: Node) -> Iterator[Node | Finding]:
+    """Yield every file below a folder, without litter, and why any may be missing."""
+    depth, found = len(root.parts), list(root.walk())
+    if root.store.is_remote and any(isinstance(each, Finding) for each in found):
+        found += named_files(root)  # a server may give files that it does not list
+    met = set()
+    for each in found:
+        if isinstance(each, Finding):
+            yield each
+        elif not (each.is_folder or any(map(is_litter, each.parts[depth:]))):
+            if (key := tuple(map(name_key, each.parts))) not in met or not root.store.is_remote:
+                yield each
+            met.add(key)
 
 
 def named_files(root: Node) -> Iterator[Node]:

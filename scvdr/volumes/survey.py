@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, error
-from scvdr.products.file_types import is_bundle_label
+from scvdr.products.file_types import is_bundle_label, is_root
 from scvdr.products.identify import is_known_by_name, product_at
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import MagellanProduct
@@ -17,7 +17,7 @@ from scvdr.storage.locate import Source, locate, unpack
 from scvdr.storage.node import Node
 from scvdr.volumes.expected import missing_by_cumulative_index
 from scvdr.volumes.volume import Volume, select, volume_id_around
-from scvdr.volumes.walk import FolderContents, is_root
+from scvdr.volumes.walk import FolderContents
 
 Opened = Volume | Product
 

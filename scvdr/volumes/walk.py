@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from scvdr.errors import Finding, ScvdrError, warn
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.products.file_types import (
-    is_bundle_label,
     is_document,
+    is_root,
     is_volumes_own,
     is_worth_opening,
     looks_like_data,
@@ -24,7 +24,6 @@ from scvdr.products.identify import (
     unknown_file,
 )
 from scvdr.products.product import Product
-from scvdr.products.subset import has_subset
 from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
 from scvdr.storage.downloads import first_download_name
 from scvdr.storage.locate import unpack
@@ -76,12 +75,6 @@ def contents_below(
     walk.sniff_unclaimed_files()
     walk.contents.products.sort(key=lambda product: (product.orbit or 0, product.name))
     return walk.contents
-
-
-def is_root(folder: Node) -> bool:
-    """Whether a folder is the top of a PDS3 volume or of a PDS4 bundle."""
-    is_bundle = any(map(is_bundle_label, folder.children()))
-    return is_bundle or has_subset(folder) or is_volume_root(folder)
 
 
 def is_for_other_orbits(folder_name: str, orbits: Container[int] | None) -> bool:

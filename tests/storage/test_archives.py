@@ -153,4 +153,7 @@ def test_a_rip_with_all_its_files_is_one_disc(tmp_path):
     files = {"a.img": raw_rip(IMAGE), "a.sub": bytes(96), "b.bin": bytes(2352), "a.cue": sheet}
     write_tree(tmp_path, files | {"a.ccd": b"[CloneCD]\n"})
 
-    assert scvdr.check(tmp_path).verdict == "Checked 19 products: 0 errors, 0 warnings."
+    assert (
+        scvdr.check(tmp_path).verdict
+        == "Checked 19 products: 0 errors, 0 warnings. No checksums were verified."
+    )

@@ -8,12 +8,12 @@ import scvdr
 from scvdr.errors import collect_warnings
 from scvdr.jobs.repair.directories import rebuild
 from scvdr.jobs.repair.inputs import MergedRips
+from scvdr.products.checksums import ChecksumList
 from scvdr.products.identify import product_at
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.track import Track
 from scvdr.storage.locate import unpack
 from scvdr.storage.node import Node, Store
-from scvdr.volumes.checksums import read_manifest
 from tests.support import packed
 from tests.support.damage import filled
 from tests.support.data import SAMPLE, file_in
@@ -95,7 +95,7 @@ def sidecar(data):
     _open_all({"A.CUE": data, "A.BIN": _RIP}, "A.CUE")
     _open_all({"A.MAP": data, "A.ISO": _IMAGE}, "A.ISO")
     with suppress(scvdr.ScvdrError):
-        assert all(each.algorithm for each in read_manifest(Memory({"A": data}).find((), ["A"])))
+        assert all(each.algorithm for each in ChecksumList(Memory({"A": data}).find((), ["A"])))
 
 
 def archive(data):

@@ -71,7 +71,10 @@ def test_a_discs_own_files_and_a_users_notes_are_no_finding(copy):
 
     assert (found.unread, found.passed_over, len(found.products)) == ([], [], 19)
     assert {str(copy / name) for name in OWN_FILES | notes} <= set(map(str, found.other_files))
-    assert last_line(run("check", copy)) == "Checked 19 products: 0 errors, 0 warnings."
+    assert (
+        last_line(run("check", copy))
+        == "Checked 19 products: 0 errors, 0 warnings. No checksums were verified."
+    )
 
 
 @pytest.mark.parametrize(
@@ -153,7 +156,10 @@ def test_objects_that_are_no_tables_are_counted_as_passed_over(copy):
     result = run("check", copy)
 
     assert "P.LBL: IMAGE" in result.stdout
-    assert last_line(result) == "Checked 19 products: 0 errors, 0 warnings; 1 passed over."
+    assert (
+        last_line(result)
+        == "Checked 19 products: 0 errors, 0 warnings; 1 passed over. No checksums were verified."
+    )
 
 
 @pytest.mark.parametrize("is_first", [True, False])

@@ -1,4 +1,4 @@
-"""Hold a source's files against a list of checksums."""
+"""Hold a source's files against a list of checksums, and the list against the files."""
 
 from __future__ import annotations
 
@@ -6,33 +6,44 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import takewhile
 
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.errors import Finding, ScvdrError, Severity, plural
-from scvdr.products.file_types import is_document
+from scvdr.products.checksums import ChecksumLine, ChecksumList, path_key
+from scvdr.products.file_types import is_checksum_list, is_document
 from scvdr.products.product import Product
+from scvdr.products.subset import SUBSET_FILE, has_subset
 from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
 from scvdr.storage.locate import Source, locate
-from scvdr.storage.names import name_key
+from scvdr.storage.names import is_litter
 from scvdr.storage.node import Node, Parts
-from scvdr.volumes.checksums import ChecksumLine, files_below, read_manifest, stored_digest
+from scvdr.volumes.expected import files_below
 from scvdr.volumes.survey import open_node
 
 # These hold no data, so a list that has the image need not have them.
 _NOTES_OF_A_RIP = (*SHEET_SUFFIXES, ".MAP", ".MAPFILE", ".LOG", ".SUB")
 
+Pair = tuple[Node, ChecksumLine]
+
 
 @dataclass
 class ManifestResult:
-    """How many files agree with a manifest, and the paths of those that do not."""
+    """How many files agree with a list of checksums, and the paths of those that do not."""
 
     path: str
     verified: int = 0
     changed: list[str] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
     unlisted: list[str] = field(default_factory=list)
+
+    def add(self, other: ManifestResult) -> None:
+        """Take in the result for another volume's list."""
+        self.path += f", {other.path}"
+        self.verified += other.verified
+        self.changed += other.changed
+        self.missing += other.missing
+        self.unlisted += other.unlisted
 
     def __str__(self) -> str:
         others = {"changed": self.changed, "missing": self.missing, "not in it": self.unlisted}
@@ -41,98 +52,122 @@ class ManifestResult:
 
 
 class ManifestCheck:
-    """The manifest is read at once, so that a fault in it stops the job before the long part."""
+    """One list against the files. One that was not `asked_for` need not cover them all."""
 
-    def __init__(self, manifest: Source) -> None:
-        self._file = locate(manifest)
-        self._listed = read_manifest(self._file)
+    def __init__(self, listed: ChecksumList, *, asked_for: bool) -> None:
+        self._list, self._asked_for = listed, asked_for
         self._met: set[ChecksumLine] = set()
-        self.result = ManifestResult(str(self._file))
+        self.result = ManifestResult(str(listed.file))
+        self.findings: list[Finding] = []
 
-    def findings(
-        self, sources: Sequence[Source], executor: Executor | None, progress: Progress | None
-    ) -> list[Finding]:
-        findings: list[Finding] = []
-        pairs: list[tuple[Node, ChecksumLine]] = []
+    def add_sources(self, sources: Sequence[Source]) -> list[Pair]:
+        """Pair all the files of what was named with their lines."""
+        pairs: list[Pair] = []
         for source in sources:
             try:
-                pairs += self._pairs_of(source, findings)
+                pairs += self._pairs_of(locate(source))
             except ScvdrError as fault:
-                findings.append(fault.finding.adding("It is not held against the manifest."))
-        own = _key([self._file.name])
-        others = [x for x in self._listed if x not in self._met and _key(x.parts[-1:]) != own]
+                self.findings.append(fault.finding.adding("It is not held against the manifest."))
+        others = [
+            line for line in self._list.lines if line not in self._met and _counts(line.parts)
+        ]
         if others:
             message = f"also lists {plural(len(others), 'file')} outside what was checked"
-            findings.append(Finding("missing-file", self.result.path, message, "warning"))
-        outcomes = run_tasks(partial(_verify, self.result.path), pairs, executor, progress)
-        for changes in results_of(outcomes, findings):
-            findings += changes
+            self.findings.append(Finding("missing-file", self.result.path, message, "warning"))
+        return pairs
+
+    def add_volume(self, root: Node) -> list[Pair]:
+        """Pair a volume's files with their lines; or its image, if the list is of that."""
+        rip = root.outermost() if root.store.origins else []
+        if any(map(self._line_of, rip)):
+            return self._pair_each(rip)
+        return list(self._pair_below(root))
+
+    def verify(
+        self, pairs: list[Pair], executor: Executor | None, progress: Progress | None
+    ) -> None:
+        """Compute the files' checksums, and enter how they agree."""
+        for changes in results_of(run_tasks(_verify, pairs, executor, progress), self.findings):
+            self.findings += changes
             self.result.changed += (finding.path for finding in changes)
             self.result.verified += not changes
-        return findings
 
-    def _pairs_of(self, source: Source, findings: list[Finding]) -> list[tuple[Node, ChecksumLine]]:
-        """Pair all the files of what was named: a folder's, a product's or a rip's."""
-        node = locate(source)
+    def _pairs_of(self, node: Node) -> list[Pair]:
         opened = open_node(node)
         if isinstance(opened, Product):
-            files = list(dict.fromkeys([node, *opened.files()]))
-        else:
-            files = [] if node.is_folder else opened.root.outermost()
-            if not any(map(self._line_of, files)) or not opened.root.store.origins:
-                return list(self._pair(opened.root, findings))
+            return self._pair_each(list(dict.fromkeys([node, *opened.files()])))
+        return self.add_volume(opened.root)
+
+    def _pair_each(self, files: list[Node]) -> list[Pair]:
         pairs = []
         for file in files:
             if line := self._line_of(file):
                 self._met.add(line)
                 pairs.append((file, line))
             elif file.suffix not in _NOTES_OF_A_RIP:
-                findings.append(self._unlisted(file))
+                self._note_unlisted(file)
         return pairs
 
     def _line_of(self, file: Node) -> ChecksumLine | None:
         """Return the line whose path has the most in common with a file's, unless two do."""
-        ours = _key(file.parts)
-        named = [each for each in self._listed if _key(each.parts[-1:]) == ours[-1:]]
-        most = max((_shared_end(_key(each.parts), ours) for each in named), default=0)
-        nearest = [each for each in named if _shared_end(_key(each.parts), ours) == most]
-        return nearest[0] if len({each.digest for each in nearest}) == 1 else None
+        ours = path_key(file.parts)
+        shared = {
+            line: _shared_end(path_key(line.parts), ours) for line in self._list.named(file.name)
+        }
+        nearest = [line for line in shared if shared[line] == max(shared.values())]
+        return nearest[0] if len({line.digest for line in nearest}) == 1 else None
 
-    def _unlisted(self, file: Node) -> Finding:
+    def _pair_below(self, root: Node) -> Iterator[Pair]:
+        exact: dict[str, Node] = {}
+        for each in files_below(root):
+            if isinstance(each, Finding):
+                self.findings.append(each)
+            elif each != self._list.file:
+                exact["/".join(each.parts[len(root.parts) :])] = each
+        files = {path_key(file.parts[len(root.parts) :]): file for file in exact.values()}
+        theirs, ours = _leading_folders([path_key(line.parts) for line in self._list.lines], files)
+        unmet, is_subset = dict.fromkeys(exact.values()), has_subset(root)
+        for line in self._list.lines:
+            key = path_key(line.parts)
+            if key[: len(theirs)] != theirs:
+                continue
+            self._met.add(line)
+            own = (*ours, *key[len(theirs) :])
+            file = exact.get(line.path.removeprefix("./")) or files.get(own)
+            counts = _counts(line.parts[len(theirs) :])
+            if file is None and root.store.is_remote and counts:
+                file = root.find(*own)
+            if file is not None:
+                unmet.pop(file, None)
+                yield from [(file, line)] if line.parts[-1] != self._list.file.name else []
+            elif counts and not is_subset:  # whose note says what it must have
+                path = "/".join((str(root), *ours, *line.parts[len(theirs) :]))
+                message = f"is not there, though line {line.number:,} of the manifest lists it"
+                self.findings.append(Finding("missing-file", path, message))
+                self.result.missing.append(path)
+        for file in unmet:
+            if _counts((file.name,)):
+                self._note_unlisted(file)
+
+    def _note_unlisted(self, file: Node) -> None:
         """Nothing vouches for this file. That matters for data, but not for someone's notes."""
         self.result.unlisted.append(str(file))
-        severity: Severity = "warning" if is_document(file) else "error"
-        return Finding("not-in-manifest", str(file), "is not in the manifest", severity)
+        if self._asked_for or not is_document(file):
+            severity: Severity = "error" if self._asked_for and not is_document(file) else "warning"
+            message = "is not in the manifest"
+            self.findings.append(Finding("not-in-manifest", str(file), message, severity))
 
-    def _pair(self, root: Node, findings: list[Finding]) -> Iterator[tuple[Node, ChecksumLine]]:
-        found = list(files_below(root))
-        findings += (each for each in found if isinstance(each, Finding))
-        nodes = (each for each in found if isinstance(each, Node) and not self._is_own(each))
-        files = {_key(node.parts[len(root.parts) :]): node for node in nodes}
-        theirs, ours = _leading_folders([_key(each.parts) for each in self._listed], files)
-        seen = set()
-        for listed in self._listed:
-            key = _key(listed.parts)
-            if key[: len(theirs)] != theirs or key[-1:] == _key([self._file.name]):
-                continue
-            self._met.add(listed)
-            own = (*ours, *key[len(theirs) :])
-            if file := files.get(own) or (root.store.is_remote and root.find(*own)):
-                seen.add(own)
-                yield file, listed
-            else:
-                path = "/".join((str(root), *ours, *listed.parts[len(theirs) :]))
-                message = f"is not there, though line {listed.line:,} of the manifest lists it"
-                findings.append(Finding("missing-file", path, message))
-                self.result.missing.append(path)
-        findings += (self._unlisted(files[key]) for key in files if key not in seen)
 
-    def _is_own(self, file: Node) -> bool:
-        return name_key(file.name) == name_key(self._file.name)
+def _counts(path: Parts) -> bool:
+    """Return whether a file is the volume's, and not litter, a list, its label or our note."""
+    name = path[-1].strip().upper()
+    if name in (SUBSET_FILE.upper(), "CHECKSUM.LBL", "MD5.LBL") or is_checksum_list(name):
+        return False
+    return not any(is_litter(part.strip()) for part in path if part != "..")
 
 
 def _leading_folders(listed: list[Parts], files: Iterable[Parts]) -> tuple[Parts, Parts]:
-    """What to drop from the manifest's paths, and what to put in front, so that most match."""
+    """Return what to drop from the list's paths, and what to put in front, so that most match."""
     by_name = defaultdict(list)
     for path in files:
         by_name[path[-1:]].append(path)
@@ -149,17 +184,6 @@ def _shared_end(one: Parts, other: Parts) -> int:
     return len(list(takewhile(bool, map(str.__eq__, one[::-1], other[::-1]))))
 
 
-def _verify(manifest: str, pair: tuple[Node, ChecksumLine]) -> list[Finding]:
-    file, listed = pair
-    found = stored_digest(file, listed.algorithm)
-    if found == listed.digest or file.digest(listed.algorithm) == listed.digest:  # without its XAR
-        return []
-    message = (
-        f"has changed: its {listed.algorithm.upper()} is {found}, "
-        f"but line {listed.line:,} of {manifest} says {listed.digest}"
-    )
-    return [Finding("checksum", str(file), message)]
-
-
-def _key(parts: Iterable[str]) -> Parts:
-    return tuple(map(name_key, parts))
+def _verify(pair: Pair) -> list[Finding]:
+    file, line = pair
+    return list(filter(None, [line.mismatch(file)]))

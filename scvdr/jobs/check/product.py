@@ -13,11 +13,12 @@ from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.check.physics import Physics, examine, unexamined
 from scvdr.jobs.check.values import check_header, check_values, scan_rows, scan_table, scanned_table
 from scvdr.magellan.rules import ORBIT_SUMMARY
-from scvdr.products.integrity import assess
+from scvdr.products.integrity import Assessment, assess
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import HEADER_TABLE, MagellanProduct, check_orbit
 from scvdr.science.invariants import Subject
 from scvdr.sfdu.chain import Chain
+from scvdr.storage.node import Node
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
 from scvdr.table.table import Table
@@ -49,6 +50,15 @@ class Inspection:
     lacks_label: bool = False
     physics: Physics | None = None
     md5: str | None = None
+    verified: list[str] = field(default_factory=list)
+
+    def judge(self, file: Node, product: Product) -> Assessment:
+        """Ask the judge about one of the product's files, and enter its answer."""
+        found = assess(file, product)
+        self.findings += found.findings
+        if found.is_verified:
+            self.verified.append(str(file))
+        return found
 
 
 @dataclass(frozen=True)
@@ -90,8 +100,7 @@ def _inspect(product: Product, physics: bool) -> Inspection:
 
 
 def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> _Contents | None:
-    found = assess(product.data_file, product)
-    inspection.findings += found.findings
+    found = inspection.judge(product.data_file, product)
     if fault := product.description_fault():
         inspection.findings.append(fault)
         inspection.lacks_label = product.folder.find(f"{product.data_file.stem}.LBL") is None
@@ -99,7 +108,7 @@ def _read_sfdu(product: MagellanProduct, inspection: Inspection) -> _Contents | 
     elif product.label_file is None:
         inspection.lacks_label = True
     else:
-        inspection.findings += assess(product.label_file, product).findings
+        inspection.judge(product.label_file, product)
     if found.chain is None:
         if not found.is_damaged:
             product.follow()  # which says why a sound file cannot be read
@@ -133,8 +142,7 @@ def _check_pointers(product: MagellanProduct, chain: Chain) -> Iterator[Finding]
 def _read_placed(product: Product, inspection: Inspection) -> _Contents | None:
     """Only Magellan's tables are kept; those of other products may be larger than the memory."""
     tables: dict[str | None, Table] = {}
-    judged = [assess(file, product) for file in product.files()]
-    inspection.findings += (finding for each in judged for finding in each.findings)
+    judged = [inspection.judge(file, product) for file in product.files()]
     if product.kind and any(each.is_damaged for each in judged):
         return None  # its values would only put the blame on other files
     for name in product.tables or [product.main_table]:

@@ -29,9 +29,10 @@ class CheckReport(Result):
         subsets: The folders that `fetch` made of part of a volume or a bundle.
         not_fetched: How many products their indexes list that were not asked for.
         physics: What the identities showed; None unless they were asked for.
-        manifest: How the files agree with the manifest, if one was given.
+        manifest: How the files agree with the list of checksums, if one was given or found.
         results: Each product's state and checksum, if checksums or a report were asked for.
         run: The sources, the date, the release and the command.
+        verified: The products' files that have the checksum which a list or a label gives.
     """
 
     findings: list[Finding] = field(default_factory=list)
@@ -45,6 +46,7 @@ class CheckReport(Result):
     manifest: ManifestResult | None = None
     results: list[CheckedProduct] = field(default_factory=list, repr=False)
     run: Run | None = field(default=None, compare=False, repr=False)
+    verified: set[str] = field(default_factory=set, repr=False)
 
     _JSON_KEYS = (
         "advice",
@@ -90,7 +92,12 @@ class CheckReport(Result):
             parts.append(f"this is a subset: {self.not_fetched:,} more were not fetched")
         elif self.subsets:
             parts.append("this is a subset: only what was fetched is covered")
-        return "; ".join(parts) + "."
+        verdict = "; ".join(parts) + "."
+        if self.manifest:
+            return verdict
+        if self.verified:
+            return f"{verdict} The checksums of {plural(len(self.verified), 'file')} were verified."
+        return f"{verdict} No checksums were verified."
 
     @property
     def advice(self) -> dict[str, str]:

@@ -6,21 +6,23 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
 from scvdr.batch.runner import Outcome, Progress, run_tasks
 from scvdr.codes import Trait
-from scvdr.errors import Finding, Severity, collect_warnings
+from scvdr.errors import Finding, ScvdrError, Severity, collect_warnings
 from scvdr.jobs.check.manifest import ManifestCheck
 from scvdr.jobs.check.physics import Physics
 from scvdr.jobs.check.product import Inspection, inspect
 from scvdr.jobs.check.report import CheckReport, states_of, write_report
 from scvdr.jobs.check.volume import check_g_matrices, check_orbits, check_volume
 from scvdr.plotting.html import Run, check_target
+from scvdr.products.checksums import ChecksumList, find_list
 from scvdr.products.product import Product
 from scvdr.sources import Sources, listed, name_of, survey
-from scvdr.storage.locate import Source
+from scvdr.storage.locate import Source, locate
 from scvdr.volumes.bundle import check_bundle
 from scvdr.volumes.survey import Opened, Survey, VolumeInventory
 
@@ -42,6 +44,7 @@ def check(
         sources: A path, URL, `Volume` or `Product`, or a list of them.
         physics: Also test the identities between a record's fields. Failures are warnings.
         manifest: A list of checksums, as md5sum or sha256sum writes it, to verify the files by.
+            One that lies in a volume, or beside it under its name, is used without being named.
         report: A file, ending in .html, to write the result to as one page. Implies `checksums`.
         checksums: Give each product's state and the MD5 of its data file in `results`.
         command: The command that the report names; by default, this call.
@@ -52,7 +55,9 @@ def check(
         A `CheckReport`, which is true if there is no error.
     """
     target = None if report is None else check_target(report)
-    against = None if manifest is None else ManifestCheck(manifest)
+    against = (
+        None if manifest is None else ChecksumList(locate(manifest))
+    )  # a fault in it stops the job early
     checksums = checksums or target is not None
     sources = listed(sources)
     names = list(map(name_of, sources))
@@ -74,8 +79,12 @@ def check(
         result.findings += inventory.unreached.values()
     if against:
         paths = [each.path if isinstance(each, Opened) else each for each in sources]
-        result.findings += against.findings(paths, executor, progress)
-        result.manifest = against.result
+        asked = ManifestCheck(against, asked_for=True)
+        asked.verify(asked.add_sources(paths), executor, progress)
+        result.findings += asked.findings
+        result.manifest = asked.result
+    else:
+        _check_own_lists(found, result, executor)
     result.findings = _without_repeats(result.findings)
     if checksums:
         result.results = states_of(found.products, result, md5s)
@@ -99,6 +108,37 @@ def _check_inventories(found: Survey, report: CheckReport) -> None:
             report.not_fetched += len(volume.unfetched_products)
 
 
+def _check_own_lists(found: Survey, report: CheckReport, executor: Executor | None) -> None:
+    """Account for the lists that lie in or beside the volumes. The judge has used most lines."""
+    damaged = {finding.path for finding in report.errors}
+    changed = {finding.path for finding in report.errors if finding.code == "checksum"}
+    for volume in found.volumes:
+        try:
+            listed = find_list(volume.root)
+        except ScvdrError as fault:
+            report.findings.append(
+                replace(fault.finding.adding("It is not used."), severity="warning")
+            )
+            continue
+        if listed is None:
+            continue
+        own, left = ManifestCheck(listed, asked_for=False), []
+        for file, line in own.add_volume(volume.root):
+            if str(file) in report.verified:
+                own.result.verified += 1
+            elif str(file) in changed:
+                own.result.changed.append(str(file))
+            elif str(file) not in damaged:
+                left.append((file, line))
+        own.verify(left, executor, None)
+        known = {finding.path.upper() for finding in report.errors}
+        report.findings += (each for each in own.findings if each.path.upper() not in known)
+        if report.manifest is None:
+            report.manifest = own.result
+        else:
+            report.manifest.add(own.result)
+
+
 def _findings(
     inventory: VolumeInventory,
     inspected: Iterable[tuple[Product, Outcome[Inspection]]],
@@ -118,6 +158,7 @@ def _findings(
             report.unreached.append(product.path)
             continue
         report.products += 1
+        report.verified.update(inspection.verified)
         present.append(product)
         if inspection.md5:
             md5s[product.path] = inspection.md5

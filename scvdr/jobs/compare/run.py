@@ -28,6 +28,7 @@ from scvdr.jobs.compare.report import (
 from scvdr.magellan.kinds import Orbits, ProductFilter
 from scvdr.pds3.pointers import is_volume_root
 from scvdr.plotting.html import Run, check_target
+from scvdr.products.file_types import is_checksum_list
 from scvdr.products.integrity import assess
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE
@@ -239,7 +240,11 @@ def _is_pds3(inventory: VolumeInventory) -> bool:
 
 def _by_path(inventory: VolumeInventory) -> dict[str, Node]:
     depth = 0 if inventory.volume is None else len(inventory.volume.root.parts)
-    files = (file for file in inventory.other_files if file.name != SUBSET_FILE)
+    files = (
+        file
+        for file in inventory.other_files
+        if file.name != SUBSET_FILE and not is_checksum_list(file.name)
+    )
     return {"/".join(map(name_key, file.parts[depth:])): file for file in files}
 
 

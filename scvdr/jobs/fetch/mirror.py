@@ -11,6 +11,7 @@ from typing import NamedTuple
 from scvdr.batch.outputs import holds_sound_file
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, bad_request, error, warn
+from scvdr.products.checksums import ChecksumLine, ChecksumList, find_list
 from scvdr.products.integrity import assess
 from scvdr.products.product import Product
 from scvdr.products.subset import SUBSET_FILE, Subset
@@ -30,6 +31,7 @@ class Download(NamedTuple):
     file: Node | None
     target: Path
     size: int
+    checksum: ChecksumLine | None = None
 
 
 @dataclass
@@ -51,6 +53,7 @@ class Mirror:
     def __init__(self, volume: Volume, folder: Path) -> None:
         self._root, self.folder = volume.root, folder
         self._refuse_own_source()
+        self.checksums = _list_of(volume)
         self._note = Subset(volume.path, volume.id)
         if folder.is_dir():
             self._go_on_from(Volume(local_node(folder)))
@@ -133,11 +136,18 @@ class Mirror:
         if size is None or size != _size_of(target):
             size = file.store.size(file.parts)
         is_there = size == _size_of(target) and holds_sound_file(target)
-        return Download(None if is_there else file, target, size)
+        path = target.relative_to(self.folder).parts
+        line = self.checksums.line_for(path) if self.checksums else None
+        if is_there and line and line.mismatch(local_node(target)):
+            is_there = False
+        return Download(None if is_there else file, target, size, line)
 
     def _target(self, file: Node) -> Path:
         depth = len(self._root.parts)
-        if file.store is not self._root.store or file.parts[:depth] != self._root.parts:
+        is_beside = file.store is not self._root.store or file.parts[:depth] != self._root.parts
+        if is_beside and self.checksums and file == self.checksums.file:
+            return self._inside((file.name,))
+        if is_beside:
             raise error("unsupported", file, f"lies outside {self._root}; fetch it by itself")
         return self._inside(file.parts[depth:])
 
@@ -146,6 +156,14 @@ class Mirror:
 
     def _path_of(self, target: Path) -> str:
         return target.relative_to(self.folder).as_posix()
+
+
+def _list_of(volume: Volume) -> ChecksumList | None:
+    try:
+        return find_list(volume.root)
+    except ScvdrError as fault:
+        warn(fault.finding.adding("No checksum is verified."))
+        return None
 
 
 def _size_of(path: Path) -> int | None:
@@ -180,7 +198,8 @@ def _faults_of(copy: Download, draft: Path, parcel: DownloadGroup) -> list[Findi
 
     Any other file is judged at its source, since its place there says what it should be.
     """
-    found = assess(local_node(draft) if parcel.is_product or not copy.file else copy.file)
+    file = local_node(draft) if parcel.is_product or not copy.file else copy.file
+    found = assess(file, checksum=lambda _: copy.checksum)
     return [replace(fault, path=str(copy.file)) for fault in found.faults]
 
 

@@ -16,6 +16,7 @@ from scvdr.catalogs.query import survey_window
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
 from scvdr.magellan.kinds import KINDS, Identity, ProductFilter, identify
 from scvdr.pds3.pointers import folders_up
+from scvdr.products.file_types import is_checksum_list, is_root
 from scvdr.products.pds3 import read_index
 from scvdr.products.product import Product
 from scvdr.sources import statuses_of, survey
@@ -25,7 +26,7 @@ from scvdr.storage.node import Node, Parts
 from scvdr.table.table import Table
 from scvdr.volumes.survey import Survey, inventories_of, open_node
 from scvdr.volumes.volume import Volume, select
-from scvdr.volumes.walk import ORBIT_FOLDER, is_root
+from scvdr.volumes.walk import ORBIT_FOLDER
 
 _VOLUME_FILES = (
     *(("VOLDESC.CAT",), ("AAREADME.TXT",), ("ERRATA.TXT",)),
@@ -34,6 +35,7 @@ _VOLUME_FILES = (
 _DESCRIBES_THE_WHOLE = re.compile(r"BUNDLE|COLLECTION|INVENTORY|README|VOLDESC|\.FMT$")
 _G_MATRIX_NAME = re.compile(rb"GMF\d{5}(\.\d+|_\d+\.dat)", re.IGNORECASE)
 _ORBITS_BACK = 100
+_LAST_ORBIT_SERVED = {827: 828}  # the errata say that GMF00827.1 serves only these two
 
 _VOLUME_NAME = re.compile(r"MG_\d{4}", re.IGNORECASE)
 _LAST_VOLUME, _FIRST_VOLUME = 2149, 2101
@@ -65,7 +67,11 @@ def origins(
     if folders := volume_folders(opened.root):
         roots, absent = volumes_holding(opened.root, folders, choice.takes)
         account.failures += absent
-        others = (each for each in opened.root.children() if each.name.upper() not in folders)
+        others = (
+            each
+            for each in opened.root.children()
+            if each.name.upper() not in folders and not is_checksum_list(each.name)
+        )
         account.passed_over += (f"{each}: is no volume of the archive" for each in others)
         return [Origin(Volume(root), choice, folder / safe_name(root.name)) for root in roots]
     return list(_surveyed(survey(opened, choice.orbits), opened, choice, folder, account))
@@ -226,7 +232,9 @@ def _named_in_label(anf: Product) -> Identity | None:
 
 def _latest_g_matrices(volume: Volume, orbit: int) -> list[Product]:
     for last in range(orbit, 0, -_ORBITS_BACK):
-        if held := _g_matrices_in(volume, range(last - _ORBITS_BACK + 1, last + 1)):
+        held = _g_matrices_in(volume, range(last - _ORBITS_BACK + 1, last + 1))
+        held = [each for each in held if orbit <= _LAST_ORBIT_SERVED.get(each.orbit or 0, orbit)]
+        if held:
             return [product for product in held if product.orbit == held[-1].orbit]
     return []
 

@@ -129,7 +129,7 @@ def _plan(
         return None
     mirror = Mirror(origin.volume, origin.folder)
     items: Sequence[Parts | Product | Node] = [
-        *_each_once(wishes.others),
+        *_each_once([*wishes.others, *_list_files(mirror)]),
         *wishes.indexed,
         *wishes.found,
     ]
@@ -139,6 +139,15 @@ def _plan(
         report.add_findings(missing_files(origin.volume.root, report.failures))
     report.products += len(wishes.indexed) + len(wishes.found)
     return _VolumePlan(mirror, wishes, parcels)
+
+
+def _list_files(mirror: Mirror) -> list[Node]:
+    """Return the volume's list of checksums, which the mirror keeps, with its label if any."""
+    if mirror.checksums is None:
+        return []
+    file = mirror.checksums.file
+    label = file.parent.find(f"{file.stem}.LBL") if file.suffix == ".TAB" else None
+    return [file, label] if label else [file]
 
 
 def _each_once(files: Iterable[Node]) -> list[Node]:

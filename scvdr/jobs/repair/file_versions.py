@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -12,7 +12,7 @@ from scvdr.caching import cached_property
 from scvdr.codes import Trait
 from scvdr.errors import Finding
 from scvdr.jobs.repair.vote import CONFLICT, Merged, disagreement, merge
-from scvdr.products.integrity import Assessment, assess
+from scvdr.products.integrity import Assessment
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.disc.sectors import Sectors, State
 from scvdr.storage.disc.track import Track
@@ -30,6 +30,7 @@ class Version:
 
     copy: str
     file: Node
+    judge: Callable[[Node], Assessment]
 
     @cached_property
     def _stored(self) -> FileContents:
@@ -46,7 +47,7 @@ class Version:
 
     @cached_property
     def assessment(self) -> Assessment:
-        return assess(self.file)
+        return self.judge(self.file)
 
     @property
     def is_damaged(self) -> bool:

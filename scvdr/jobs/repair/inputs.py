@@ -13,6 +13,8 @@ import numpy as np
 from scvdr.errors import ScvdrError, bad_request, collect_warnings, error
 from scvdr.jobs.repair.report import MAJORITY
 from scvdr.jobs.repair.vote import Merged, disagreement, merge
+from scvdr.products.checksums import ChecksumList, find_list
+from scvdr.products.integrity import Assessment, assess
 from scvdr.sources import name_of
 from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_rebuilt_descriptor, read_sessions
 from scvdr.storage.disc.directory import DATE, REBUILT_DATE, Dialect
@@ -61,6 +63,23 @@ def with_vote(copies: list[DiscCopy]) -> list[DiscCopy]:
         if len({(rip.form, rip.checks) for rip in trio}) == 1:
             return [*copies, DiscCopy(MAJORITY, [], VotedTrack.of(trio))]
     return copies
+
+
+def own_list(copies: Sequence[DiscCopy]) -> ChecksumList | None:
+    """Return the first list of checksums that lies in a copy, or beside it under its name."""
+    for copy in copies:
+        with suppress(ScvdrError):
+            root = Node(IsoStore(copy.rip, copy.name), (), True) if copy.rip else copy.root
+            listed = root and find_list(root)
+            if listed and not assess(listed.file).is_damaged:
+                return listed
+    return None
+
+
+def judge(file: Node, path: Parts, checksums: ChecksumList | None) -> Assessment:
+    """Judge any version of the file at `path` in the volume, by the repair's one list."""
+    line = checksums.line_for(path) if checksums else None
+    return assess(file, checksum=lambda _: line)
 
 
 def refuse_repeats(copies: Sequence[DiscCopy]) -> None:

@@ -15,8 +15,9 @@ from scvdr.jobs.repair.inputs import DiscCopy, have_one_layout
 from scvdr.jobs.repair.report import RepairReport
 from scvdr.jobs.repair.to_folder import repair_folder
 from scvdr.jobs.repair.to_image import map_beside, repair_image
+from scvdr.products.checksums import ChecksumList
 from scvdr.storage.disc.track import Medium
-from scvdr.storage.locate import Source
+from scvdr.storage.locate import Source, locate
 from scvdr.storage.output import claim_file, refuse_inputs
 
 
@@ -26,6 +27,7 @@ def repair(
     out: str | os.PathLike[str],
     *,
     overwrite: bool = False,
+    manifest: Source | None = None,
     progress: Progress | None = None,
 ) -> RepairReport:
     """Make the best volume from one or more damaged copies of one disc.
@@ -36,6 +38,8 @@ def repair(
         out: An image, if it ends in .iso, which gets a ddrescue map beside it; or a folder.
         overwrite: Replace the image, or files of the same name in the folder, unless those
             are sound and the new ones are not.
+        manifest: A list of the true checksums, which decides between copies that differ. By
+            default it is one that lies in a copy, or beside it under its name.
         progress: Called with the number of sectors or files done, and their total.
 
     Returns:
@@ -53,15 +57,16 @@ def repair(
         for path in outputs:
             refuse_inputs(path, (each for copy in opened for each in copy.paths))
         inputs.refuse_other_volumes(opened)
+        checksums = ChecksumList(locate(manifest)) if manifest else inputs.own_list(opened)
         report = RepairReport(target, [copy.name for copy in opened])
         opened = inputs.with_vote(opened)
         with claim_file(target):
             for path in outputs:
                 _check_target(path, is_image, overwrite)
             if is_image:
-                repair_image(_rips_of(opened), report, progress)
+                repair_image(_rips_of(opened), checksums, report, progress)
             else:
-                repair_folder(opened, report, progress)
+                repair_folder(opened, checksums, report, progress)
     return report
 
 

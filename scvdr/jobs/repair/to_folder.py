@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from scvdr.batch.outputs import holds_sound_file
@@ -18,11 +19,12 @@ from scvdr.jobs.repair.file_versions import (
     fallbacks,
     merge_versions,
 )
-from scvdr.jobs.repair.inputs import DiscCopy, MergedRips, have_one_layout, other_disc
+from scvdr.jobs.repair.inputs import DiscCopy, MergedRips, have_one_layout, judge, other_disc
 from scvdr.jobs.repair.report import Loss, RepairReport, note_file, note_missing, with_holes
 from scvdr.jobs.repair.vote import CONFLICT, runs_of
+from scvdr.products.checksums import ChecksumList
 from scvdr.products.identify import data_identity
-from scvdr.products.integrity import Assessment, assess
+from scvdr.products.integrity import Assessment
 from scvdr.products.subset import SUBSET_FILE, Subset
 from scvdr.storage.archives import ArchiveStore
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -54,7 +56,10 @@ class _CopyListing:
 
 
 def repair_folder(
-    copies: Sequence[DiscCopy], report: RepairReport, progress: Progress | None
+    copies: Sequence[DiscCopy],
+    checksums: ChecksumList | None,
+    report: RepairReport,
+    progress: Progress | None,
 ) -> None:
     """Write `report.output`, and fill in the report."""
     listings = list(_listings(copies, report))
@@ -65,7 +70,9 @@ def repair_folder(
         order = sorted(files, key=lambda parts: not holds_text(parts[-1]))
         holes: dict[Parts, list[Span]] = {}
         for done, parts in enumerate(order, 1):
-            missing = _write(draft.joinpath(*parts), parts, files[parts], report)
+            by_list = partial(judge, path=parts, checksums=checksums)
+            versions = [Version(copy, file, by_list) for copy, file in files[parts]]
+            missing = _write(draft.joinpath(*parts), parts, versions, report)
             if missing is not None:
                 holes[parts] = missing
             if progress:
@@ -74,7 +81,7 @@ def repair_folder(
         _write_subset_note(draft, listings)
         root = local_node(draft)
         for parts in sorted(holes):
-            found = assess(Node(root.store, (*root.parts, *parts), False))
+            found = judge(Node(root.store, (*root.parts, *parts), False), parts, checksums)
             found = with_holes(found, holes[parts])
             if found.is_damaged and holds_sound_file(earlier := report.output.joinpath(*parts)):
                 shutil.copy2(earlier, draft.joinpath(*parts))
@@ -210,10 +217,10 @@ def _by_name(listings: list[_CopyListing]) -> dict[Parts, list[tuple[str, Node]]
 
 
 def _write(
-    path: Path, parts: Parts, nodes: list[tuple[str, Node]], report: RepairReport
+    path: Path, parts: Parts, given: list[Version], report: RepairReport
 ) -> list[Span] | None:
     """Write one file and give its holes; None if nothing of it is left to write."""
-    name, versions = "/".join(parts), list(_readable(nodes, report))
+    name, versions = "/".join(parts), list(_readable(given, report))
     if not versions:
         report.lost.append(Loss(name, "no copy of it can be read"))
         return None
@@ -244,7 +251,7 @@ def _best_merge(path: Path, versions: list[Version]) -> MergedFile:
         return merge
 
     def judged(merge: MergedFile) -> Assessment:
-        return with_holes(assess(local_node(path)), _holes(merge))
+        return with_holes(versions[0].judge(local_node(path)), _holes(merge))
 
     best = written(merge_versions(versions))
     if all(version.data == versions[0].data for version in versions):
@@ -261,8 +268,8 @@ def _best_merge(path: Path, versions: list[Version]) -> MergedFile:
     return written(best)
 
 
-def _readable(nodes: list[tuple[str, Node]], report: RepairReport) -> Iterator[Version]:
-    for version in (Version(*each) for each in nodes):
+def _readable(versions: list[Version], report: RepairReport) -> Iterator[Version]:
+    for version in versions:
         try:
             _ = version.data
         except ScvdrError as fault:

@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from scvdr.batch.runner import Progress
 from scvdr.errors import Finding, ScvdrError, bad_request
 from scvdr.jobs.repair.directories import rebuild
-from scvdr.jobs.repair.inputs import MergedRips
+from scvdr.jobs.repair.inputs import MergedRips, judge
 from scvdr.jobs.repair.report import RepairReport, note_file, note_missing
 from scvdr.jobs.repair.vote import LOST, Merged, runs_of
-from scvdr.products.integrity import Assessment, assess
+from scvdr.products.checksums import ChecksumList
+from scvdr.products.integrity import Assessment
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.directory import DirectoryEntry
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -39,11 +40,16 @@ def map_beside(image: Path) -> Path:
     return image.with_name(f"{image.name}.map")
 
 
-def repair_image(rips: dict[str, Medium], report: RepairReport, progress: Progress | None) -> None:
+def repair_image(
+    rips: dict[str, Medium],
+    checksums: ChecksumList | None,
+    report: RepairReport,
+    progress: Progress | None,
+) -> None:
     """Write `report.output` and its map, and fill in the report."""
     with atomic(report.output) as path:
         origins, suspects = _write_merged(MergedRips(list(rips.values())), path, progress)
-        draft = _Draft(path, str(report.output), origins, rips)
+        draft = _Draft(path, str(report.output), origins, rips, checksums)
         draft.rebuild_directories(report)
         draft.judge(suspects, report)
         size = len(origins) * SECTOR
@@ -105,10 +111,15 @@ class _Draft:
     """The merged image. Whatever turns out to be lost is entered in `origins`."""
 
     def __init__(
-        self, path: Path, location: str, origins: NDArray[np.int16], rips: dict[str, Medium]
+        self,
+        path: Path,
+        location: str,
+        origins: NDArray[np.int16],
+        rips: dict[str, Medium],
+        checksums: ChecksumList | None,
     ) -> None:
         self._path, self._location, self._origins = path, location, origins
-        self._rips = rips
+        self._rips, self._checksums = rips, checksums
 
     def unread(self) -> list[Span]:
         runs = runs_of(self._origins <= LOST)
@@ -139,13 +150,13 @@ class _Draft:
         root = self._root()
         # Labels and formats come first, since the data files are judged by them.
         for parts in sorted((file.parts for file in files), key=lambda p: not holds_text(p[-1])):
-            found = assess(Node(root.store, parts, False))
+            found = self._assess(Node(root.store, parts, False))
             if found.is_damaged and self._take_sound_copy(store, parts, report):
                 root = self._root()
-                found = assess(Node(root.store, parts, False))
+                found = self._assess(Node(root.store, parts, False))
             if self._lose_ranges(store.entry(parts), found):
                 root = self._root()
-                found = assess(Node(root.store, parts, False))
+                found = self._assess(Node(root.store, parts, False))
             note_file("/".join(map(clean_name, parts)), found, report)
         report.lost.sort(key=lambda loss: loss.file)
         note_missing(root, report)
@@ -155,7 +166,7 @@ class _Draft:
         sound: dict[str, tuple[int, str, Medium]] = {}
         for number, (name, rip) in enumerate(self._rips.items()):
             file = Node(IsoStore(rip, name, store.sessions.medium), parts, False)
-            if len(self._rips) > 1 and not assess(file).is_damaged:
+            if len(self._rips) > 1 and not self._assess(file).is_damaged:
                 sound.setdefault(file.digest("md5"), (number, name, rip))
         if len(sound) != 1:
             return False
@@ -170,6 +181,9 @@ class _Draft:
         message = f"its copies differ; all of it is taken from {name}, where it is sound"
         report.findings.append(Finding("name-conflict", path, message, "warning"))
         return True
+
+    def _assess(self, file: Node) -> Assessment:
+        return judge(file, file.parts, self._checksums)
 
     def _root(self) -> Node:
         return Node(IsoStore(self._track(), self._location), (), True)
