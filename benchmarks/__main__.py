@@ -13,7 +13,8 @@ from benchmarks.harness import Inputs
 
 _ALL = (
     reading.volume, reading.records, reading.labels, reading.startup, reading.scaling,
-    jobs.check, jobs.export, jobs.pds4, physics.physics, rescue.repair, network.network,
+    jobs.check, jobs.defaults, jobs.export, jobs.pds4,
+    physics.physics, rescue.repair, network.network,
     fitting.fit_law, scale.shelf_check, scale.shelf_audit, scale.catalogue,
 )  # fmt: skip
 GROUPS = {group.__name__: group for group in _ALL}

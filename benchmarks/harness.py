@@ -12,7 +12,7 @@ from pathlib import Path
 
 FULL_ORBITS = 66  # 650 MB
 COMMAND = (sys.executable, "-m", "scvdr")
-_RELEASED = "8424a6d"
+_RELEASES = {"0.1.0": "8424a6d", "0.2.0": "ab722aa"}
 _RUN_FROM = """
 import runpy, sys
 sys.path.insert(0, sys.argv.pop(1))
@@ -29,7 +29,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 @dataclass(frozen=True)
 class Result:
-    """A measured figure, and the bound that it should stay `at_most` or `at_least`."""
+    """A measured figure, and any bound that it should stay `at_most` or `at_least`."""
 
     what: str
     value: float
@@ -43,7 +43,8 @@ class Result:
         return (self.at_least or 0) <= self.value <= (self.at_most or float("inf"))
 
     def __str__(self) -> str:
-        bound = f"<= {self.at_most:g}" if self.at_most else f">= {self.at_least:g}"
+        bound = f">= {self.at_least:g}" if self.at_least else ""
+        bound = f"<= {self.at_most:g}" if self.at_most else bound
         verdict = "ok" if self.holds else "MISSED"
         return f"{self.what:58} {self.value:7.2f} {self.unit:2} {bound:7} {verdict:6} {self.detail}"
 
@@ -115,14 +116,18 @@ class Inputs:
             run(*COMMAND, "migrate", self.volume(), "-o", folder, "--jobs", 2)
         return folder
 
-    def released(self) -> tuple[object, ...]:
-        """The command of release 0.1.0, taken from this clone's history."""
-        folder = self.work / "release-0.1.0"
+    def release(self, version: str) -> Path:
+        """Return a folder with an earlier release, taken from this clone's history."""
+        folder = self.work / f"release-{version}"
         if not folder.exists():
-            archive = self.work / "release.zip"
-            run("git", "-C", Path(__file__).parents[1], "archive", "-o", archive, _RELEASED)
+            archive, clone = self.work / "release.zip", Path(__file__).parents[1]
+            run("git", "-C", clone, "archive", "-o", archive, _RELEASES[version], "scvdr")
             shutil.unpack_archive(archive, folder)
-        return sys.executable, "-c", _RUN_FROM, folder
+        return folder
+
+    def released(self, version: str = "0.1.0") -> tuple[object, ...]:
+        """Return the command of an earlier release."""
+        return sys.executable, "-c", _RUN_FROM, self.release(version)
 
     def scratch(self) -> Path:
         """An empty place for output."""

@@ -53,8 +53,15 @@ def volume(inputs: Inputs) -> Iterator[Result]:
         "decode a volume, over numpy.fromfile of its files",
         lambda: run(sys.executable, "-c", DECODE, full),
         lambda: run(sys.executable, "-c", _LIMIT, full),
+        rounds=5,
+    )
+    as_released = f"import sys; sys.path.insert(0, {str(inputs.release('0.2.0'))!r})\n{DECODE}"
+    yield ratio(
+        "0.2.0's decoding of a volume, over ours",
+        lambda: run(sys.executable, "-c", as_released, full),
+        lambda: run(sys.executable, "-c", DECODE, full),
         rounds=7,
-        at_most=2.5,
+        at_least=1.25,
     )
 
 

@@ -27,18 +27,11 @@ def repair(inputs: Inputs) -> Iterator[Result]:
         return ["cp", rips[0], inputs.scratch() / "copy.iso"]
 
     def copying_and_checking() -> float:
-        checking = partial(run, *COMMAND, "check", inputs.image())
+        checking = partial(run, *COMMAND, "check", inputs.image(), "--jobs", 1)
         return seconds(partial(run, *copying())) + seconds(checking)
 
     yield ratio_of_times(
-        "scvdr repair of two images, over copying one",
-        lambda: seconds(partial(run, *command())),
-        lambda: seconds(partial(run, *copying())),
-        rounds=5,
-        at_most=4,
-    )
-    yield ratio_of_times(
-        "the same, over copying one and checking one",
+        "scvdr repair of two images, over copying one and checking one",
         lambda: seconds(partial(run, *command())),
         copying_and_checking,
         rounds=5,

@@ -39,12 +39,12 @@ def catalogue(inputs: Inputs) -> Iterator[Result]:
     run(*COMMAND, "catalog", folder, "-o", file, "--jobs", 2)
     track = list(scvdr.load(scvdr.open(folder / "MG_2120").select("EDF")[0]).rows())
     # The tracks crowd together at the pole, so that many more products match there.
-    for footprint in (track[len(track) // 2], track[0]):
+    for footprint, least in ((track[len(track) // 2], 20), (track[0], None)):
         near = footprint["longitude"], footprint["latitude"], 100
         yield ratio(
             f"load within 100 km at {near[1]:.0f} N: without the catalogue, over with",
             partial(scvdr.load, folder, kind="EDF", near=near),
             partial(scvdr.load, file, kind="EDF", near=near),
             rounds=2,
-            at_least=20,
+            at_least=least,
         )

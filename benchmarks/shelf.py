@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import scvdr
-from scvdr.batch.runner import open_executor
+from scvdr.batch.workers import open_executor
 
 VOLUMES, ORBITS_EACH, FIRST_ORBIT = 49, 82, 376
 

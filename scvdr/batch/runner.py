@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import copy
-import os
-import threading
+import pickle
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from scvdr.errors import Finding, ScvdrError, collect_warnings, error, warn
-from scvdr.extras import require
+from scvdr.batch.workers import Cores, executor_fault, kills_workers, would_seek
+from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
 from scvdr.products.identify import anf_files
 from scvdr.products.product import Product
 from scvdr.storage.http import DEFAULT_CONNECTIONS
+from scvdr.storage.local import local_paths
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
 
@@ -29,10 +30,14 @@ Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 
 _IN_FLIGHT = 256
+# Starting workers takes about as long as this much work; a small file costs as much as a large one
+# of `_BYTES_A_FILE`.
+_WORTH_WORKERS_BYTES, _BYTES_A_FILE = 64 * 2**20, 2**18
+_LONGEST_BATCH, _BATCHES_A_WORKER = 16, 16
 
-_WATCH_SECONDS = 2.0
-# By name, since Dask is optional and has moved these between its modules.
-_SCHEDULER_GONE = ("CommClosedError", "ClosedClientError", "FutureCancelledError")
+# In a worker process, the task and the items. They are sent once, so that what is read once for a
+# source, such as its formats, serves all its products.
+_work: list[Any] = []
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,7 @@ class Outcome(Generic[Result]):
 
 
 def attempt(task: Callable[[Item], Result], item: Item) -> Outcome[Result]:
+    """Run one task, and catch its failure and its warnings."""
     with collect_warnings() as warnings:
         try:
             return Outcome(task(_fresh(item)), None, warnings)
@@ -61,8 +67,12 @@ def run_tasks(
     progress: Progress | None = None,
     in_flight: int = _IN_FLIGHT,
 ) -> Iterator[Outcome[Result]]:
-    """Each item's outcome, in the items' order. At most `in_flight` results wait in memory."""
-    if executor:
+    """Yield each item's outcome, in the items' order. At most `in_flight` wait in memory."""
+    if isinstance(executor, Cores) and not (executor.asked_for or _is_worth_workers(items)):
+        executor = None
+    if isinstance(executor, Cores):
+        outcomes = _in_processes(task, items, executor)
+    elif executor:
         outcomes = _submitted(task, items, executor, in_flight)
     elif any(map(is_url, (path for item in items for path in _paths_in(item)))):
         outcomes = _in_threads(task, items)
@@ -77,7 +87,7 @@ def run_tasks(
 
 
 def results_of(outcomes: Iterator[Outcome[Result]], failures: list[Finding]) -> Iterator[Result]:
-    """The results; warnings are issued here, in the caller's process, and failures are listed."""
+    """Yield the results, issue the warnings in the caller's process, and list the failures."""
     for outcome in outcomes:
         for finding in outcome.warnings:
             warn(finding)
@@ -87,22 +97,84 @@ def results_of(outcomes: Iterator[Outcome[Result]], failures: list[Finding]) -> 
             yield outcome.result
 
 
+def _members_of(item: object) -> list[Product | Node]:
+    """Return the products and files that a task works on: the item, or those in a tuple."""
+    members = item if isinstance(item, tuple) else (item,)
+    return [member for member in members if isinstance(member, Product | Node)]
+
+
 def _paths_in(item: object) -> list[str]:
-    """Of the products and files that a task works on."""
-    members = item if type(item) is tuple else (item,)
-    files = [str(member) for member in members if isinstance(member, Node)]
-    return [member.path for member in members if isinstance(member, Product)] + files
+    return [each.path if isinstance(each, Product) else str(each) for each in _members_of(item)]
 
 
 def _fresh(item: Any) -> Any:
-    """A product keeps the label that it reads. A task gets a copy, so that none stays in memory."""
-    if type(item) is tuple:
-        return tuple(map(_fresh, item))
+    """Return an item with copies of its products, so that no label that is read stays in memory."""
+    if isinstance(item, tuple) and _members_of(item):
+        members = [_fresh(member) for member in item]
+        return item._make(members) if hasattr(item, "_make") else tuple(members)
     return copy.copy(item) if isinstance(item, Product) else item
 
 
+def _is_worth_workers(items: Sequence[object]) -> bool:
+    """Return whether the items are much work, and lie here on a drive that need not seek."""
+    total, drives = 0, set[Path]()
+    for item in items:
+        for member in _members_of(_fresh(item)):
+            with suppress(ScvdrError), collect_warnings():  # the task reports it
+                if is_url(_paths_in(member)[0]):
+                    return False
+                file = member.file_of() if isinstance(member, Product) else member
+                total += _BYTES_A_FILE + file.store.size(file.parts)
+                drives.update(path.parent if path.is_file() else path for path in local_paths(file))
+        if total >= _WORTH_WORKERS_BYTES:
+            return len(items) > 1 and not would_seek(drives)
+    return False
+
+
+def _in_processes(
+    task: Callable[[Item], Result], items: Sequence[Item], cores: Cores
+) -> Iterator[Outcome[Result]]:
+    """Run the tasks in batches, each of which is named to a worker by its range alone."""
+    if not items:
+        return
+    step = min(max(len(items) // (cores.count * _BATCHES_A_WORKER), 1), _LONGEST_BATCH)
+    batches = [slice(first, first + step) for first in range(0, len(items), step)]
+    waiting: deque[Future[list[Outcome[Result]]]] = deque()
+    pool = cores.pool(len(batches), _receive_work, pickle.dumps((task, items)))
+    try:
+        with _executor_faults():
+            for batch in batches:
+                waiting.append(pool.submit(_run_batch, batch))
+                if len(waiting) > 4 * cores.count:
+                    yield from waiting.popleft().result()
+            last = [outcome for future in waiting for outcome in future.result()]
+    finally:
+        pool.shutdown(cancel_futures=True)
+    yield from last
+
+
+def _receive_work(payload: bytes) -> None:
+    _work[:] = pickle.loads(payload)
+
+
+def _run_batch(batch: slice) -> list[Outcome[Any]]:
+    task, items = _work
+    return [attempt(task, item) for item in items[batch]]
+
+
+@contextmanager
+def _executor_faults() -> Iterator[None]:
+    """Turn the failure of an executor as a whole into our error."""
+    try:
+        yield
+    except Exception as cause:
+        if finding := executor_fault(cause):
+            raise ScvdrError(finding) from cause
+        raise
+
+
 def _in_threads(task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Outcome[Result]]:
-    """Tasks that wait for a server can wait together."""
+    """Run the tasks in threads, since those that wait for a server can wait together."""
     with ThreadPoolExecutor(DEFAULT_CONNECTIONS) as pool:
         yield from _submitted(task, items, pool, 2 * DEFAULT_CONNECTIONS)
 
@@ -112,16 +184,13 @@ def _submitted(
 ) -> Iterator[Outcome[Result]]:
     waiting: deque[tuple[Item, Future[Outcome[Result]]]] = deque()
     try:
-        for item in items:
-            waiting.append((item, executor.submit(attempt, task, item)))
-            if len(waiting) >= in_flight:
+        with _executor_faults():
+            for item in items:
+                waiting.append((item, executor.submit(attempt, task, item)))
+                if len(waiting) >= in_flight:
+                    yield _outcome(*waiting.popleft())
+            while waiting:
                 yield _outcome(*waiting.popleft())
-        while waiting:
-            yield _outcome(*waiting.popleft())
-    except Exception as cause:
-        if finding := executor_fault(cause):
-            raise ScvdrError(finding) from cause
-        raise
     finally:
         for _, future in waiting:
             future.cancel()
@@ -138,89 +207,13 @@ def _outcome(item: object, future: Future[Outcome[Result]]) -> Outcome[Result]:
         return Outcome(None, Finding("worker-died", path, message), [])
 
 
-@contextmanager
-def open_executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor | None]:
-    """A Dask cluster's executor, a pool of processes, or None for one job."""
-    if scheduler:
-        with _cluster(scheduler) as executor:
-            yield executor
-    elif jobs > 1:
-        from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import get_context
-
-        # Not forked: pyarrow runs threads, whose locks a fork would copy.
-        with ProcessPoolExecutor(jobs, get_context("spawn"), _start_worker) as pool:
-            yield pool
-    else:
-        yield None
-
-
-def kills_workers(cause: BaseException) -> bool:
-    """Whether Dask gave up on one task because its workers kept dying; the others can go on."""
-    return type(cause).__name__ == "KilledWorker"
-
-
-def executor_fault(cause: BaseException) -> Finding | None:
-    """The finding for an executor that can run nothing more."""
-    if isinstance(cause, BrokenExecutor):
-        return Finding("worker-died", "", "a worker process died; was it out of memory?")
-    if isinstance(cause, CancelledError) or type(cause).__name__ in _SCHEDULER_GONE:
-        message = "the scheduler closed or cancelled the work before it was done; run it again"
-        return Finding("scheduler-lost", "", message)
-    return None
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Executor]:
-    try:
-        client = require("distributed").Client(address, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as cause:
-        raise error("bad-request", address, f"no Dask scheduler answers: {cause}") from cause
-    done = threading.Event()
-    threading.Thread(target=_watch, args=(client, address, done), daemon=True).start()
-    try:
-        yield client.get_executor(pure=False)
-    finally:
-        done.set()
-        with suppress(OSError, TimeoutError):
-            client.close(timeout=5)
-
-
-def _watch(client: Any, address: str, done: threading.Event) -> None:
-    """Dask waits for workers without a word, which looks like a hang."""
-    had_workers = True
-    while not done.is_set():
-        try:
-            has_workers = bool(client.nthreads())
-        except Exception:  # the tasks themselves report a scheduler that is gone
-            return
-        if had_workers and not has_workers:
-            warn(Finding("no-workers", address, "the cluster has no workers; waiting for one"))
-        had_workers = has_workers
-        done.wait(_WATCH_SECONDS)
-
-
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and never outlive it."""
-    import signal
-    from multiprocessing import parent_process
-
-    def exit_with_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_with_parent, daemon=True).start()
-
-
 def run_sharing_files(
     task: Callable[[Product], Result],
     products: list[Product],
     executor: Executor | None,
     progress: Progress | None,
 ) -> list[Outcome[Result]]:
-    """Each product's outcome, in order. An NFF needs its ANF, so one worker takes both."""
+    """Return each product's outcome, in order. An NFF needs its ANF, so one worker takes both."""
     rows_by_key: dict[object, list[int]] = {}
     for row, product in enumerate(products):
         key = (product.orbit, product.standard) if product.kind in ("ANF", "NFF") else row

@@ -26,7 +26,7 @@ _NAMES_SHOWN = 6
 @options.workers
 @options.as_json
 def compare(
-    old: str, new: str, jobs: int, scheduler: str | None, as_json: bool, **rest: Any
+    old: str, new: str, jobs: int | None, scheduler: str | None, as_json: bool, **rest: Any
 ) -> None:
     """Prove NEW faithful to OLD, in values and in meaning. Exits with 1 if it is not.
 
@@ -90,7 +90,7 @@ def _say_comparison(result: Comparison) -> None:
 def migrate(
     sources: tuple[str, ...],
     output: str,
-    jobs: int,
+    jobs: int | None,
     scheduler: str | None,
     as_json: bool,
     **rest: Any,

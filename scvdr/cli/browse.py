@@ -235,7 +235,11 @@ def _show_records(records: Table, numbers: range, wide: bool) -> None:
 @options.workers
 @options.as_json
 def ls(
-    sources: tuple[str, ...], jobs: int, scheduler: str | None, as_json: bool, **criteria: Any
+    sources: tuple[str, ...],
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **criteria: Any,
 ) -> None:
     """List products, or say which orbits and discs cover a place.
 
@@ -290,7 +294,7 @@ def ls(
     help="The synthetic volume before this one in a set, whose cumulative index is continued.",
 )
 @options.workers
-def sample(folder: str, orbits: int, jobs: int, scheduler: str | None, **rest: Any) -> None:
+def sample(folder: str, orbits: int, jobs: int | None, scheduler: str | None, **rest: Any) -> None:
     """Write a synthetic volume into a new folder.
 
     \b

@@ -85,7 +85,11 @@ footprints = _together(
 )
 workers = _together(
     click.option(
-        "-j", "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Use N processes."
+        "-j",
+        "--jobs",
+        metavar="N",
+        type=click.IntRange(1),
+        help="Use N processes; 1 for only this one.  [default: all cores, for large jobs]",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 )
@@ -122,9 +126,11 @@ def command_line() -> str:
 
 
 @contextmanager
-def batch(jobs: int, scheduler: str | None, unit: str = "products") -> Iterator[dict[str, Any]]:
+def batch(
+    jobs: int | None, scheduler: str | None, unit: str = "products"
+) -> Iterator[dict[str, Any]]:
     """The `executor` and `progress` arguments of a job."""
-    from scvdr.batch.runner import open_executor
+    from scvdr.batch.workers import open_executor
 
     with open_executor(jobs, scheduler) as executor, progress_bar(unit) as progress:
         yield {"executor": executor, "progress": progress}

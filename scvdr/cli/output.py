@@ -142,6 +142,7 @@ def progress_bar(unit: str) -> Iterator[Progress | None]:
         return
     from tqdm import tqdm
 
+    tqdm.monitor_interval = 0  # its thread would keep workers from being forked
     with tqdm(unit=f" {unit}", leave=False, dynamic_ncols=True) as bar:
 
         def advance(done: int, total: int) -> None:

@@ -18,7 +18,7 @@ from scvdr.cli.output import finish, note, progress_bar, say, say_json, say_writ
 @options.workers
 @options.as_json
 def check(
-    sources: tuple[str, ...], jobs: int, scheduler: str | None, as_json: bool, **rest: Any
+    sources: tuple[str, ...], jobs: int | None, scheduler: str | None, as_json: bool, **rest: Any
 ) -> None:
     """Find every fault of volumes or products. Exits with 1 if any is an error.
 
@@ -121,7 +121,7 @@ def manifest(
     algorithm: str,
     sha256: bool,
     overwrite: bool,
-    jobs: int,
+    jobs: int | None,
     scheduler: str | None,
     as_json: bool,
 ) -> None:

@@ -29,7 +29,7 @@ _DECIMALS = {"incidence_deg": 1, "elevation_km": 3, "reflectivity": 3, "emissivi
 @options.workers
 @options.as_json
 def catalog(
-    sources: tuple[str, ...], output: str, jobs: int, scheduler: str | None, as_json: bool
+    sources: tuple[str, ...], output: str, jobs: int | None, scheduler: str | None, as_json: bool
 ) -> None:
     """Keep every product's ground track, so that places are found without reading everything.
 
@@ -74,7 +74,7 @@ def catalog(
 def export(
     sources: tuple[str, ...],
     output: str,
-    jobs: int,
+    jobs: int | None,
     scheduler: str | None,
     as_json: bool,
     **rest: Any,
@@ -109,7 +109,7 @@ def export(
 def summarize(
     sources: tuple[str, ...],
     output: str | None,
-    jobs: int,
+    jobs: int | None,
     scheduler: str | None,
     as_json: bool,
     **rest: Any,
@@ -196,7 +196,7 @@ def _lines(row: Row, group: KindColumns) -> Iterator[list[Any]]:
 def map_command(
     sources: tuple[str, ...],
     output: str,
-    jobs: int,
+    jobs: int | None,
     scheduler: str | None,
     as_json: bool,
     **rest: Any,
@@ -235,7 +235,7 @@ def plot(
     output: str,
     law: str | None,
     salvage: bool,
-    jobs: int,
+    jobs: int | None,
     scheduler: str | None,
     as_json: bool,
     **criteria: Any,

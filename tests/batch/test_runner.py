@@ -7,7 +7,9 @@ import time
 import pytest
 from distributed import LocalCluster
 
-from scvdr.batch.runner import open_executor, run_tasks
+from scvdr.batch import runner, workers
+from scvdr.batch.runner import run_tasks
+from scvdr.batch.workers import open_executor
 from tests.support.command import run
 from tests.support.data import SAMPLE, refused
 
@@ -79,3 +81,33 @@ def test_a_scheduler_that_closes_means_could_not_run():
 def test_a_process_that_dies_ends_the_job(volume):
     with open_executor(jobs=2) as executor, refused("worker-died"):
         list(run_tasks(die_on_sif, [volume["SIF00376.1"]], executor))
+
+
+def process_of(_):
+    return os.getpid()
+
+
+@pytest.mark.parametrize(
+    ("is_large", "seeks", "jobs", "is_elsewhere"),
+    [(False, False, None, False), (True, False, None, True), (True, True, None, False),
+     (False, True, 2, True), (True, False, 1, False)],
+)  # fmt: skip
+def test_cores_are_used_unasked_only_where_that_pays(
+    volume, monkeypatch, is_large, seeks, jobs, is_elsewhere
+):
+    monkeypatch.setattr(workers, "affordable_cores", lambda: 2)
+    monkeypatch.setattr(runner, "would_seek", lambda paths: seeks)
+    if is_large:
+        monkeypatch.setattr(runner, "_WORTH_WORKERS_BYTES", 2**20)
+
+    with open_executor(jobs) as executor:
+        processes = {outcome.result for outcome in run_tasks(process_of, volume.products, executor)}
+
+    assert (os.getpid() not in processes) == is_elsewhere
+
+
+def test_a_small_memory_limits_the_cores(monkeypatch):
+    sizes = {"SC_PHYS_PAGES": 2**18, "SC_PAGE_SIZE": 4096}
+    monkeypatch.setattr(os, "sysconf", sizes.get, raising=False)
+
+    assert workers.affordable_cores() == 1
