@@ -44,7 +44,7 @@ class Finding:
         return self.code in CODES and bool(CODES[self.code].traits & traits)
 
     def adding(self, advice: str) -> Finding:
-        """The same finding with one more sentence."""
+        """Return the same finding with one more sentence."""
         stop = "" if self.message.endswith((".", "?")) else "."
         return replace(self, message=f"{self.message}{stop} {advice}")
 
@@ -95,23 +95,23 @@ def error(
     byte: int | None = None,
     line: int | None = None,
 ) -> ScvdrError:
-    """An error to raise."""
+    """Return an error to raise."""
     return ScvdrError(Finding(code, str(path), message, "error", record, byte, line))
 
 
 def bad_request(message: str, path: object = "") -> ScvdrError:
-    """An error in what was asked for, rather than in a file."""
+    """Return the error for a fault in what was asked for, rather than in a file."""
     return error("bad-request", path, message)
 
 
 def os_error(path: object, cause: OSError) -> ScvdrError:
-    """The system's complaint about a path, as our error."""
+    """Return the system's complaint about a path, as our error."""
     code = "missing-file" if isinstance(cause, FileNotFoundError) else "io-error"
     return error(code, path, (cause.strerror or str(cause)).lower())
 
 
 def unknown_name(what: str, name: object, known: Iterable[str], path: object) -> UnknownNameError:
-    """An error for a failed look-up, which lists the nearest names."""
+    """Return an error for a failed look-up, which lists the nearest names."""
     names = {each.upper(): each for each in known}
     wanted = str(name).upper()
     near = [each for each in names if wanted in each] + difflib.get_close_matches(wanted, names)
@@ -156,5 +156,5 @@ def collect_warnings() -> Iterator[list[Finding]]:
 
 
 def plural(count: int, noun: str) -> str:
-    """'1 record', '1,024 records'."""
+    """Return a count with its noun, such as '1 record' or '1,024 records'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -111,7 +111,10 @@ def survey(sources: Sources | Survey, orbits: Container[int] | None = None) -> S
 def statuses_of(
     sources: Sources | Survey, kinds: list[str] | None, orbits: Container[int] | None
 ) -> Iterator[list[SourceStatus]]:
-    """Every source, with those of a catalogue in its place. The catalogues are open meanwhile."""
+    """Yield how each source stands, with a catalogue's own sources in its place.
+
+    The catalogues stay open inside the block.
+    """
     with ExitStack() as catalogs:
         statuses = []
         given = [sources] if isinstance(sources, Survey) else listed(sources)
@@ -126,7 +129,7 @@ def statuses_of(
 
 
 def catalog_named(source: Source | Opened | Survey) -> Node | None:
-    """The catalogue that a source is, if it is one here. The survey refuses one on a server."""
+    """Return the local catalogue that a source is, or None. The survey refuses one on a server."""
     if not isinstance(source, str | os.PathLike) or is_url(source):
         return None
     node = locate(source)
@@ -134,9 +137,10 @@ def catalog_named(source: Source | Opened | Survey) -> Node | None:
 
 
 def listed(sources: Sources) -> list[Source | Opened]:
+    """Return one source or several as a list."""
     return [sources] if isinstance(sources, str | os.PathLike | Opened) else list(sources)
 
 
 def name_of(source: Source | Opened) -> str:
-    """For a report, so without the password that an address may hold."""
+    """Return a source's name for a report, without the password that an address may hold."""
     return source.path if isinstance(source, Opened) else re.sub(r"//[^/]*@", "//", str(source))

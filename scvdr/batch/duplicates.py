@@ -25,7 +25,7 @@ def choose(
     kind: str | Iterable[str] | None = None,
     orbits: Orbits | None = None,
 ) -> list[Product]:
-    """The products of these kinds and orbits, one copy of each. The rest goes into `account`."""
+    """Return one copy of each product of these kinds and orbits. The rest goes into `account`."""
     wanted = None if orbits is None else orbit_set(orbits)
     kinds = None if kind is None else [kind] if isinstance(kind, str) else list(kind)
     found = survey(sources, wanted)
@@ -67,7 +67,7 @@ def account_for(
 
 
 def warn_of_index_gaps(found: Survey, kinds: list[str] | None, orbits: Orbits | None) -> None:
-    """Of the products that are read, though they lack their line in the index or their label."""
+    """Warn of the products that lack their line in the index, or their label."""
     for inventory in found.inventories:
         for product in select(inventory.unindexed, kinds, orbits):
             warn(Finding("not-indexed", product.path, "is not in the index, but is taken too"))
@@ -77,7 +77,10 @@ def warn_of_index_gaps(found: Survey, kinds: list[str] | None, orbits: Orbits | 
 
 
 def without_twins(products: list[Product]) -> list[Product]:
-    """A disc's product and its migration are one observation; the disc's is kept if it reads."""
+    """Return the products without the migrations of those that a disc also gives.
+
+    The two are one observation. The disc's is kept, unless it is the worse.
+    """
     originals = {p.identity: p for p in products if p.identity and p.standard == "PDS3"}
     left_out = set()
     for product in products:
@@ -95,7 +98,7 @@ def without_twins(products: list[Product]) -> list[Product]:
 
 
 def newest_versions(products: list[Product]) -> list[Product]:
-    """Two versions of one orbit are one observation, which a map or a mean must count once."""
+    """Return only the latest version of each orbit, since a map or a mean must count it once."""
     newest: dict[tuple[str | None, int | None], Product] = {}
     observations = [p for p in products if p.version is not None and p.kind != "GMF"]
     for product in sorted(observations, key=lambda product: product.version or 0):

@@ -93,6 +93,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    """Set the process up, and run the command."""
     # BLAS has next to nothing to do here, and its threads would only spin beside the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # So that a kill also clears away drafts and temporary files.

@@ -96,7 +96,7 @@ workers = _together(
 
 
 def choosing(flagged: str) -> Callable[[Command], Command]:
-    """The options that choose orbits and footprints. `flagged` is the job's own default."""
+    """Return the options that choose orbits and footprints. `flagged` is the job's own default."""
     return _together(
         orbits,
         footprints,
@@ -115,11 +115,12 @@ def choosing(flagged: str) -> Callable[[Command], Command]:
 
 
 def output(metavar: str, text: str) -> Callable[[Command], Command]:
+    """Return the required option -o, with this help."""
     return click.option("-o", "--output", metavar=metavar, required=True, help=text)
 
 
 def command_line() -> str:
-    """The command as it was typed, for a report, but without passwords."""
+    """Return the command as it was typed, for a report, but without passwords."""
     from scvdr.sources import name_of
 
     return shlex.join(["scvdr", *map(name_of, sys.argv[1:])])
@@ -129,7 +130,7 @@ def command_line() -> str:
 def batch(
     jobs: int | None, scheduler: str | None, unit: str = "products"
 ) -> Iterator[dict[str, Any]]:
-    """The `executor` and `progress` arguments of a job."""
+    """Yield the `executor` and `progress` arguments of a job."""
     from scvdr.batch.workers import open_executor
 
     with open_executor(jobs, scheduler) as executor, progress_bar(unit) as progress:
@@ -137,7 +138,7 @@ def batch(
 
 
 def open_subject(source: str, product: str | None) -> Volume | Product:
-    """What SOURCE [PRODUCT] names."""
+    """Open what SOURCE [PRODUCT] names."""
     from scvdr.sources import open, open_product
 
     subject: Volume | Product = open(source) if product is None else open_product(source, product)

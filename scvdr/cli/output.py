@@ -27,7 +27,7 @@ _NARROWEST = 40
 
 
 def printable(text: str) -> str:
-    """Text from a file, with its control characters spelt out so that no terminal obeys them."""
+    """Return text with its control characters spelt out, so that no terminal obeys them."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
@@ -39,26 +39,29 @@ def _write(text: str, stream: TextIO) -> None:
 
 
 def say(text: str = "") -> None:
+    """Print a line of the result, to stdout."""
     _write(text, sys.stdout)
 
 
 def note(text: str) -> None:
+    """Print a warning or an error, to stderr."""
     _write(f"scvdr: {text}", sys.stderr)
 
 
 def say_json(value: Any) -> None:
+    """Print a value as one line of strict JSON."""
     say(json.dumps(jsonable(value), allow_nan=False))
 
 
 def terminal_width() -> int | None:
-    """As COLUMNS or the terminal says. None for a pipe or a file, whose reader may be a program."""
+    """Return the terminal's width; None for a pipe or a file, whose reader may be a program."""
     columns = shutil.get_terminal_size((0, 0)).columns
     is_shown = sys.stdout.isatty() or "COLUMNS" in os.environ
     return max(columns, _NARROWEST) if is_shown and columns else None
 
 
 def table_width(rows: Iterable[Sequence[Any]]) -> int:
-    """How long the lines of `say_table` would be."""
+    """Return how long the lines of `say_table` would be."""
     return sum(width + 2 for width in _widths(list(islice(rows, _ROWS_MEASURED)))) - 2
 
 
@@ -67,7 +70,7 @@ def _widths(rows: list[Sequence[Any]]) -> list[int]:
 
 
 def say_table(rows: Iterable[Sequence[Any]], indent: str = "", width: int | None = None) -> None:
-    """Aligned columns, with numbers to the right. Rows stream, so the first ones set the widths.
+    """Print aligned columns, with numbers to the right. The first rows set the widths.
 
     A line longer than `width` is folded, so that no digit is lost.
     """
@@ -89,6 +92,7 @@ def _folded(line: str, width: int) -> list[str]:
 
 
 def say_pairs(pairs: Iterable[tuple[str, Any]], indent: str = "", width: int | None = None) -> None:
+    """Print names and values as two columns."""
     say_table(((name, _cell(value)) for name, value in pairs), indent, width)
 
 
@@ -136,7 +140,7 @@ def say_written(report: OutputReport, as_json: bool) -> None:
 
 @contextmanager
 def progress_bar(unit: str) -> Iterator[Progress | None]:
-    """A bar on a terminal, and nothing elsewhere."""
+    """Yield the callback of a progress bar on a terminal, and None elsewhere."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -160,7 +160,7 @@ def _say_summary(summary: Summary, output: str | None) -> None:
 
 
 def _lines(row: Row, group: KindColumns) -> Iterator[list[Any]]:
-    """A polygon's means, and their ranges beneath."""
+    """Yield a polygon's means, and their ranges beneath."""
 
     def pair(quantity: str, first: str, joint: str, second: str) -> str:
         values = [row[f"{group.name}_{quantity}_{each}"] for each in (first, second)]
@@ -261,7 +261,7 @@ def plot(
 
 
 def _subject(words: tuple[str, ...]) -> Sources:
-    """Of two words, the second names a product of the first, unless it is a source of its own."""
+    """Return what to plot. Of two words, the second may name a product of the first."""
     from scvdr.magellan.kinds import identify
 
     if len(words) != 2:
@@ -273,7 +273,7 @@ def _subject(words: tuple[str, ...]) -> Sources:
 
 
 def _report(account: PictureReport, output: str, as_json: bool) -> None:
-    """The last line, and the exit code. The job has warned of each failure already."""
+    """Print a picture's last line, and exit. The job has warned of each failure already."""
     suggest_salvage(account.failures)
     for name in account.passed_over:
         note(f"passed over: {name}")

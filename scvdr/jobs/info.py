@@ -67,7 +67,7 @@ def _opened(source: Source, product: str | None) -> Volume | Product:
 
 
 def _describe_volume(volume: Volume, account: JobReport) -> dict[str, Any]:
-    """Records are counted by the labels. What could not be counted goes into `account`."""
+    """Count a volume's records by its labels. What cannot be counted goes into `account`."""
     kinds, failures = {}, account.failures
     found = survey(volume)
     account_for(found, account, None, None)
@@ -120,7 +120,7 @@ def _describe_product(product: Product) -> dict[str, Any]:
 
 
 def _from_data(read: Callable[[], Any]) -> Any:
-    """A label that was fetched without its data file is still worth describing."""
+    """Return what `read` gives, or None with a warning if the label has no data file."""
     try:
         return read()
     except ScvdrError as fault:

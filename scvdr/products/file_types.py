@@ -43,7 +43,7 @@ _OWN_DEPTH = 3
 
 
 def is_volumes_own(file: Node, within: Parts | None) -> bool:
-    """Whether this is a document, format, index or program that every volume has.
+    """Return whether this is a document, format, index or program that every volume has.
 
     `within` are the folders between the volume's root and the file; None outside a volume.
     """
@@ -81,21 +81,25 @@ def is_checksum_list(name: str) -> bool:
 
 
 def is_bundle_label(file: Node) -> bool:
+    """Return whether a file is named as the label of a PDS4 bundle."""
     return file.name.upper().startswith("BUNDLE") and file.suffix in (".XML", ".LBLX")
 
 
 def is_document(file: Node) -> bool:
-    """Whether the suffix is that of text, a picture, a program or an exported table."""
+    """Return whether the suffix is that of text, a picture, a program or an exported table."""
     return file.suffix in _DOCUMENTS
 
 
 def is_worth_opening(file: Node) -> bool:
-    """Content decides over the name, except where each look costs a request to a server."""
+    """Return whether to look inside a file that no label claims.
+
+    Content decides over the name, except where each look costs a request to a server.
+    """
     return file.suffix not in _OFFICE and not (is_document(file) and file.store.is_remote)
 
 
 def looks_like_data(file: Node) -> bool:
-    """Whether a user would miss this file if it were left out without a word."""
+    """Return whether a user would miss this file if it were left out without a word."""
     if is_document(file):
         return False
     if file.suffix in _DATA or _MAGELLAN_NAME.match(file.name):

@@ -33,17 +33,17 @@ _PDS3_OPENING = re.compile(rb"\W{0,3}\s*(CCSD3|NJPL1I00PDS|PDS_VERSION_ID|ODL_VE
 
 
 def data_identity(name: str) -> Identity | None:
-    """What a name says, if it is that of a data file on the discs."""
+    """Return the kind, orbit and version in a name, if it is that of a data file on the discs."""
     return identify(name) if name.rpartition(".")[2].isdigit() else None
 
 
 def is_known_by_name(file: Node) -> bool:
-    """Whether a file is a label or a Magellan file, and so cannot be a disc."""
+    """Return whether a file is a label or a Magellan file, and so cannot be a disc."""
     return file.suffix in LABEL_SUFFIXES or identify(file.name) is not None
 
 
 def product_at(file: Node) -> Product:
-    """The product that a label or data file belongs to."""
+    """Return the product that a label or data file belongs to."""
     if file.suffix in XML_SUFFIXES:
         return _from_xml(file)
     if file.suffix in (".LBL", ".FMT", ".CAT"):
@@ -97,7 +97,7 @@ def _labelled_beside(file: Node) -> Iterator[Product]:
 
 
 def product_by_content(file: Node) -> Product | None:
-    """The product of a file that opens with a label or with Magellan's keywords."""
+    """Return the product of a file that opens with a label or with Magellan's keywords."""
     head = file.read(0, _HEAD_BYTES)
     if _PDS3_OPENING.match(head):
         return _from_label(file)
@@ -112,7 +112,7 @@ def product_by_content(file: Node) -> Product | None:
 
 
 def unknown_file(file: Node) -> ScvdrError:
-    """The error for a file that is no product and no disc."""
+    """Return the error for a file that is no product and no disc."""
     head = file.read(0, _HEAD_BYTES)
     if accident := wrong_content(head, str(file)):
         return ScvdrError(accident)
@@ -124,7 +124,7 @@ def unknown_file(file: Node) -> ScvdrError:
 
 
 def named_products(folder: Node, files: list[Node]) -> tuple[list[Product], list[Node]]:
-    """The products that a folder's files are by their Magellan names, and the other files."""
+    """Return the products that files are by their Magellan names, and the other files."""
     named = {file: identity for file in files if (identity := identify(file.name))}
     data = {file: identity for file, identity in named.items() if file.suffix[1:].isdigit()}
     company = {identity[1:] for identity in data.values() if identity.kind in _ONLY_ON_SCVDR}
@@ -141,7 +141,7 @@ def named_products(folder: Node, files: list[Node]) -> tuple[list[Product], list
 
 
 def companion(product: Product, kind: str) -> Product | None:
-    """The product of another kind that lies beside this one and has its orbit."""
+    """Return the product of another kind that lies beside this one and has its orbit."""
     if product.identity is None:
         return None
     identity, folder = product.identity._replace(kind=kind), product.folder
@@ -161,7 +161,7 @@ def companion(product: Product, kind: str) -> Product | None:
 
 
 def anf_files(product: Product) -> list[Node]:
-    """The files that can give an NFF its places. Unlike `companion`, this opens none of them."""
+    """Return the files that can give an NFF its places, without opening any."""
     if product.kind != "NFF" or product.identity is None:
         return []
     anf, folder = product.identity._replace(kind="ANF"), product.folder
@@ -175,7 +175,7 @@ def _xml_names(disc_name: str) -> list[str]:
 
 
 def _is_arcdr_header(file: Node, head: bytes | None = None) -> bool:
-    """The ARCDR discs have OHF files too, with another record, in VAX numbers."""
+    """Return whether an OHF is the ARCDR's, which has another record, in VAX numbers."""
     if not file.name.upper().startswith("OHF"):
         return False
     try:
@@ -215,7 +215,7 @@ def _from_label(file: Node) -> Product:
 
 
 def _described_beside(file: Node) -> Product | None:
-    """The product of a label with the same stem, provided that it points to this file."""
+    """Return the product of a label with the same stem, provided that it points to this file."""
     # A browser or an editor may have added .txt to a label's name.
     for suffix in (*LABEL_SUFFIXES, ".LBL.TXT", ".XML.TXT"):
         if label_file := file.parent.find(file.stem + suffix):
@@ -242,7 +242,7 @@ def _identity_by_content(file: Node, head: bytes) -> Identity | None:
 def _choose(
     kinds: list[Kind], name: str, product_type: str | None, orbit: str | None
 ) -> Identity | None:
-    """Among the kinds that fit a file's types, the one that its name or keywords point to."""
+    """Return the identity among `kinds` that a file's name or keywords point to."""
     named = identify(name)
     if not kinds:
         return None

@@ -291,7 +291,10 @@ def _use_label(file: Node) -> None:
 
 
 def _use_format(file: Node, name: str) -> None:
-    """A format file needs no END, so only its columns can show that it is cut off."""
+    """Raise an error if a format file cannot be used, or describes too few bytes.
+
+    It needs no END, so only its columns can show that it is cut off.
+    """
     size = record_layout(name, {"^STRUCTURE": file.name}, format_loader(file), str(file)).size
     usual = builtin_layout(name).size
     if size < usual:

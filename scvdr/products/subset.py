@@ -42,12 +42,12 @@ class Subset:
 
 
 def has_subset(root: Node) -> bool:
-    """Only a listed name counts, so that no server is asked for a file that it will hardly have."""
+    """Return whether a folder lists a subset's note. No server is asked for an unlisted one."""
     return SUBSET_FILE.upper() in root.store.children(root.parts)
 
 
 def read_subset(root: Node) -> Subset | None:
-    """The note at the top of a volume or a bundle, or None if there is none."""
+    """Return the note at the top of a volume or a bundle, or None if there is none."""
     file = root.find(SUBSET_FILE) if has_subset(root) else None
     if file is None:
         return None

@@ -48,7 +48,10 @@ def named_files(root: Node) -> Iterator[Node]:
 
 
 def missing_own_files(root: Node, products: Iterable[Product]) -> Iterator[Finding]:
-    """A folder that was left behind whole is a choice; a file missing from it is a loss."""
+    """Yield a warning for each index, format or description that an SCVDR volume lacks.
+
+    A folder that was left behind whole is a choice, but a file missing from it is a loss.
+    """
     kinds = [KINDS[kind] for kind in sorted({p.kind for p in products if p.kind})]
     if not any(kind.is_scvdr for kind in kinds):
         return
@@ -69,7 +72,7 @@ def missing_own_files(root: Node, products: Iterable[Product]) -> Iterator[Findi
 def missing_by_cumulative_index(
     volume: Volume, found: Iterable[Product], orbits: Container[int] | None
 ) -> Iterator[Finding]:
-    """Where the volume's own index is lost, the cumulative one still lists its products."""
+    """Yield the products that a volume without its own index lacks, by the cumulative one."""
     names, index = {product.name.upper() for product in found}, None
     with suppress(ScvdrError):  # `check` says what is wrong with it
         index = volume.cumulative_index

@@ -87,7 +87,7 @@ def survey_node(node: Node, orbits: Container[int] | None = None) -> Survey:
 
 
 def open_node(node: Node) -> Opened:
-    """The product that a file is, or else the top folder, which may turn out to be a shelf."""
+    """Return the product that a file is, or else its top folder, which may hold many volumes."""
     if not node.is_folder and is_bundle_label(node):
         return Volume(node.parent)
     root = node if node.is_folder else None if is_known_by_name(node) else unpack(node)
@@ -95,7 +95,7 @@ def open_node(node: Node) -> Opened:
 
 
 def inventories_of(opened: Opened, orbits: Container[int] | None = None) -> list[VolumeInventory]:
-    """A product's one holding, or one for a folder and for each disc below it."""
+    """Return one inventory for a product, or one for a folder and for each disc below it."""
     if isinstance(opened, Volume):
         return list(_inventories(opened, orbits, depth=0))
     inventory = VolumeInventory([opened])
@@ -106,6 +106,7 @@ def inventories_of(opened: Opened, orbits: Container[int] | None = None) -> list
 
 
 def nothing_in(path: object) -> ScvdrError:
+    """Return the error for a source that holds nothing to read."""
     return error("no-products", path, "holds no volume, label or Magellan data file")
 
 

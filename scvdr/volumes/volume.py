@@ -151,14 +151,17 @@ class Volume:
         ]
 
     def walk(self) -> list[Product]:
-        """What the folders hold, whatever the index says."""
+        """Return the products that the folders hold, whatever the index says."""
         found = self.contents()
         for finding in found.unread:
             warn(finding.adding("It is left out."))
         return list(found.products)
 
     def contents(self, orbits: Container[int] | None = None) -> FolderContents:
-        """The place of each file. `orbits` saves looking into the folders of other orbits."""
+        """Sort every file into products, documents and the rest.
+
+        `orbits` saves looking into the folders of other orbits.
+        """
         found = self._contents or contents_below(
             self.root, is_shallow=self._is_shallow, orbits=orbits
         )
@@ -182,7 +185,7 @@ class Volume:
     def select(
         self, kind: str | Iterable[str] | None = None, orbits: Orbits | None = None
     ) -> list[Product]:
-        """The products of these kinds and orbits."""
+        """Return the products of these kinds and orbits."""
         return select(self.products, kind, orbits)
 
     def __getitem__(self, name: str) -> Product:
@@ -196,7 +199,7 @@ class Volume:
         return matches[0]
 
     def _matching(self, name: str) -> list[Product]:
-        """The index comes first, since it answers without a walk through the folders."""
+        """Return the products of a name. The index comes first, since it needs no walk."""
         return matching(self.indexed_products or [], name) or matching(self.products, name)
 
     def _ipython_key_completions_(self) -> list[str]:
@@ -222,18 +225,19 @@ def select(
     kind: str | Iterable[str] | None = None,
     orbits: Orbits | None = None,
 ) -> list[Product]:
-    """The products of these kinds and orbits; None means all."""
+    """Return the products of these kinds and orbits; None means all."""
     wanted = ProductFilter.of(kind, orbits)
     return [product for product in products if wanted.takes(product.kind, product.orbit)]
 
 
 def volume_around(product: Product) -> Volume | None:
-    """The volume that a product lies in, however it was opened."""
+    """Return the volume that a product lies in, however it was opened."""
     root = next(filter(is_volume_root, folders_up(product.folder)), None)
     return Volume(root) if root else None
 
 
 def volume_id_around(product: Product) -> str | None:
+    """Return the id of the volume that a product lies in, if it lies in one."""
     try:
         volume = volume_around(product)
     except ScvdrError:
@@ -242,7 +246,7 @@ def volume_id_around(product: Product) -> str | None:
 
 
 def matching(products: list[Product], name: str) -> list[Product]:
-    """The products that a name, or a folder and a name, could mean."""
+    """Return the products that a name, or a folder and a name, could mean."""
     folder, _, file = str(name).replace("\\", "/").rpartition("/")
     key, identity = name_key(file), identify(name_key(file))
     if folder:

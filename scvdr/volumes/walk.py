@@ -78,7 +78,7 @@ def contents_below(
 
 
 def is_for_other_orbits(folder_name: str, orbits: Container[int] | None) -> bool:
-    """Whether a folder's name says that it holds none of these orbits."""
+    """Return whether a folder's name says that it holds none of these orbits."""
     named = ORBIT_FOLDER.fullmatch(folder_name)
     if named is None or orbits is None:
         return False
@@ -111,7 +111,7 @@ class _FolderWalk:
                         self.enter(child)
 
     def sniff_unclaimed_files(self) -> None:
-        """Files that no label claims may still be discs, or carry a label or keywords inside."""
+        """Open the files that no label claims. They may be discs, or have a label inside."""
         unknown = []
         # A sheet goes before its rip, since only the sheet says where the track starts.
         for file in sorted(self._unclaimed, key=lambda file: file.suffix not in SHEET_SUFFIXES):
@@ -187,7 +187,7 @@ class _FolderWalk:
             raise unknown_file(file)
 
     def _has_owner(self, file: Node) -> bool:
-        """Labels with Magellan names were not opened, though one may point to this file."""
+        """Return whether one of the PDS4 labels that the walk did not open points to a file."""
         for product in self.contents.products:
             with suppress(ScvdrError):
                 is_near = product.standard == "PDS4" and product.folder == file.parent
@@ -219,7 +219,7 @@ def _is_same(one: Product, other: Product) -> bool:
 
 
 def volume_root_in(folder: Node) -> Node:
-    """The one volume or bundle in a folder that only wraps it, as archives do; else the folder."""
+    """Return the one volume or bundle that a folder wraps, as archives do; else the folder."""
     below = folder
     with suppress(ScvdrError):
         while not is_root(below):

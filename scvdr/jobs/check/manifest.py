@@ -150,7 +150,7 @@ class ManifestCheck:
                 self._note_unlisted(file)
 
     def _note_unlisted(self, file: Node) -> None:
-        """Nothing vouches for this file. That matters for data, but not for someone's notes."""
+        """Enter a file that nothing vouches for. That matters for data, but not for notes."""
         self.result.unlisted.append(str(file))
         if self._asked_for or not is_document(file):
             severity: Severity = "error" if self._asked_for and not is_document(file) else "warning"

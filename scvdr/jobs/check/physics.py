@@ -100,7 +100,7 @@ class Physics:
         self._bins += other._bins
 
     def lines(self) -> Iterator[str]:
-        """As the command prints it."""
+        """Yield the lines that the command prints."""
         if self._results:
             yield _row("identity", "kind", "tested", "failed", "worst miss", "allowed")
         else:
@@ -114,7 +114,7 @@ class Physics:
         yield from self._bins.verdict
 
     def as_json(self) -> dict[str, Any]:
-        """The same facts as plain data. A miss that is no number becomes None."""
+        """Return the results as plain data. A miss that is no number becomes None."""
         return {
             "identities": [
                 asdict(each) | ({"worst_miss": None} if math.isinf(each.worst_miss) else {})
@@ -141,7 +141,7 @@ class Physics:
 
 
 def unexamined(kind: str) -> Physics:
-    """What there is to say of a Magellan product that could not be read."""
+    """Return the result for a Magellan product that could not be read."""
     physics = Physics()
     physics.untested["any identity", kind, "the records could not be read"] += 1
     physics._bins = BinEvidence(files_unread=kind in PIXEL_SUM.kinds)
@@ -149,7 +149,7 @@ def unexamined(kind: str) -> Physics:
 
 
 def examine(subject: Subject) -> tuple[Physics, list[Finding]]:
-    """What one Magellan product shows, and a warning for each identity that it breaks."""
+    """Test one Magellan product, and return its result with a warning for each broken identity."""
     physics, findings = Physics(), []
     kind, table = subject.kind.name, subject.table
     for identity in (each for each in IDENTITIES if kind in each.kinds and len(table)):
@@ -186,7 +186,7 @@ def _result(identity: FieldIdentity, path: str, kind: str, misses: Array) -> Ide
 
 
 def _warning(identity: FieldIdentity, result: IdentityResult, misses: Array) -> Finding:
-    """At the first record that fails."""
+    """Return the warning for a broken identity, at the first record that fails it."""
     record, where = None, ""
     if identity.is_about_records:
         record = int(np.argmin(misses <= identity.tolerance)) + 1
@@ -266,7 +266,7 @@ class BinEvidence:
 
 
 def weigh_bins(subject: Subject) -> BinEvidence:
-    """What one SIF or OIF says of the layout."""
+    """Count the records of one SIF or OIF that bear out the inferred layout."""
     pixels, stated = subject.arrays(BIN_COLUMNS[1]), subject.numbers("NUMBER_OF_ANGLES_IN_IR_BINS")
     total = subject.totals("HISTOGRAM_OF_PIXEL_VALUES")
     can_tell, has_all_bins = (stated > 1) & (total > 0), pixels.counts == stated
@@ -286,7 +286,7 @@ def weigh_bins(subject: Subject) -> BinEvidence:
 
 
 def _as_parallel(subject: Subject) -> Ragged:
-    """NUMBER_OF_PIXELS as it would be if each of the three columns were stored in one piece."""
+    """Return NUMBER_OF_PIXELS as it would be if each of the three columns were in one piece."""
     columns = [subject.arrays(name) for name in BIN_COLUMNS]
     offsets, counts = columns[0].offsets, columns[0].counts
     if any(column.dtype.itemsize != 4 for column in columns):
@@ -332,14 +332,14 @@ class ValuesMet:
             self._count(key, counts.items())
 
     def lines(self) -> Iterator[str]:
-        """The commonest values of each column."""
+        """Yield the commonest values of each column."""
         if self.law_ids:
             yield f"Law ids met: {_listed({repr(k): n for k, n in self.law_ids.items()})}"
         for column, counts in self.flag_values.items():
             yield f"Flag values met in {column}: {_listed(counts)}"
 
     def as_json(self) -> dict[str, Any]:
-        """All the counts, as plain data."""
+        """Return all the counts, as plain data."""
         return {"law_ids": self.law_ids, "flag_values": self.flag_values}
 
     def _count(self, key: tuple[str, str], found: Iterable[tuple[str, int]]) -> None:

@@ -140,7 +140,10 @@ def _check_pointers(product: MagellanProduct, chain: Chain) -> Iterator[Finding]
 
 
 def _read_placed(product: Product, inspection: Inspection) -> _Contents | None:
-    """Only Magellan's tables are kept; those of other products may be larger than the memory."""
+    """Check a product whose label places its records, and return a Magellan one's tables.
+
+    Those of other products are not kept, since they may be larger than the memory.
+    """
     tables: dict[str | None, Table] = {}
     judged = [inspection.judge(file, product) for file in product.files()]
     if product.kind and any(each.is_damaged for each in judged):

@@ -121,7 +121,7 @@ class CheckReport(Result):
 def states_of(
     products: Iterable[Product], report: CheckReport, md5s: Mapping[str, str]
 ) -> list[CheckedProduct]:
-    """Each product with the worst that was found in its label or its data file."""
+    """Return each product with the worst that was found in its label or its data file."""
     states = {_stem(finding.path): "warnings" for finding in report.findings}
     states |= {_stem(finding.path): "errors" for finding in report.errors}
     missing = set(report.unreached)
@@ -139,6 +139,7 @@ def states_of(
 
 
 def write_report(report: CheckReport, run: Run, path: Path) -> None:
+    """Write the result as one HTML page."""
     physics = list(report.physics.lines()) if report.physics else []
     write_check_page(
         path, run, report.verdict, report.ok, report.findings, report.results, report.left_out,
@@ -147,5 +148,5 @@ def write_report(report: CheckReport, run: Run, path: Path) -> None:
 
 
 def _stem(path: str) -> str:
-    """What the paths of a label and of its data file have in common."""
+    """Return what the paths of a label and of its data file have in common."""
     return (path.rpartition(".")[0] or path).upper()

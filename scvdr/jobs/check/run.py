@@ -94,7 +94,7 @@ def check(
 
 
 def _check_inventories(found: Survey, report: CheckReport) -> None:
-    """All that concerns no single product."""
+    """Check all that concerns no single product."""
     for inventory in found.inventories:
         report.findings += inventory.unread
         if inventory.volume is not None:
@@ -178,7 +178,10 @@ def _is_absence(finding: Finding, product: Product) -> bool:
 
 
 def _without_repeats(findings: list[Finding]) -> list[Finding]:
-    """A format file's fault is met by each product, and a bad sector by its image and its file."""
+    """Return each finding once.
+
+    A format file's fault is met by each product, and a bad sector by its image and its file.
+    """
     first: dict[tuple[object, ...], Finding] = {}
     for each in findings:
         gist = re.split(r"[.?]( |$)", each.message)[0]

@@ -31,7 +31,10 @@ _ALWAYS_VALID = ("int", "uint", "bytes", "text", "utf8")
 def check_header(
     header: Table, table: Table, lengths: Mapping[str, Array], kind: Kind
 ) -> Iterator[Finding]:
-    """`lengths` has, for each variable array, its length in every record."""
+    """Hold a header's counts and maxima against the records.
+
+    `lengths` has, for each variable array, its length in every record.
+    """
     for name, actual in _described_by_header(table, lengths, kind):
         stated = header[name].tolist()[0] if name in header else None
         if stated is None or stated == actual:
@@ -46,7 +49,7 @@ def check_header(
 def _described_by_header(
     table: Table, lengths: Mapping[str, Array], kind: Kind
 ) -> Iterator[tuple[str, int]]:
-    """Columns of the header, with what the records say that each should hold."""
+    """Yield the header's columns, each with the value that the records give for it."""
     yield kind.record_count or "", len(table)
     own = builtin_layout(kind.header_format).fields if kind.header_format else {}
     maxima = {**HEADER_MAXIMA, "NUMBER_OF_SYNTHETIC_SCATTERING_LAWS": "SCATTERING_LAW_ID"}
@@ -59,6 +62,8 @@ def _described_by_header(
 
 
 def check_values(table: Table, kind: Kind) -> Iterator[Finding]:
+    """Yield a finding for each column whose sync codes, places or times are implausible."""
+
     def flag(
         code: str, name: str, is_odd: Array, what: str, severity: Severity = "warning"
     ) -> list[Finding]:
@@ -85,7 +90,7 @@ def check_values(table: Table, kind: Kind) -> Iterator[Finding]:
 
 
 def scan_rows(rows: Rows) -> list[Finding]:
-    """Warnings of NaN and infinity. Text that should be a number, but is none, raises an error."""
+    """Return warnings of NaN and infinity. Text in place of a number raises an error."""
     screen, found = _screen_of(rows.layout), list[OddValues]()
     for first, part in _slices(rows):
         if not (suspects := screen.suspects(part)):
@@ -99,13 +104,13 @@ def scan_rows(rows: Rows) -> list[Finding]:
 
 
 def scanned_table(rows: Rows) -> tuple[Table, list[Finding]]:
-    """The same warnings, and a lazy table that keeps what was decoded for them."""
+    """Return a lazy table, and the warnings of `scan_rows`. What these decode is kept."""
     table = lazy_table(rows)
     return table, scan_table(table.select(_screen_of(rows.layout).suspects(rows)))
 
 
 def scan_table(table: Table) -> list[Finding]:
-    """The same warnings, for a table that has been decoded."""
+    """Return warnings of NaN and infinity in a table that has been decoded."""
     return _findings(_not_finite(table), table.path)
 
 
@@ -161,7 +166,7 @@ def _top_bytes(field: Field) -> list[int]:
 
 
 def _slices(rows: Rows) -> Iterator[tuple[int, Rows]]:
-    """Runs of records, each after the index of its first."""
+    """Yield runs of records, each after the index of its first."""
     step = max(SLICE_BYTES // max(rows.layout.size, 1), 1)
     if len(rows) <= step:
         yield 0, rows
@@ -176,7 +181,7 @@ def _slices(rows: Rows) -> Iterator[tuple[int, Rows]]:
 
 
 def _not_finite(table: Table) -> Iterator[OddValues]:
-    """A blank is a missing value, and so is a NaN that the label declares as a constant."""
+    """Yield the NaNs and infinities, but for blanks and those that the label declares."""
     for name, column in table.items():
         if column.dtype.kind not in "fc":
             continue
@@ -188,7 +193,7 @@ def _not_finite(table: Table) -> Iterator[OddValues]:
 
 
 def _findings(found: Iterable[OddValues], path: str) -> list[Finding]:
-    """One for each column."""
+    """Return one warning for each column."""
     columns: dict[str, OddValues] = {}
     for odd in found:
         earlier = columns.get(odd.name)
@@ -207,7 +212,7 @@ class OddValues:
     record: int
 
     def after(self, records: int) -> OddValues:
-        """The same, in a table that has `records` more before these."""
+        """Return the same values, counted in a table that has `records` more before them."""
         return replace(self, record=self.record + records)
 
     def finding(self, code: str, path: str, what: str, severity: Severity = "warning") -> Finding:
@@ -216,11 +221,15 @@ class OddValues:
 
 
 def flat_values(column: Column) -> Array:
+    """Return a column's values, without the offsets of a ragged one."""
     return column.values if isinstance(column, Ragged) else column
 
 
 def odd_values(name: str, column: Column, is_odd: Array) -> list[OddValues]:
-    """One item, or none if no value is odd. `is_odd` has the shape of `flat_values(column)`."""
+    """Return a list of the one `OddValues` of a column, or an empty one if no value is odd.
+
+    `is_odd` has the shape of `flat_values(column)`.
+    """
     if not is_odd.any():
         return []
     is_odd = np.ma.filled(is_odd, False)

@@ -27,7 +27,10 @@ _SAME_SECONDS = 1e-3
 
 
 def check_volume(inventory: VolumeInventory, volume: Volume) -> list[Finding]:
-    """Reading does without a damaged index or VOLDESC, and only warns; here they are errors."""
+    """Return the findings about a volume's medium, its indexes and its files that are no products.
+
+    Reading does without a damaged index or VOLDESC, and only warns. Here they are errors.
+    """
     findings = []
     for step in (_medium, _index, _cumulative_index, _own_files, _other_files):
         try:
@@ -69,6 +72,7 @@ def _other_files(inventory: VolumeInventory, volume: Volume) -> Iterator[Finding
 
 
 def check_index_rows(index: Table, volume_id: str | None) -> Iterator[Finding]:
+    """Yield the rows of an index that repeat, or contradict their file's name or their volume."""
     seen = set()
     for number, row in enumerate(index.rows(), 1):
         name = str(row["FILE_NAME"])
@@ -87,7 +91,7 @@ def check_index_rows(index: Table, volume_id: str | None) -> Iterator[Finding]:
 
 
 def check_orbits(readable: list[Summarised]) -> Iterator[Finding]:
-    """The files of each orbit against its OHF, and each NFF against its ANF."""
+    """Hold the files of each orbit against its OHF, and each NFF against its ANF."""
     orbits: dict[tuple[object, ...], list[Summarised]] = {}
     for product, summary in readable:
         orbits.setdefault((product.folder.parts, product.orbit, product.standard), []).append(
@@ -106,7 +110,7 @@ def check_orbits(readable: list[Summarised]) -> Iterator[Finding]:
 def check_g_matrices(
     index: Table, products: list[Product], readable: list[Summarised]
 ) -> Iterator[Finding]:
-    """`products` are those that are really there."""
+    """Yield each ANF whose G-matrices are not among the `products` that are there."""
     if "GEOMETRY_FILE_NAME" not in index:
         return
     used = dict(zip(index["FILE_NAME"].tolist(), index["GEOMETRY_FILE_NAME"].tolist(), strict=True))

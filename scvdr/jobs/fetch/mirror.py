@@ -80,7 +80,7 @@ class Mirror:
     def write_note(
         self, indexed: list[Parts], found: list[Product], parcels: list[DownloadGroup]
     ) -> None:
-        """Before any data, so that a fetch that is killed checks as incomplete, not as small."""
+        """Write the subset's note. It comes first, so that a killed fetch checks as incomplete."""
         if earlier := Volume(local_node(self.folder)).subset:  # another run may just have ended
             self._note.products += earlier.products
             self._note.sizes |= earlier.sizes

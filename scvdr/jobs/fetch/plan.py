@@ -50,7 +50,7 @@ class Origin(NamedTuple):
 def origins(
     source: Source, folder: Path, selection: Selection, account: JobReport, connections: int
 ) -> list[Origin]:
-    """One volume or bundle goes into `folder` itself, and several into a folder each."""
+    """Return the volumes to fetch from. One goes into `folder`, and several into a folder each."""
     node = locate(source, connections)
     choice = Choice(selection.kinds, selection.orbits)
     if is_catalog(node):
@@ -80,7 +80,7 @@ def origins(
 def _catalogued(
     catalog: Source, selection: Selection, folder: Path, account: JobReport, connections: int
 ) -> Iterator[Origin]:
-    """Each volume gets its folder, even if only one is met, so that later runs can add others."""
+    """Yield a catalogue's volumes. Even a single one gets a folder, so that others can follow."""
     with statuses_of(catalog, selection.kinds, selection.orbits) as statuses:
         found, _ = survey_window(statuses, selection.window, connections)
     account_for(found, account, selection.kinds, selection.orbits)
@@ -99,7 +99,7 @@ def _volume_of(product: Product) -> Volume:
 def _surveyed(
     found: Survey, top: Volume, choice: Choice, folder: Path, account: JobReport
 ) -> Iterator[Origin]:
-    """Anything else, such as a folder of images, has to be walked."""
+    """Yield the volumes of any other source, such as a folder of images, by walking it."""
     if not (found.volumes or found.unread):
         raise bad_request("holds no volume, bundle or product", top.path)
     if any(volume is top for volume in found.volumes):
@@ -148,7 +148,7 @@ class WantedFiles(NamedTuple):
 
 
 def wanted_files(volume: Volume, choice: Choice, account: JobReport) -> WantedFiles:
-    """By the index where there is one, and else by the folders of the chosen orbits."""
+    """Return the files to fetch: by the index, or else by the folders of the chosen orbits."""
     if volume.indexed_products is None or volume.index is None:
         return _from_folders(volume, choice, account)
     paths = _from_index(volume.index, choice)
@@ -205,7 +205,7 @@ def _from_folders(volume: Volume, choice: Choice, account: JobReport) -> WantedF
 
 
 def _g_matrix_files(volume: Volume, anfs: Iterable[Product]) -> Iterator[Product]:
-    """Without an index, only an ANF's label can name its G-matrix file."""
+    """Yield the GMFs that the ANFs' labels name, or else the likeliest, with a warning."""
     unnamed = []
     for anf in anfs:
         named = _named_in_label(anf)
@@ -245,7 +245,7 @@ def _g_matrices_in(volume: Volume, orbits: Container[int]) -> list[Product]:
 
 
 def volume_folders(root: Node) -> dict[str, Node]:
-    """The folders named like MG_2101, by that name. Without a listing, they are asked for."""
+    """Return the folders named like MG_2101, by that name. Without a listing, ask for each."""
     children = (child for child in root.children() if child.is_folder)
     folders = {each.name.upper(): each for each in children if _VOLUME_NAME.fullmatch(each.name)}
     if root.store.refusal_to_list(root.parts):
@@ -259,7 +259,7 @@ def volume_folders(root: Node) -> dict[str, Node]:
 def volumes_holding(
     root: Node, folders: dict[str, Node], is_chosen: Callable[[Identity], bool]
 ) -> tuple[list[Node], list[Finding]]:
-    """The volumes to look into, and a finding for each that is needed but is not there.
+    """Return the volumes to look into, and a finding for each that is needed but is not there.
 
     Volumes that the last one's cumulative index does not cover are looked into too.
     """

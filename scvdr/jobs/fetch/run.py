@@ -151,5 +151,5 @@ def _list_files(mirror: Mirror) -> list[Node]:
 
 
 def _each_once(files: Iterable[Node]) -> list[Node]:
-    """A source may be a mirror itself, but its note does not hold for ours."""
+    """Return each file once, without the note of a source that is a mirror itself."""
     return [file for file in dict.fromkeys(files) if file.name.lower() != SUBSET_FILE]

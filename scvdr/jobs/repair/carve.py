@@ -49,7 +49,7 @@ class CarvedFile:
 
 
 def carve(medium: Medium, looks: list[SectorType], owned: set[int]) -> list[CarvedFile]:
-    """The files among the sectors that are not `owned`, in the order of the disc."""
+    """Return the files among the sectors that are not `owned`, in the order of the disc."""
     carver = _Carver(medium, looks, owned)
     pieces = list(carver.pieces())
     for label in [piece for piece in pieces if piece.describes]:
@@ -99,7 +99,10 @@ class _Carver:
         return pieces
 
     def _beside(self, label: CarvedFile) -> list[int]:
-        """Discs keep a folder's files in the order of their names, perhaps with an XAR between."""
+        """Return the sectors beside a label at which its file could start.
+
+        Discs keep a folder's files in the order of their names, perhaps with an XAR between.
+        """
         count = -(-(label.described_size or 0) // SECTOR)
         is_before = (label.describes or "") < (label.name or "")
         return [label.sector - n - count if is_before else label.sectors.stop + n for n in (0, 1)]
@@ -114,7 +117,7 @@ class _Carver:
         return is_there and has_clean_end and is_its_kind
 
     def _data_file(self, sector: int) -> CarvedFile:
-        """It fills whole blocks, up to the one that holds its end marker."""
+        """Carve an SFDU file, which fills whole blocks up to the one that holds its end marker."""
         data = self._read(sector, self._end_of(sector, _STARTS))
         named = _FILE_NAME.search(data, 0, SECTOR)
         name = named[1].decode().upper() if named else None
@@ -129,7 +132,7 @@ class _Carver:
         return CarvedFile(sector, size, SectorType.SFDU_START, name)
 
     def _text(self, sector: int) -> CarvedFile:
-        """It goes on to the zeros after it. Lost sectors on the way are part of it."""
+        """Carve a text file, up to the zeros after it. Lost sectors on the way are part of it."""
         stop, limit = sector + 1, self._end_of(sector, (*_STARTS, SectorType.BINARY))
         while stop < limit and (self._looks[stop - 1] in EMPTY or self._read(stop - 1, stop)[-1]):
             stop += 1
@@ -164,7 +167,7 @@ def _number(label: bytes, keyword: bytes) -> int:
 
 
 def _format_name(text: bytes, has_its_start: bool) -> str | None:
-    """A format file is known by its columns."""
+    """Return the name of the format file that has most of this text's columns, if any has."""
     columns, likeness = set(_COLUMN_NAME.findall(text.upper())), {}
     for file in (resources.files("scvdr.magellan") / "formats").iterdir() if columns else ():
         ours = set(_COLUMN_NAME.findall(file.read_bytes().upper()))
@@ -192,7 +195,7 @@ _STARTS = (SectorType.SFDU_START, SectorType.LABEL_START, *STRUCTURE)
 
 
 def sector_types(medium: Medium) -> list[SectorType]:
-    """For every sector."""
+    """Return what each sector of an image appears to hold."""
     return [
         SectorType.LOST if state < State.UNCHECKED else _sector_type(row.tobytes())
         for _, chunk in medium.chunks(0, medium.size // SECTOR)

@@ -41,7 +41,7 @@ class Rebuilt:
 
 
 def rebuild(medium: Medium, location: str) -> Rebuilt:
-    """Nothing, if the descriptor and every directory can be read."""
+    """Make up the descriptor and the directories that an image has lost, if it has lost any."""
     root = None
     with suppress(ScvdrError):
         store = IsoStore(medium, location)
@@ -71,7 +71,7 @@ def rebuild(medium: Medium, location: str) -> Rebuilt:
 
 
 def _owned(tree: Folder) -> set[int]:
-    """The sectors that are accounted for. Those before the descriptor hold no file."""
+    """Return the sectors that are accounted for. Those before the descriptor hold no file."""
     owned = set(range(FIRST_DESCRIPTOR + 2))
     for _, folder in tree.walk():
         entries = [*folder.kept, folder.entry] if folder.is_sized else folder.kept
@@ -132,7 +132,7 @@ def _make_room(tree: Folder, looks: list[SectorType], used: set[int]) -> None:
 def _unaccounted(
     looks: list[SectorType], used: set[int], tree: Folder, first_file: int
 ) -> list[int]:
-    """The lost and empty sectors among the files. They may have held files that are gone whole."""
+    """Return the lost and empty sectors among the files, where whole files may have lain."""
     found = [f for _, f in tree.walk() if f.sector and (f.is_sized or f.is_in_path_table)]
     ends = ((folder.sector or 0) + folder.count for folder in found)
     first = max((end for end in ends if end <= first_file), default=first_file)
@@ -173,7 +173,7 @@ def _write_directories(
 
 
 def _packed(folder: Folder, parent: Folder) -> list[bytes]:
-    """The records that a directory lacks, sector by sector."""
+    """Return the records that a directory lacks, sector by sector."""
     listed = {entry.name for entry in folder.kept}
     entries = [*folder.added, *(each.entry for each in folder.below if each.name not in listed)]
     entries.sort(key=lambda entry: entry.name)
@@ -221,7 +221,7 @@ class Folder:
 
 
 def standard_folder(file_name: str) -> str | None:
-    """Where an SCVDR disc keeps a file; "" for its root."""
+    """Return the folder in which an SCVDR disc keeps a file; "" for its root."""
     name = name_key(file_name)
     if identity := identify(name):
         orbit = f"S{identity.orbit or 0:04d}_{identity.version or 1:02d}"
@@ -232,7 +232,7 @@ def standard_folder(file_name: str) -> str | None:
 
 
 def find_folders(medium: Medium, looks: list[SectorType], root: DirectoryEntry | None) -> Folder:
-    """The tree below the `root` that the descriptor gives, if that is left."""
+    """Return the tree of folders, from the `root` that the descriptor gives if that is left."""
     finder = _Finder(medium, looks)
     if root is None:
         return finder.visit(Folder(directory.SELF, finder.root_sector()), None, 0)
@@ -299,7 +299,7 @@ class _Finder:
                 before = b"\1" * SECTOR  # so that an empty sector after it counts as lost too
 
     def _room_at(self, first: int) -> int:
-        """How many sectors a directory of unknown size could have."""
+        """Return how many sectors a directory of unknown size could have."""
         others = {*self._starts, *(branch.sector for branch in self._table)}
         limit = min(first + _MOST_SECTORS, len(self._looks))
         ends = (
@@ -310,7 +310,7 @@ class _Finder:
         return next(ends, limit) - first
 
     def _unlisted(self, folder: Folder) -> dict[int, str]:
-        """The folders below one whose directory is damaged."""
+        """Return the folders below one whose directory is damaged."""
         names = {}
         for sector, entries in self._starts.items():
             if entries[1].sector == folder.sector:

@@ -59,7 +59,7 @@ class Version:
         return next((f for f in self.assessment.faults if f.has(Trait.WHOLE_FILE)), None)
 
     def sectors(self, size: int) -> Sectors:
-        """As the first sectors of a file of `size` bytes."""
+        """Return its bytes as the first sectors of a file of `size` bytes."""
         count, data = -(-size // SECTOR), self.data[:size]
         rows = np.frombuffer(data.ljust(count * SECTOR, b"\0"), np.uint8).reshape(count, SECTOR)
         states = np.full(count, self._trust(), np.uint8)
@@ -119,7 +119,7 @@ def fallbacks(versions: Sequence[Version]) -> list[list[Version]]:
 
 
 def difference(versions: Sequence[Version]) -> tuple[Version, Version] | None:
-    """Two versions that are each sound, but have next to nothing in common."""
+    """Return two versions that are each sound but have next to nothing in common, if any are."""
     for one, other in combinations(versions, 2):
         if one.data != other.data:
             size = min(one.size, other.size)
@@ -154,7 +154,7 @@ def _is_overlong(version: Version, sound: Version) -> bool:
 
 
 def _in_step(versions: list[Version]) -> tuple[list[Version], bool]:
-    """The versions whose bytes lie in the same places, and whether they beat all the others."""
+    """Return the versions whose bytes lie in the same places, and whether they beat the others."""
     if len({version.size for version in versions}) == 1:
         return versions, True
     groups = [[each for each in versions if _line_up(each, lead)] for lead in versions]
@@ -170,7 +170,10 @@ def _in_step(versions: list[Version]) -> tuple[list[Version], bool]:
 
 
 def _line_up(one: Version, other: Version) -> bool:
-    """Whether the shorter is only cut off. Had it lost or gained bytes, its end would differ."""
+    """Return whether the shorter is only cut off.
+
+    Had it lost or gained bytes, its end would differ.
+    """
     size = min(one.size, other.size)
     if one.size == other.size or not size:
         return True

@@ -43,6 +43,7 @@ class DiscCopy:
 
 
 def open_copy(source: Source) -> DiscCopy:
+    """Open one input, as a rip or as a tree of files."""
     node, name = locate(source), name_of(source)
     if node.is_folder:
         return DiscCopy(name, local_paths(node), root=volume_root_in(node))
@@ -56,7 +57,10 @@ def open_copy(source: Source) -> DiscCopy:
 
 
 def with_vote(copies: list[DiscCopy]) -> list[DiscCopy]:
-    """Three raw rips may each fail a sector's EDC, and yet agree on bits that pass it."""
+    """Return the copies, and the bitwise majority of three raw rips as one more.
+
+    Each of them may fail a sector's EDC, and yet they may agree on bits that pass it.
+    """
     tracks = (copy.rip for copy in copies if isinstance(copy.rip, Track))
     raw = [track for track in tracks if track.checks and track.checks.has_edc]
     for trio in combinations(raw, 3):
@@ -83,7 +87,7 @@ def judge(file: Node, path: Parts, checksums: ChecksumList | None) -> Assessment
 
 
 def refuse_repeats(copies: Sequence[DiscCopy]) -> None:
-    """A copy that is named twice would outvote the others."""
+    """Refuse a copy that is named twice, which would outvote the others."""
     for one, other in combinations(copies, 2):
         images = [copy.rip.file for copy in (one, other) if isinstance(copy.rip, Track)]
         own = [local_paths(image) for image in images] if images[1:] else [one.paths, other.paths]
@@ -92,7 +96,7 @@ def refuse_repeats(copies: Sequence[DiscCopy]) -> None:
 
 
 def refuse_other_volumes(copies: Sequence[DiscCopy]) -> None:
-    """By the volume's id, and by an image's own name. One wrong bit may be damage."""
+    """Refuse copies whose volume ids or image names differ by more than one bit."""
     for name_in in (_volume_id, _disc_label):
         named = [(copy, name) for copy in copies if (name := name_in(copy))]
         for (one, first), (other, second) in combinations(named, 2):
@@ -101,6 +105,7 @@ def refuse_other_volumes(copies: Sequence[DiscCopy]) -> None:
 
 
 def other_disc(one: str, other: str, evidence: str) -> ScvdrError:
+    """Return the error for two copies that are not of one disc."""
     return error("different-discs", other, f"is not the same disc as {one}: {evidence}")
 
 
@@ -162,7 +167,7 @@ class VotedTrack(Track):
 
 
 def with_gaps(rip: Medium) -> Medium:
-    """A rip whose sectors lie where they do on the disc, even if it left some out."""
+    """Return a rip whose sectors lie where they do on the disc, even if it left some out."""
     with suppress(ScvdrError):
         return read_sessions(rip, "").medium
     return rip
@@ -200,7 +205,7 @@ def _places(rip: Medium) -> dict[Parts, object]:
 
 
 def _as_ripped(rip: Medium, first: int, count: int) -> Sectors:
-    """What an earlier repair made up has no say, even if its map file was lost since."""
+    """Return a rip's sectors, with those that an earlier repair made up marked as unread."""
     data, states = found = rip.sectors(first, count)
     has_mark = data[:, DATE].view(f"V{len(REBUILT_DATE)}")[:, 0] == np.void(REBUILT_DATE)
     for index in np.flatnonzero(has_mark).tolist():

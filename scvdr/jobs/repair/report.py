@@ -143,7 +143,7 @@ class RepairReport(Result):
                 self.taken.append(Stretch(file, start, stop, copy))
 
     def lines(self) -> Iterator[str]:
-        """As the command prints it."""
+        """Yield the lines that the command prints."""
         for copy, size in self.bytes_from.items():
             yield f"from {copy}: {plural(size, 'byte')}"
         for folder in self.rebuilt:

@@ -93,7 +93,7 @@ def repair_folder(
 
 
 def _listings(copies: Sequence[DiscCopy], report: RepairReport) -> Iterator[_CopyListing]:
-    """Rips with the same layout share their directories, so that one's loss is made good."""
+    """Yield the files of each copy. Rips of one layout share their directories."""
     guides: list[MergedRips] = []
     guide_of = {}
     for name, rip in ((copy.name, copy.rip) for copy in copies if copy.rip):
@@ -150,7 +150,7 @@ def _list(root: Node, listing: _CopyListing) -> None:
 
 
 def _note_unlisted(listings: list[_CopyListing], report: RepairReport) -> None:
-    """A folder that one copy cannot list is no loss if another copy can."""
+    """Enter the folders that a copy cannot list. They are no loss if another copy can."""
     whole = set().union(*(listing.folders for listing in listings))
     for listing in listings:
         for parts, refusal in listing.unlisted.items():
@@ -189,7 +189,7 @@ def _sector_hashes(data: bytes) -> set[int]:
 
 
 def _write_subset_note(draft: Path, listings: list[_CopyListing]) -> None:
-    """Only subsets add up to a subset. With one whole copy, all of the disc is expected."""
+    """Write a subset's note if every copy is a subset. Otherwise all of the disc is expected."""
     notes = [listing.subset for listing in listings if listing.subset]
     if len(notes) == len(listings):
         products = sorted({path for note in notes for path in note.products})
@@ -200,7 +200,7 @@ def _write_subset_note(draft: Path, listings: list[_CopyListing]) -> None:
 
 
 def _by_name(listings: list[_CopyListing]) -> dict[Parts, list[tuple[str, Node]]]:
-    """Each file's copies. Where spellings differ, the discs' upper case is taken."""
+    """Return each file's copies. Where spellings differ, the discs' upper case is taken."""
     spellings: dict[Parts, str] = {}
     copies: dict[Parts, list[tuple[str, Node]]] = {}
     for listing in listings:

@@ -37,6 +37,7 @@ _SECTORS_AT_ONCE, _CHUNKS_AHEAD = 2048, 2
 
 
 def map_beside(image: Path) -> Path:
+    """Return the path of an image's ddrescue map."""
     return image.with_name(f"{image.name}.map")
 
 
@@ -75,7 +76,10 @@ def _refuse_to_lose(earlier_map: Path, unread: list[Span], size: int, report: Re
 def _write_merged(
     rips: MergedRips, path: Path, progress: Progress | None
 ) -> tuple[NDArray[np.int16], list[int]]:
-    """Each sector's origin, and the suspects. After the volume, only what all rips have is kept."""
+    """Write the merged image, and return each sector's origin and the suspect sectors.
+
+    After the volume's end, only what all rips have is kept.
+    """
     end = total = rips.size // SECTOR
     with suppress(ScvdrError):
         end = read_sessions(rips, "").last.end or end
@@ -97,7 +101,7 @@ def _write_merged(
 
 
 def _merged_ahead(rips: MergedRips, firsts: range) -> Generator[Merged, None, None]:
-    """While one chunk is being written, the next ones are read and merged."""
+    """Yield merged chunks, while a thread reads and merges the next ones."""
     with ThreadPoolExecutor(1) as pool:
         waiting: deque[Future[Merged]] = deque()
         for first in firsts:
@@ -189,7 +193,7 @@ class _Draft:
         return Node(IsoStore(self._track(), self._location), (), True)
 
     def _lose_stray_fill(self, store: IsoStore, files: list[Node], suspects: list[int]) -> None:
-        """A pattern is no data where it runs past a file's end; nor are zeros in a path table."""
+        """Mark as lost the patterns outside any file, and the zeros in a path table."""
         is_inside = np.zeros(len(self._origins), bool)
         for start, size in (each for file in files for each in store.entry(file.parts).extents):
             is_inside[start // SECTOR : (start + size) // SECTOR] = True

@@ -42,7 +42,10 @@ class Merged(NamedTuple):
 
 
 def merge(copies: Sequence[Sectors], last_size: int = SECTOR) -> Merged:
-    """The best of the same sectors of each copy. Only `last_size` bytes of the last one count."""
+    """Return the best of the same sectors of each copy.
+
+    Of the last, only `last_size` bytes count.
+    """
     usable = np.array([copy.states >= State.UNCHECKED for copy in copies])
     origins = np.where(usable.any(axis=0), usable.argmax(axis=0), LOST).astype(np.int16)
     data, differs = np.ascontiguousarray(copies[0].data), np.zeros(len(origins), bool)
@@ -75,7 +78,7 @@ class _Rank(NamedTuple):
 
 
 def _decide(copies: Sequence[Sectors], index: int, size: int) -> tuple[int, Bytes, bool]:
-    """A sector's origin and its bytes, and whether it is a suspect."""
+    """Return a sector's origin and its bytes, and whether it is a suspect."""
     ranks = {n: rank for n, copy in enumerate(copies) if (rank := _rank(copy, index, size))}
     if not ranks:
         return LOST, copies[0].data[index], False
@@ -98,7 +101,7 @@ def _decide(copies: Sequence[Sectors], index: int, size: int) -> tuple[int, Byte
 
 
 def _has_hole(row: Bytes, other: Bytes) -> bool:
-    """Whether a sector is another but for a long stretch of zeros, as a bad hard disk leaves."""
+    """Return whether a sector is another but for a stretch of zeros, as a bad hard disk leaves."""
     places = np.flatnonzero(row != other)
     return len(places) >= _SHORTEST_HOLE and not row[places[0] : places[-1] + 1].any()
 
@@ -120,7 +123,7 @@ def _rank(copy: Sectors, index: int, size: int) -> _Rank | None:
 
 
 def _blends_in(rows: Bytes, index: int) -> bool:
-    """Whether a pattern carries on into the sectors around its run, as no rescue tool's does."""
+    """Return whether a pattern carries on into the sectors around it, as no rescue tool's does."""
     own = rows[index]
     others = np.flatnonzero((rows[:, ::127] != own[::127]).any(axis=1))
     before, after = rows[others[others < index][-1:]], rows[others[others > index][:1]]
@@ -129,7 +132,7 @@ def _blends_in(rows: Bytes, index: int) -> bool:
 
 
 def disagreement(one: Sectors, other: Sectors) -> tuple[int, int]:
-    """How many sectors differ, among how many that hold data in both copies."""
+    """Return how many sectors differ, among how many that hold data in both copies."""
     shared = np.flatnonzero((one.states >= State.UNCHECKED) & (other.states >= State.UNCHECKED))
     pairs = [(one.data[index].tobytes(), other.data[index].tobytes()) for index in shared]
     telling = [pair for pair in pairs if not any(map(_is_monotonous, pair))]
@@ -141,6 +144,6 @@ def _is_monotonous(sector: bytes) -> bool:
 
 
 def runs_of(values: NDArray[np.int16] | NDArray[np.bool_]) -> list[tuple[int, int, int]]:
-    """The start, the stop and the value of each stretch of equal values."""
+    """Return the start, the stop and the value of each stretch of equal values."""
     edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
     return [(start, stop, int(values[start])) for start, stop in pairwise(edges) if start < stop]
