@@ -1,6 +1,7 @@
 """A web server on loopback that can be told to misbehave."""
 
 import gzip
+import io
 import re
 import threading
 from contextlib import contextmanager
@@ -63,7 +64,24 @@ class _Handler(SimpleHTTPRequestHandler):
         pass
 
     def list_directory(self, path):
+        if self.server.lists_folders == "as IIS":
+            return self._list_as_iis(Path(path))
         return super().list_directory(path) if self.server.lists_folders else self.send_error(403)
+
+    def _list_as_iis(self, folder):
+        """Upper-case tags, absolute paths, and no line breaks."""
+        page = (
+            f'<pre><A HREF="{self.path.rstrip("/").rpartition("/")[0]}/">[To Parent Directory]</A>'
+        )
+        for each in sorted(folder.iterdir()):
+            size, end = ("&lt;dir&gt;", "/") if each.is_dir() else (each.stat().st_size, "")
+            link = f'<A HREF="{self.path}{each.name}{end}">{each.name}</A>'
+            page += f"<br> 3/12/2010 9:00 AM {size} {link}"
+        self.send_response(200)
+        self.send_header("Content-Type", "text/html; charset=UTF-8")
+        self.send_header("Content-Length", str(len(page)))
+        self.end_headers()
+        return io.BytesIO(page.encode())
 
     def end_headers(self):
         if self.server.retry_after:
