@@ -25,6 +25,7 @@ _VENUS, _EARTH = (6_040_000, 6_060_000), (6_350_000, 6_400_000)
 _STEP_METRES = 1000
 _STEP_MARGIN = 0.03  # degrees: more than a line of such steps can stray from the true edge
 _POLE_ROUNDING = 1e-6
+_LONGEST_STEP_OVER_EDGE = 0.25  # of a whole turn
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,15 +115,25 @@ def _plane_text(plane: Plane) -> str:
 
 @dataclass(frozen=True)
 class Degrees:
-    """Longitude and latitude. `east` is -1 where the longitudes count westward."""
+    """Longitude and latitude, to which a file's own angles are converted as it is read.
+
+    Attributes:
+        east: -1 where the file's longitudes count westward.
+        unit: The degrees in one of the file's units, such as a grad.
+        meridian: The longitude of the file's prime meridian, in degrees east.
+    """
 
     east: int = 1
+    unit: float = 1.0
+    meridian: float = 0.0
     period = 360.0
     margin = 0.0
 
     def drawn(self, polygon: Geometry, path: str) -> Geometry:
         """Check a file's polygon, and return it ready for `places_in`."""
-        rings = [ring * (self.east, 1) for ring in rings_of(polygon)]
+        rings = rings_of(polygon)
+        if self.unit != 1:  # rounded, so that the whole turn and the poles stay exact
+            rings = [(ring * self.unit).round(9) for ring in rings]
         for ring in rings:
             is_place = (np.abs(ring) <= (720, 90 + _POLE_ROUNDING)).all(axis=1)
             if not is_place.all():
@@ -130,8 +141,13 @@ class Degrees:
                 message = f"({x:g}, {y:g}) is no longitude and latitude. If the polygon is "
                 raise bad_region(path, f"{message}projected, its file must name the projection")
             ring[:, 1] = ring[:, 1].clip(-90, 90)
-            _warn_of_long_edges(ring, path)
-        return laid_flat(rings)
+            is_along_pole = (np.abs(ring[1:, 1]) == 90) & (np.diff(ring[:, 1]) == 0)
+            _warn_of_long_edges(ring, edge_turns(ring) * ~is_along_pole, 360, "longitude", path)
+        flat = laid_flat([ring * (self.east, 1) for ring in rings])
+        if not self.meridian or flat.is_empty:
+            return flat
+        whole_turns = (flat.bounds[0] + self.meridian + 180) // 360
+        return shifted(flat, self.meridian - 360 * whole_turns)
 
     def project(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
         """Return the x and y of places in this plane."""
@@ -144,7 +160,7 @@ class Degrees:
 
 @dataclass(frozen=True)
 class Projection:
-    """A projection of Venus, from its well-known text."""
+    """A projection of Venus, or angles about a rotated pole, from its well-known text."""
 
     definition: str
     margin = _STEP_MARGIN
@@ -155,7 +171,7 @@ class Projection:
         if not all((np.abs(ring) < 1e6 * self._step).all() for ring in rings):
             raise bad_region(path, "a polygon has a vertex that is nowhere on Venus")
         for ring in rings if self.period else ():
-            ring[:, 0] = self._across_the_edge(ring[:, 0])
+            ring[:, 0] = self._across_the_edge(ring, path)
         shell, *holes = map(filled, rings)
         return shell.difference(require("shapely").union_all(holes)) if holes else shell
 
@@ -181,6 +197,8 @@ class Projection:
     @cached_property
     def period(self) -> float | None:
         """The width of a cylindrical map, beyond which it repeats; None for any other."""
+        if self._crs.is_geographic:
+            return float(math.tau / self._crs.axis_info[0].unit_conversion_factor)
         meridians = np.arange(0.5, 360, 10)
         equator, _ = self.project(np.zeros_like(meridians), meridians)
         north, _ = self.project(np.full_like(meridians, 40), meridians)
@@ -197,21 +215,32 @@ class Projection:
 
     @cached_property
     def _transformer(self) -> Any:
-        """From degrees north and east on the projection's own body: no datum is changed."""
-        pyproj = require("pyproj")
-        degrees = pyproj.crs.GeographicCRS(datum=self._crs.geodetic_crs.datum)
+        """From degrees on the projection's own ellipsoid, east of the planet's prime meridian."""
+        pyproj, datum = require("pyproj"), self._crs.datum
+        if self._crs.prime_meridian.longitude:
+            datum = require("pyproj.crs.datum").CustomDatum(ellipsoid=self._crs.ellipsoid)
+        degrees = pyproj.crs.GeographicCRS(datum=datum)
         return pyproj.Transformer.from_crs(degrees, self._crs, always_xy=True)
 
     @property
     def _step(self) -> float:
-        return float(_STEP_METRES / self._crs.axis_info[0].unit_conversion_factor)
+        """`_STEP_METRES` in the plane's own unit."""
+        unit = self._crs.axis_info[0].unit_conversion_factor  # in metres, or in radians
+        if self._crs.is_geographic:
+            unit *= self._crs.ellipsoid.semi_major_metre
+        return float(_STEP_METRES / unit)
 
-    def _across_the_edge(self, x: Array) -> Array:
-        """Undo the two long jumps of a ring that was projected across the map's edge."""
-        width, steps = self.period or 0, np.abs(np.diff(x))
-        is_jump = (steps > 0.75 * width) & (steps < 0.9999 * width)
-        turns = -np.sign(np.diff(x)) * is_jump
-        return x if turns.sum() else x + width * np.append(0, turns.cumsum())
+    def _across_the_edge(self, ring: Array, path: str) -> Array:
+        """Return a ring's x, without the two long jumps of a projection across the map's edge."""
+        x, width = ring[:, 0], self.period or 0
+        steps = np.diff(x)
+        is_jump = (np.abs(steps) > 0.75 * width) & (np.abs(steps) < 0.9999 * width)
+        turns = -np.sign(steps) * is_jump
+        if turns.sum():
+            return x
+        _warn_of_long_edges(ring, turns, width, "x =", path)
+        unbroken: Array = x + width * np.append(0, turns.cumsum())
+        return unbroken
 
     def _is_within(self, geometry: Geometry, flat: Geometry) -> bool:
         """Test on a grid that `flat` holds the geometry: a ring does not say which side is in."""
@@ -257,11 +286,16 @@ def plane_of(system: object, path: str) -> Plane:
         return Degrees()
     radius = crs.ellipsoid.semi_major_metre
     is_venus, is_earth = (low < radius < high for low, high in (_VENUS, _EARTH))
-    if is_venus and crs.is_projected:
+    if is_venus and (crs.is_projected or crs.is_derived):
         return Projection(crs.to_wkt())
-    is_degrees = math.isclose(crs.axis_info[0].unit_conversion_factor, math.radians(1))
-    if (is_venus or is_earth) and is_degrees:
-        return Degrees(-1 if any(axis.direction == "west" for axis in crs.axis_info) else 1)
+    unit = round(math.degrees(crs.axis_info[0].unit_conversion_factor), 12)
+    prime = crs.prime_meridian
+    meridian = round(math.degrees(prime.longitude * prime.unit_conversion_factor), 9)
+    east = -1 if any(axis.direction == "west" for axis in crs.axis_info) else 1
+    if math.isclose(unit, 1) and (is_venus or (is_earth and not (meridian or crs.is_derived))):
+        return Degrees(east, meridian=meridian)
+    if is_venus and crs.is_geographic:
+        return Degrees(east, unit, meridian)
     message = f"is in {crs.name}, which is neither degrees nor a projection of Venus"
     raise bad_region(path, f"{message}. Save it in degrees, or in a Venus system")
 
@@ -271,16 +305,27 @@ def bad_region(path: object, message: str) -> ScvdrError:
     return error("bad-region", path, message)
 
 
-def _warn_of_long_edges(ring: Array, path: str) -> None:
-    """Where an edge is long whichever way it goes, the user may have meant the other way."""
-    steps = np.abs(np.diff(ring[:, 0]))
-    is_long = (edge_turns(ring) != 0) & (steps < 270) & (np.abs(ring[1:, 1]) < 90)
-    for edge in np.flatnonzero(is_long)[:1]:
-        message = (
-            f"the edge from longitude {ring[edge, 0]:g} to {ring[edge + 1, 0]:g} is taken the "
-            "short way round. If it should go the long way, add a vertex in its middle"
-        )
-        warn(Finding("long-edge", path, message))
+def _warn_of_long_edges(ring: Array, turns: Array, period: float, axis: str, path: str) -> None:
+    """Warn that edges with `turns` are taken the short way round, which a GIS does not do.
+
+    Only a ring that plainly steps over the map's edge needs no warning: as a GIS draws it, it runs
+    into itself, and taken the short way these edges are like its others.
+    """
+    edges = np.flatnonzero(turns)
+    if not len(edges):
+        return
+    lengths = np.abs(np.diff(ring[:, 0]) + period * turns)
+    is_like_others = lengths[edges].max() <= 2 * lengths[turns == 0].max(initial=0)
+    is_short = lengths[edges].max() <= _LONGEST_STEP_OVER_EDGE * period
+    if is_like_others and is_short and not require("shapely").LineString(ring).is_simple:
+        return
+    start, end = ring[edges[0] : edges[0] + 2, 0]
+    message = (
+        f"the edge from {axis} {start:g} to {end:g} is taken the short way round, but a GIS draws "
+        "it the long way. For the long way, add a vertex in the middle of each such edge. For the "
+        "short way without this warning, let the ring run on past the map's edge, as in 170 to 190"
+    )
+    warn(Finding("long-edge", path, message))
 
 
 def _as_lists_if_single(*arrays: Array) -> list[Any]:
@@ -337,7 +382,7 @@ def edge_turns(ring: Array) -> Array:
     rises = np.diff(latitudes) != 0
     is_meridian = (steps == 0) & rises
     is_corner = np.roll(is_meridian, 1) | np.roll(is_meridian, -1)
-    turns[(np.abs(steps) == 360) & is_corner] = 0
+    turns[(np.abs(steps) >= 360) & is_corner] = 0
     # An edge along a pole has no length, so it is as long as the other edges need it to be.
     along_pole = np.flatnonzero((np.abs(latitudes[1:]) == 90) & ~rises)
     if len(along_pole):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 from scvdr.errors import Finding, error, plural, unknown_name, warn
 from scvdr.extras import require
 from scvdr.geo.areas import Geometry
+from scvdr.geo.geopackage import path_for_gdal
 from scvdr.geo.polygons import Plane, Region, bad_region, plane_of, polygons_in
 
 
@@ -96,9 +97,9 @@ def _object_rows(source: object) -> list[_Row]:
 
 
 def _file_rows(path: str) -> Iterator[_Row]:
-    pyogrio, (file, wanted) = require("pyogrio"), _file_and_layer(path)
+    pyogrio, (given, wanted) = require("pyogrio"), _file_and_layer(path)
     try:
-        with warnings.catch_warnings(record=True) as complaints:
+        with path_for_gdal(given) as file, warnings.catch_warnings(record=True) as complaints:
             warnings.simplefilter("always", RuntimeWarning)
             names = [str(name) for name, geometry in pyogrio.list_layers(file) if geometry]
             if wanted is not None and wanted not in names:
@@ -108,7 +109,7 @@ def _file_rows(path: str) -> Iterator[_Row]:
                 for name in ([wanted] if wanted else names)
             }
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError) as cause:
-        reason = str(cause).partition("; It might help")[0]
+        reason = str(cause).partition("; It might help")[0].replace(str(file), path)
         raise bad_region(path, f"cannot be read as {_FORMATS}: {reason}") from cause
     for complaint in complaints:
         if complaint.category is RuntimeWarning:  # GDAL's own

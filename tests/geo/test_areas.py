@@ -72,6 +72,7 @@ def test_near_against_brute_force(scattered):
     assert np.count_nonzero(counts) > 15
 
 
+@pytest.mark.filterwarnings("ignore:.*taken the short way")
 def test_polygons_with_holes_against_brute_force(scattered):
     counts = []
     for random, east, north, frame in trials(3, 14):
@@ -163,6 +164,7 @@ def test_a_circles_outline_is_its_whole_rim(near):
     [((10, 0, 20, 5), [15, -165, -5]), ((190, 0, 200, 5), [15, 195, 355]),
      ((-170, 0, -160, 5), [15, -165, -5]), ((350, 0, 10, 5), [15, -165, -5])],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:.*taken the short way")
 def test_outputs_are_numbered_so_that_they_overlay_the_polygon(edges, expected):
     selection = Selection({"region": polygon(places.rectangle(*edges))})
 

@@ -1,8 +1,11 @@
 """Files of polygons, as people and GIS programs write them."""
 
 import json
+import os
 import shutil
 import subprocess
+from pathlib import Path
+from unittest.mock import Mock
 
 import geopandas
 import numpy as np
@@ -78,13 +81,12 @@ def test_geojson_as_an_editor_saves_it(tmp_path, edf, in_unit):
 @pytest.mark.parametrize(
     ("ring", "inside", "outside"),
     [
-        (rectangle(170, -5, -170, 5), [(180, 0), (189, 0)], [(0, 0), (169, 0)]),
         (rectangle(170, -5, 190, 5), [(180, 0), (189, 0)], [(0, 0), (191, 0)]),
-        (rectangle(350, -5, 10, 5), [(0, 0), (359, 0)], [(180, 0)]),
+        (rectangle(-185, -5, 185, 5), [(0, 0), (90, 0), (180, 0)], [(0, 6)]),
+        ([[east, 80] for east in range(0, 360, 30)], [(0, 85), (345, 85)], [(0, 79)]),
         (rectangle(-180, 80, 180, 90), [(0, 85), (180, 85), (77, 90)], [(0, 79)]),
         (rectangle(0, -10, 360, 10), [(0, 0), (200, 10)], [(0, 11), (0, 90)]),
         (rectangle(-180, -90, 180, 90), [(0, 0), (180, -90)], [(np.nan, 0), (0, 91)]),
-        (rectangle(350, -90, 10, -80), [(0, -85)], [(180, -85)]),
         ([[0, 0], [10, 10], [10, 0], [0, 10]], [(1, 5), (9, 5)], [(5, 1)]),
     ],
 )
@@ -96,9 +98,91 @@ def test_rings_at_the_edges_of_the_map(ring, inside, outside):
     assert found.tolist() == [True] * len(inside) + [False] * len(outside)
 
 
-def test_an_edge_that_could_go_either_way_is_warned_of():
-    with pytest.warns(scvdr.ScvdrWarning, match="from longitude -100 to 100 is taken the short"):
-        read_region(polygon(rectangle(-100, 0, 100, 10)))
+@pytest.mark.parametrize(
+    ("ring", "inside", "outside"),
+    [
+        (rectangle(170, -5, -170, 5), [(180, 0), (189, 0)], [(0, 0), (169, 0)]),
+        (rectangle(350, -5, 10, 5), [(0, 0), (359, 0)], [(180, 0)]),
+        (rectangle(350, -90, 10, -80), [(0, -85)], [(180, -85)]),
+        (rectangle(-100, 0, 100, 10), [(180, 5)], [(0, 5)]),
+        (rectangle(1, -30, 300, 30), [(330, 0)], [(150, 0)]),
+        (rectangle(-179.9, -30, 179.9, 30), [(180, 0)], [(0, 0)]),
+    ],
+)
+def test_a_ring_that_a_gis_draws_otherwise_is_warned_of(ring, inside, outside):
+    longitudes, latitudes = np.array(inside + outside, float).T
+    ends = f"({ring[0][0]}|{ring[1][0]})"
+    words = f"from longitude {ends} to {ends} is taken the short way"
+
+    with pytest.warns(scvdr.ScvdrWarning, match=words):
+        found = read_region(polygon(ring)).holds(latitudes, longitudes)
+
+    assert found.tolist() == [True] * len(inside) + [False] * len(outside)
+
+
+def test_a_wide_rectangle_in_metres_is_warned_of():
+    wide = frame_of(shapely.box(-150, -30, 150, 30)).to_crs("IAU_2015:29910")
+
+    with pytest.warns(scvdr.ScvdrWarning, match="from x = .* is taken the short way"):
+        read_region(wide)
+
+
+def in_unit_of(name, radians):
+    return (
+        'GEOGCS["Venus",DATUM["Venus",SPHEROID["Venus",6051800,0]],PRIMEM["Reference",0],'
+        f'UNIT["{name}",{radians!r}]]'
+    )
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "+proj=longlat +pm=90 +R=6051800",
+        "+proj=longlat +pm=-120 +axis=wnu +R=6051800",
+        "+proj=longlat +pm=180 +R=6051800",
+        "+proj=eqc +pm=180 +R=6051800",
+        "+proj=sinu +pm=40 +lon_0=-30 +units=km +R=6051800",
+        "+proj=ob_tran +o_proj=longlat +o_lat_p=30 +o_lon_p=0 +lon_0=0 +R=6051800",
+        "+proj=ob_tran +o_proj=longlat +o_lat_p=70 +o_lon_p=20 +lon_0=50 +pm=10 +R=6051800",
+        in_unit_of("grad", np.pi / 200),
+    ],
+)
+def test_other_meridians_poles_and_units(edf, in_unit, system):
+    drawn = frame_of(shapely.geometry.shape(UNIT).segmentize(0.1), crs="+proj=longlat +R=6051800")
+
+    region = read_region(drawn.to_crs(system))
+
+    assert (held(region, edf) == in_unit).all()
+    zoom = region.zoom
+    assert (zoom.west % 360, zoom.width, zoom.south) == pytest.approx((352, 17, -20), abs=0.1)
+
+
+def test_radians(edf, in_unit):
+    drawn = shapely.transform(shapely.geometry.shape(UNIT), np.radians)
+
+    assert (held(frame_of(drawn, crs=in_unit_of("radian", 1.0)), edf) == in_unit).all()
+
+
+def test_another_meridian_on_the_earth_is_refused():
+    with refused("bad-region", "neither degrees nor a projection of Venus"):
+        read_region(frame_of(shapely.box(0, 0, 9, 9), crs="+proj=longlat +pm=paris +ellps=WGS84"))
+
+
+@pytest.mark.parametrize("may_link", [True, False])
+@pytest.mark.parametrize("name", ["new!r.shp", "r.shp;1.shp", "a!b/r.shp", "zip:r.shp", "r?.shp"])
+def test_a_path_is_only_a_path(tmp_path, monkeypatch, name, may_link):
+    if os.name == "nt" and {":", "?"} & set(name):
+        pytest.skip("Windows allows no such name")
+    monkeypatch.chdir(tmp_path)
+    frame_of(shapely.box(0, 0, 1, 1), unit=["wanted"]).to_file("r.shp")
+    Path(name).parent.mkdir(exist_ok=True)
+    for part in list(Path().glob("r.???")):
+        part.rename(Path(name).with_suffix(part.suffix))
+    frame_of(shapely.box(0, 0, 1, 1), unit=["other"]).to_file("r.shp")
+    if not may_link:
+        monkeypatch.setattr(Path, "symlink_to", Mock(side_effect=PermissionError))
+
+    assert [each.name for each in read_region(name).features] == ["wanted"]
 
 
 def test_layers(tmp_path):
