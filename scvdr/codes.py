@@ -294,8 +294,8 @@ _PLACES = {
     "empty-selection": _warning("No footprint matches.", "Widen the selection."),
     "bad-region": _error("The polygons cannot be used.", "Save them in degrees on Venus."),
     "long-edge": _warning(
-        "A polygon's edge spans over 180 degrees, and is taken the short way.",
-        "Add a vertex to it.",
+        "A polygon's edge spans over 180 degrees. It is taken the short way, unlike in a GIS.",
+        "For the long way, add a vertex in its middle.",
     ),
     "several-layers": _warning("The region's file has several layers.", "Name one of them."),
     "stale-catalog": _warning(
@@ -324,7 +324,7 @@ _EXPORTS = {
     "replaced-layer": _warning(
         "A layer of other orbits was replaced.", "Export all the sources in one run."
     ),
-    "arrays-left-out": _warning("A GeoPackage leaves out some arrays.", "Use GeoParquet."),
+    "arrays-left-out": _warning("A GeoPackage leaves out long arrays.", "Use GeoParquet."),
     "mixed-columns": _error("A product's columns do not fit its layer's.", "Export it by itself."),
     "no-shape": _warning("Some records have no size or no place to draw.", _NOTHING),
 }

@@ -153,8 +153,9 @@ def test_an_export_is_known_as_finished_and_as_ours(tmp_path, monkeypatch, name)
     monkeypatch.setattr(resume, "VERSION", "99.0.0")
     later = scvdr.export(source, out, format=format, **options)
 
-    assert (len(same.skipped), same.written) == (1, [])
-    assert (later.ok, later.written) == (True, same.skipped)
+    # A GeoPackage of that release lacks its short arrays, and QGIS finds no CRS in it.
+    assert (len(same.skipped), len(same.written)) == ((0, 1) if format == "gpkg" else (1, 0))
+    assert (later.ok, later.written) == (True, same.skipped + same.written)
 
 
 def test_the_catalogue_finds_a_place_and_recalls_a_fault():

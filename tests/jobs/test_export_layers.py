@@ -1,7 +1,11 @@
 import json
+import os
 import shutil
+import sqlite3
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -63,7 +67,12 @@ def test_a_layer_for_each_kind_holds_what_load_gives(tmp_path, format):
         assert set(frame["volume"]) == {"MG_2101"}
         assert frame["product"].tolist() == [f"{kind.upper()}{n:05}.1" for n in table["orbit"]]
         for name, column in table.items():
-            if isinstance(column, scvdr.Ragged) or column.ndim > 1:
+            if format == "gpkg" and kind == "nff" and isinstance(column, scvdr.Ragged):
+                assert name not in result.stderr
+            elif format == "gpkg" and getattr(column, "ndim", 0) == 2 and column.shape[1] <= 10:
+                names = [f"{name}_{index}" for index in range(column.shape[1])]
+                assert frame[names].to_numpy().tolist() == column.tolist(), name
+            elif isinstance(column, scvdr.Ragged) or column.ndim > 1:
                 assert (name in frame, name in result.stderr) == (
                     format != "gpkg",
                     format == "gpkg",
@@ -86,6 +95,73 @@ def test_gdals_own_tool_reads_a_geopackage(tmp_path):
     count = len(scvdr.load(SAMPLE, kind="SIF"))
     for words in (f"Feature Count: {count}\n", "Multi Polygon", "Venus", "6051800", "frame=IAU"):
         assert words in shown.stdout
+
+
+_QGIS_PROGRAM = """
+import sys
+from qgis.core import QgsApplication, QgsVectorLayer
+application = QgsApplication([], False)
+application.initQgis()
+for path in sys.argv[1:]:
+    print(QgsVectorLayer(path, "", "ogr").crs().authid())
+"""
+
+
+def test_qgis_finds_the_crs_of_a_layer_and_of_a_catalogue(tmp_path):
+    paths = scvdr.export(SAMPLE / "S0376_01", tmp_path, format="gpkg", kind="EDF").written
+    paths.append(tmp_path / "catalog.gpkg")
+    scvdr.catalog(SAMPLE / "S0376_01", paths[-1])
+
+    for path in paths:
+        with closing(sqlite3.connect(path)) as database:
+            query = "SELECT definition FROM gpkg_spatial_ref_sys NATURAL JOIN gpkg_geometry_columns"
+            assert database.execute(query).fetchone()[0].endswith('["IAU_2015","29900"]]')
+    if not Path("/usr/lib/python3/dist-packages/qgis").is_dir():
+        pytest.skip("Debian's python3-qgis is not installed")
+    command = ["/usr/bin/python3", "-I", "-c", _QGIS_PROGRAM, *paths]
+    offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    shown = subprocess.run(command, env=offscreen, capture_output=True, text=True)
+    assert shown.stdout.split() == ["IAU_2015:29900"] * 2
+
+
+@pytest.mark.parametrize("columns", [None, ["FOOTPRINT_NUMBER", "RMS_SLOPE"]])
+def test_an_nffs_layer_has_a_column_for_each_law(tmp_path, columns):
+    fits = scvdr.views.fits(scvdr.load(SAMPLE, kind="NFF", orbits=376))
+    limit = float(np.median(fits["RMS_SLOPE"]))
+    options = {"kind": "NFF", "orbits": 376, "columns": columns, "where": f"RMS_SLOPE>{limit}"}
+
+    frame = layer(SAMPLE, tmp_path, "gpkg", **options).set_index("FOOTPRINT_NUMBER")
+
+    chosen = fits.take(fits["RMS_SLOPE"] > limit)
+    assert frame.filter(regex="^RMS_SLOPE_SYN").count().sum() == len(chosen) < len(fits)
+    for fit in chosen.rows():
+        for name in ["RMS_SLOPE"] if columns else ["RMS_SLOPE", "FIT_PARAMETER_1"]:
+            assert frame[f"{name}_{fit['SCATTERING_LAW_ID']}"][fit["FOOTPRINT_NUMBER"]] == fit[name]
+    assert metadata_of(tmp_path / "nff.gpkg")["columns"]["RMS_SLOPE_SYN1"]["unit"] == "RADIANS"
+
+
+def test_no_fit_is_lost_to_an_odd_or_repeated_id(copy, tmp_path):
+    file = file_in(copy, "NFF00376.1")
+    slopes = scvdr.load(copy, kind="NFF", orbits=376)["RMS_SLOPE"].values.reshape(-1, 5)
+    file.write_bytes(file.read_bytes().replace(b"SYN2", b"SYN1").replace(b"SYN3", b'a"; '))
+
+    frame = layer(copy, tmp_path / "out", "gpkg", kind="NFF", orbits=376)
+
+    names = [f"RMS_SLOPE_{law}" for law in ("SYN1", "SYN1_2", "ax22x3b", "SYN4", "SYN5")]
+    assert frame[names].to_numpy().tolist() == slopes.tolist()
+
+
+@pytest.mark.parametrize("folder", ["Venus!", "a;b", "zip:a"][: 2 if os.name == "nt" else 3])
+def test_a_folders_name_is_only_a_name(tmp_path, monkeypatch, folder):
+    monkeypatch.chdir(tmp_path)
+    source, options = SAMPLE / "S0376_01", {"format": "gpkg", "kind": "EDF"}
+
+    first, second = (scvdr.export(source, folder, **options) for _ in "12")
+    scvdr.catalog(source, Path(folder, "all!.gpkg"))
+
+    assert first.written == second.skipped == [Path(folder, "edf.gpkg")]
+    assert set(files_of(tmp_path)) == {f"{folder}/edf.gpkg", f"{folder}/all!.gpkg"}
+    assert len(scvdr.load(tmp_path / folder / "all!.gpkg", kind="EDF"))
 
 
 @pytest.mark.parametrize("west", [-20, 340])

@@ -160,13 +160,17 @@ FORMATS = {
 
 @dataclass(frozen=True)
 class LayerFormat:
-    """A format for layers. `write` takes the schema, the batches, the metadata and the target."""
+    """A format for layers. `write` takes the schema, the batches, the metadata and the target.
+
+    `version` is raised when the same records give another layer, which then replaces the old one.
+    """
 
     suffix: str
     libraries: tuple[str, ...]
     holds_arrays: bool
     write: Callable[[Any, Iterable[Any], Metadata, Path], None]
     read_metadata: Callable[[Path], Any]
+    version: int = 1
 
 
 def _write_geopackage(schema: Any, batches: Iterable[Any], metadata: Metadata, path: Path) -> None:
@@ -223,7 +227,12 @@ def _row_groups(batches: Iterable[Any]) -> Iterator[list[Any]]:
 
 LAYER_FORMATS = {
     "gpkg": LayerFormat(
-        ".gpkg", ("pyarrow", "pyogrio", "shapely"), False, _write_geopackage, _geopackage_metadata
+        ".gpkg",
+        ("pyarrow", "pyogrio", "shapely"),
+        False,
+        _write_geopackage,
+        _geopackage_metadata,
+        version=2,
     ),
     "geoparquet": LayerFormat(
         ".parquet",

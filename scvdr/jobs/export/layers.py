@@ -36,15 +36,16 @@ from scvdr.jobs.export.resume import (
     recall_cautions,
     request_of,
 )
+from scvdr.jobs.export.spreading import spread_arrays
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.footprints import ADDED, has_footprints
+from scvdr.science.scattering import LAW_ID
 from scvdr.storage.output import atomic, scratch_folder
 from scvdr.table.layout import Array, Encoding, Field, column_metadata, conversions
-from scvdr.table.ragged import Ragged
 from scvdr.table.scaling import interpret
-from scvdr.table.table import Column, Table
+from scvdr.table.table import Table
 from scvdr.table.units import same_unit
 
 _TEXT = Encoding("text", 1)
@@ -131,6 +132,8 @@ class LayerExport:
             "west": self.selection.west,
             "names_sha256": digest_of(product.name for product in products),
         }
+        if format.version > 1:  # the first did not state its version
+            wanted["layer_version"] = format.version
         return _Layer(target, products, wanted, target.earlier())
 
     def _shape_of(self, kind: str | None) -> str:
@@ -210,7 +213,7 @@ class LayerExport:
 
 def _warn_of_gaps(metadata: Metadata, path: Path) -> None:
     if names := ", ".join(metadata["arrays_left_out"]):
-        message = f"a GeoPackage holds no arrays, so it leaves out {names}"
+        message = f"a GeoPackage holds no long arrays, so it leaves out {names}"
         warn(Finding("arrays-left-out", str(path), f"{message}. --format geoparquet keeps them"))
     if count := metadata["without_shape"]:
         lack = "place" if metadata["shape"] == "point" else "place, size or direction"
@@ -245,8 +248,9 @@ def make_part(
     """Read one product's chosen records, and write them with their shapes into `scratch`."""
     origin, kind = origin_of(product), str(product.kind)
     needed = outline_columns(kind) if shape == "ellipse" else []
+    naming = [LAW_ID] if kind == "NFF" and not with_arrays else []  # it names the fits' columns
     with noting_warnings() as doubts:
-        table, flagged = selection.pick(product, salvage=salvage, also=needed)
+        table, flagged = selection.pick(product, salvage=salvage, also=[*needed, *naming])
     if needed:
         drawn = footprint_ellipses(table, kind, selection.west)
     else:
@@ -360,8 +364,10 @@ class Features:
 def features_of(product: Product, table: Table, shapes: Array, *, with_arrays: bool) -> Features:
     """Return a table's rows with physical values, since a GIS knows no scaling."""
     arrow = require("pyarrow")
-    left_out = [] if with_arrays else [name for name, each in table.items() if _is_array(each)]
-    stored = [name for name in table if name not in ADDED and name not in left_out]
+    left_out: list[str] = []
+    if not with_arrays:
+        table, left_out = spread_arrays(table)
+    stored = [name for name in table if name not in ADDED]
     added = [name for name in table if name in ADDED]
     applied = [conversions(table.field(name), table[name].dtype) for name in (*added, *stored)]
     table = _physical(table.select([*added, *stored]))
@@ -381,10 +387,6 @@ def features_of(product: Product, table: Table, shapes: Array, *, with_arrays: b
     fields.append(arrow.field(GEOMETRY, arrow.binary()))
     arrays.append(arrow.array(require("shapely").to_wkb(shapes), arrow.binary()))
     return Features(arrow.Table.from_arrays(arrays, schema=arrow.schema(fields)), columns, left_out)
-
-
-def _is_array(column: Column) -> bool:
-    return isinstance(column, Ragged) or column.ndim > 1 or column.dtype.kind == "c"
 
 
 def _physical(table: Table) -> Table:
