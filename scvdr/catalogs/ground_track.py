@@ -37,6 +37,7 @@ class GroundTrack(NamedTuple):
 
     @classmethod
     def of(cls, product: Product) -> GroundTrack:
+        """Read the time and place of each of a product's footprints."""
         refuse_damaged_migration(product)
         keys = _place_columns(product) or ["FOOTPRINT_NUMBER"]
         table = product.read(columns=[*keys, *flag_columns(product.kind)], trim=True, masked=True)
@@ -47,24 +48,25 @@ class GroundTrack(NamedTuple):
 
     @classmethod
     def unpack(cls, packed: bytes) -> GroundTrack:
+        """Restore a track from the bytes of `pack`."""
         data = np.frombuffer(zlib.decompress(packed), np.uint8)
         sizes = data[:3].astype(int)
         planes = np.split(data[3:].reshape(sizes.sum(), -1), sizes.cumsum()[:-1])
         return cls(*map(_from_steps, planes))
 
     def pack(self) -> bytes:
-        """Without loss, so that a catalogue chooses the very footprints that the product would."""
+        """Compress without loss, so that a catalogue chooses the footprints that a product would."""
         planes = [_as_steps(values) for values in self]
         return zlib.compress(bytes(map(len, planes)) + np.concatenate(planes).tobytes())
 
     def period(self) -> tuple[str | None, str | None]:
-        """Its earliest and latest time, UTC."""
+        """Return the earliest and the latest time, UTC."""
         utc = tdb_to_utc(self.times)
         known = utc[~np.isnat(utc)]
         return (str(known.min()), str(known.max())) if len(known) else (None, None)
 
     def bands(self) -> bytes:
-        """For each band of latitude, the western end and the width of the track, in every frame."""
+        """Encode the track's western end and width in each band of latitude, over all frames."""
         places = [
             convert_place(self.latitude, self.longitude, self.times, f) for f in FRAMES.values()
         ]
@@ -84,7 +86,7 @@ class GroundTrack(NamedTuple):
         return np.column_stack([start % _TURN, width]).astype("<u2").tobytes()
 
     def line(self) -> bytes | None:
-        """Lines for a map from -180 to 180, as WKB. They break at gaps and at the map's edge."""
+        """Return WKB lines for a map from -180 to 180. They break at gaps and at its edge."""
         is_placed = (np.abs(self.latitude) <= 90) & (np.abs(self.longitude) <= 720)
         points = np.column_stack([PLANET.wrap(self.longitude), self.latitude])[is_placed]
         if not len(points):
@@ -103,7 +105,7 @@ class GroundTrack(NamedTuple):
 
 
 def may_cross(bands: Sequence[bytes], box: Box) -> Array:
-    """For each track's `bands`, False if it surely has no footprint in the box."""
+    """Return, for each track's `bands`, False if it surely has no footprint in the box."""
     south, north = _band_of(np.array([box.south, box.north]))
     stored = np.frombuffer(b"".join(bands), "<u2").reshape(len(bands), _BANDS, 2)
     west, width = np.moveaxis(stored[:, south : north + 1], 2, 0) * (360 / _TURN)
@@ -113,6 +115,7 @@ def may_cross(bands: Sequence[bytes], box: Box) -> Array:
 
 
 def unplaced(nff: Product) -> ScvdrError:
+    """Return the error for an NFF that has no times or places, for lack of its ANF."""
     return error("no-place", nff.path, "needs its ANF to be selected by time or place")
 
 
@@ -122,7 +125,7 @@ def _band_of(latitude: Array) -> Array:
 
 
 def _as_steps(values: Array) -> Array:
-    """Second differences of the numbers' bits, a row for each byte. A smooth track's are small."""
+    """Return second differences of the numbers' bits, a row for each byte. They are small."""
     size = 4 if values.dtype == np.float32 else 8
     bits = values.astype(f"<f{size}").view(f"<u{size}")
     steps = np.diff(np.concatenate([np.zeros(2, bits.dtype), bits]), 2)
@@ -131,6 +134,7 @@ def _as_steps(values: Array) -> Array:
 
 
 def _from_steps(planes: Array) -> Array:
+    """Undo `_as_steps`."""
     size = len(planes)
     steps = np.ascontiguousarray(planes.T).reshape(-1).view(f"<u{size}")
     values: Array = steps.cumsum(dtype=f"u{size}").cumsum(dtype=f"u{size}").view(f"f{size}")
@@ -156,20 +160,20 @@ class Window:
         return not (self.places or self.has_period)
 
     def holds(self, utc: Array, latitude: Array, longitude: Array) -> Array:
-        """Which footprints lie in it. Their degrees are already those of its frame."""
+        """Return which footprints lie in it. Their degrees are already those of its frame."""
         inside = self._overlaps(utc, utc)
         for place in self.places:
             inside[inside] = place.holds(latitude[inside], longitude[inside])
         return inside
 
     def count(self, track: GroundTrack) -> int:
-        """How many of a track's footprints lie in it."""
+        """Count the footprints of a track that lie in it."""
         utc = tdb_to_utc(track.times) if self.has_period else track.times  # else it is not used
         place = convert_place(track.latitude, track.longitude, track.times, self.frame)
         return int(self.holds(utc, *place).sum())
 
     def counts(self, catalog: Catalog, entries: list[CatalogEntry]) -> dict[int, int]:
-        """By their `row`, the counts of those entries that have footprints in it."""
+        """Count the footprints in it for each entry that has any, by the entry's `row`."""
         tracked = [entry for entry in entries if entry.bands is not None]
         with catalog.faults():
             periods = [(entry.start, entry.stop) for entry in tracked] if self.has_period else None

@@ -40,10 +40,10 @@ class Area(Protocol):
         """The narrowest box around it, which may cross any meridian."""
 
     def holds(self, latitude: Array, longitude: Array) -> Array:
-        """Which footprints lie in it. One without a place does not."""
+        """Return which footprints' centres lie in it. One without a place does not."""
 
     def outline(self) -> list[Line]:
-        """Its edges, to draw. They are numbered as `zoom` is, and never jump at a meridian."""
+        """Return its edges, numbered as `zoom` is. They never jump at a meridian."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Box:
 
     @classmethod
     def from_edges(cls, edges: Sequence[float]) -> Box:
-        """From (west, south, east, north), with longitudes in 0 to 360 or ±180."""
+        """Make a box from (west, south, east, north), with longitudes in 0 to 360 or ±180."""
         advice = "a box is four numbers: WEST,SOUTH,EAST,NORTH"
         west, south, east, north = numbers_of(edges, 4, advice)
         if not -90 <= south < north <= 90:
@@ -69,13 +69,13 @@ class Box:
 
     @classmethod
     def spanning(cls, west: float, width: float, south: float, north: float) -> Box:
-        """The box that starts in [-180, 180), and passes neither pole nor its own start."""
+        """Make the box that starts in [-180, 180), and passes neither pole nor its own start."""
         west = -180.0 if width >= 360 else (west + 180) % 360 - 180
         return cls(west, min(width, 360.0), max(south, -90.0), min(north, 90.0))
 
     @classmethod
     def around(cls, edges: Array) -> Box:
-        """The narrowest box around others, each a row of west, south, east and north."""
+        """Make the narrowest box around others, each a row of west, south, east and north."""
         edges = edges[np.argsort(edges[:, 0] % 360)]
         wests = edges[:, 0] % 360
         easts = wests + edges[:, 2] - edges[:, 0]
@@ -106,12 +106,12 @@ class Box:
         return self
 
     def eastings(self, longitude: Array) -> Array:
-        """Degrees east of the western edge."""
+        """Return the degrees east of the western edge."""
         with np.errstate(invalid="ignore"):
             return (longitude.astype(np.float64) - self.west) % 360
 
     def wrap(self, longitude: Array) -> Array:
-        """The same meridians, numbered within 180 degrees of the box's middle."""
+        """Renumber longitudes to lie within 180 degrees of the box's middle."""
         degrees = np.asarray(longitude, np.float64)
         with np.errstate(invalid="ignore"):
             wrapped: Array = degrees - 360 * ((degrees - self.west - self.width / 2 + 180) // 360)
@@ -128,6 +128,7 @@ class Box:
         return [(np.array(longitudes), np.array(latitudes))]
 
     def cover(self) -> Geometry:
+        """Return the box as a polygon in degrees."""
         return require("shapely").box(self.west, self.south, self.east, self.north)
 
 
@@ -135,7 +136,7 @@ PLANET = Box(-180.0, 360.0, -90.0, 90.0)
 
 
 def numbers_of(values: Sequence[float], count: int, advice: str) -> list[float]:
-    """Exactly `count` numbers, or else an error that gives the advice."""
+    """Return exactly `count` numbers, or else raise an error that gives the advice."""
     try:
         numbers = list(map(float, values.split(",") if isinstance(values, str) else values))
     except (TypeError, ValueError):
@@ -155,6 +156,7 @@ class Circle:
 
     @classmethod
     def from_numbers(cls, near: Sequence[float]) -> Circle:
+        """Make a circle from (longitude, latitude, kilometres)."""
         longitude, latitude, kilometres = numbers_of(near, 3, "near is three numbers: LON,LAT,KM")
         if not (-180 <= longitude <= 360 and -90 <= latitude <= 90):
             raise bad_request("near needs -180 <= LON <= 360 and -90 <= LAT <= 90, as LON,LAT,KM")
@@ -194,7 +196,7 @@ class Circle:
             return is_near & (np.abs(latitude) <= 90)
 
     def outline(self) -> list[Line]:
-        """The rim, a point for each degree of bearing. Round a pole, it spans a whole turn."""
+        """Return the rim, a point for each degree of bearing. Round a pole, it spans a turn."""
         centre = direction_of(np.array(self.latitude), np.array(self.longitude))
         east = direction_of(np.array(0.0), np.array(self.longitude + 90))
         bearings = np.radians(np.arange(361))[:, np.newaxis]

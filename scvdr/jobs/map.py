@@ -132,7 +132,7 @@ class _Laws:
         self.used |= other.used
 
     def check(self, task: _MapTask) -> None:
-        """One map is of one law, which has to exist."""
+        """Refuse a law that no NFF has, and a map that would mix several laws unasked."""
         if task.law and self.met and task.law.upper() not in map(str.upper, self.met):
             message = f"no law named {task.law!r}. These NFFs have {', '.join(sorted(self.met))}."
             advice = " For scvdr's own fits, use --kind ANF." if task.law.lower() in LAWS else ""
@@ -182,7 +182,7 @@ class _MapTask:
         return _MapPart(binned, label, figures.is_synthetic(product), laws, flags, unusable)
 
     def _values(self, table: Table) -> tuple[Array, Array, _Laws]:
-        """The values to bin, with the record of each."""
+        """Return the record of each value to bin, the values, and the laws among them."""
         column = table[self.column]
         if column.dtype.kind not in "biuf":
             raise bad_request(f"{self.column} does not hold numbers", table.path)

@@ -88,7 +88,7 @@ class Map(PictureReport):
             figures.save(self.figure(), path)
 
     def figure(self) -> figures.Figure:
-        """A matplotlib figure of the mean, coloured from its 1st to its 99th percentile."""
+        """Draw the mean as a matplotlib figure, coloured from its 1st to its 99th percentile."""
         shape = shape_of(self.view)
         height = min(max(6.4 / shape, 1.5), 4.4)
         width = min(height * shape, 6.4)
@@ -159,7 +159,7 @@ class Map(PictureReport):
 
 
 def check_map_path(path: str | os.PathLike[str]) -> str:
-    """The suffix, provided that a map can be saved under it here."""
+    """Return the path's suffix, provided that a map can be saved under it here."""
     suffix = Path(path).suffix.lower()
     if suffix not in (*_GEOTIFF, *figures.SUFFIXES):
         raise bad_request("a map is saved as .tif, .png, .svg or .pdf", path)
@@ -168,13 +168,13 @@ def check_map_path(path: str | os.PathLike[str]) -> str:
 
 
 def _edges(first: float, last: float, cells: int, factor: int) -> Array:
-    """Every `factor`th edge of those of the `cells` that lie between two positions."""
+    """Return every `factor`th edge of those of the `cells` that lie between two positions."""
     start, stop = max(math.floor(first), 0), min(math.ceil(last), cells)
     return np.append(np.arange(start, stop, factor), stop)
 
 
 def _pooled(values: Array, factor: int) -> Array:
-    """The sum over each block of `factor` by `factor` cells."""
+    """Add up each block of `factor` by `factor` cells."""
     down, across = (np.arange(0, length, factor) for length in values.shape)
     return np.add.reduceat(np.add.reduceat(values, down, 0), across, 1)
 

@@ -24,6 +24,9 @@ from scvdr.table.ragged import Ragged
 from scvdr.table.table import Table
 
 _METRES = 1000.0  # in a km
+_IMAGES = ("OIF", "SIF")
+# Rounding a longitude to 32 bits moves a place by up to 1.6 m.
+_PLACE = 5.0
 
 # For each kind, the spacecraft's J2000 position.
 POSITIONS = {
@@ -57,39 +60,40 @@ class FieldIdentity:
     is_about_records: bool = True  # else about a label or a header, and a failure has no record
 
 
-_IMAGES = ("OIF", "SIF")
-# Rounding a longitude to 32 bits moves a place by up to 1.6 m.
-_PLACE = 5.0
-
-
 def nadir(subject: Subject) -> Array:
+    """Return the metres between the stored nadir and the point below the spacecraft."""
     kind = subject.kind
     position = VBF85.from_j2000(subject.vectors(POSITIONS[kind.name]), subject.numbers(kind.time))
     return _metres_from(position, subject.numbers(kind.latitude), subject.numbers(kind.longitude))
 
 
 def intercept(subject: Subject) -> Array:
+    """Return the metres between the boresight intercept's place and its vector."""
     place = subject.numbers("BIP_LATITUDE"), subject.numbers("BIP_LONGITUDE")
     return _metres_from(subject.vectors("BORESIGHT_INTERCEPT_POINT"), *place)
 
 
 def sub_spacecraft(subject: Subject) -> Array:
+    """Return the metres between the sub-spacecraft vector and the shortened position."""
     below = VENUS_RADIUS * _unit(subject.vectors(POSITIONS["ANF"]))
     return _METRES * _length(subject.vectors("SUB_SPACECRAFT_POSITION_VECTOR") - below)
 
 
 def unit_vectors(subject: Subject) -> Array:
+    """Return how far the length of the worse pointing vector is from 1."""
     lengths = np.array([_length(subject.vectors(name)) for name in BEAMS[subject.kind.name]])
     worst: Array = np.abs(lengths - 1).max(axis=0)
     return worst
 
 
 def antenna_offset(subject: Subject) -> Array:
+    """Return how far the angle between the antennas is from 25 degrees."""
     degrees = np.degrees(_angle(*map(subject.vectors, BEAMS[subject.kind.name])))
     return _apart(degrees, ANTENNA_OFFSET)
 
 
 def covariance_size(subject: Subject) -> Array:
+    """Return how many elements the covariance has too many or too few."""
     (flag,) = subject.header_numbers("COVARIANCE_MATRIX_FLAG")
     order = subject.numbers("NUMBER_OF_ANGLES_IN_SOLUTION") + 1  # the thermal noise is one more
     expected = order * (order + 1) / 2 if flag == 1 else order if flag == 0 else np.nan
@@ -97,22 +101,25 @@ def covariance_size(subject: Subject) -> Array:
 
 
 def doppler_rotation(subject: Subject) -> Array:
+    """Return the hertz between the Doppler rotation and the nearest whole bin."""
     hertz = subject.numbers("DOPPLER_ROTATION_USED_FOR_SOLUTION")
     return _apart(hertz, DOPPLER_BIN * np.rint(hertz / DOPPLER_BIN))
 
 
 def angle_bins(subject: Subject) -> Array:
+    """Return how far the count of angle bins is from what their limits span."""
     spanned = _spanned(subject, "VALID_BIN_FOR_ANGLE_FIT")
     return _apart(subject.numbers("NUMBER_OF_ANGLES_IN_IR_BINS"), spanned)
 
 
 def histogram_levels(subject: Subject) -> Array:
-    """By the histogram's length, since the stored count has no room for 256."""
+    """Compare the histogram's limits with its length, as the stored count has no room for 256."""
     levels = subject.arrays("HISTOGRAM_OF_PIXEL_VALUES").counts
     return _apart(levels, _spanned(subject, "VALID_INTENSITY_BIN"))
 
 
 def pixel_sum(subject: Subject) -> Array:
+    """Return how many more or fewer pixels the angle bins hold than the histogram."""
     by_level = subject.totals("HISTOGRAM_OF_PIXEL_VALUES")
     return _apart(subject.totals("NUMBER_OF_PIXELS"), by_level)
 
@@ -125,17 +132,19 @@ PIXEL_SUM = FieldIdentity(
 
 
 def axes_increase(subject: Subject) -> Array:
-    """How many steps along the three axes do not go up."""
+    """Count the steps along the three axes that do not go up."""
     axes = (subject.arrays(f"{axis}_VECTOR") for axis in ("ANGLE", "RANGE", "FREQUENCY"))
     steps: Array = np.sum([_steps_not_up(axis) for axis in axes], axis=0)
     return steps
 
 
 def frequencies_odd(subject: Subject) -> Array:
+    """Return 1 where the frequencies are even in number."""
     return _apart(subject.arrays("FREQUENCY_VECTOR").counts % 2, 1)
 
 
 def frequencies_symmetric(subject: Subject) -> Array:
+    """Return the most hertz by which a frequency differs from its mirror image."""
     axis = subject.arrays("FREQUENCY_VECTOR")
     hertz, record = axis.values.astype(np.float64), _record_of_each(axis)
     mirrored = (axis.offsets[:-1] + axis.offsets[1:] - 1)[record] - np.arange(len(hertz))
@@ -145,18 +154,19 @@ def frequencies_symmetric(subject: Subject) -> Array:
 
 
 def method_codes(subject: Subject) -> Array:
-    """For the one header record, how many codes differ."""
+    """Count the method codes in which the one header record differs from the ANF's."""
     differs = subject.header_numbers(*METHOD_CODES) != subject.anf.header_numbers(*METHOD_CODES)
     return np.array([differs.sum()])
 
 
 def footprint_numbers(subject: Subject) -> Array:
+    """Return how far each footprint's number is from its position in the file."""
     numbers = subject.numbers("FOOTPRINT_NUMBER")
     return _apart(numbers, np.arange(len(numbers)) + 1)
 
 
 def label_times(subject: Subject) -> Array:
-    """For the first and the last record only; a file's single record is both."""
+    """Return the seconds between the label's times and the first and last record's."""
     facts = subject.product.facts
     stated = np.array([_moment(facts.get(f"{end}_TIME")) for end in ("START", "STOP")])
     seconds: Array = np.abs(tdb_to_utc(_first_and_last(subject)) - stated) / np.timedelta64(1, "s")
@@ -246,7 +256,7 @@ IDENTITIES = (
 
 
 def _first_and_last(subject: Subject) -> Array:
-    """An NFF has its ANF's times, and an OHF spans those of its orbit's files."""
+    """Return the first and last time. An NFF has its ANF's, and an OHF spans its orbit's."""
     if subject.kind.name == "OHF":
         files = [ends for count, ends in ORBIT_SUMMARY.values() if subject.numbers(count)[0] > 0]
         times = np.sort([subject.numbers(name)[0] for ends in files for name in ends])
@@ -259,7 +269,7 @@ def _first_and_last(subject: Subject) -> Array:
 
 
 def _moment(stated: object) -> np.datetime64:
-    """A PDS3 label's time comes parsed, and a PDS4 label's as text."""
+    """Read a label's time, which comes parsed from PDS3 and as text from PDS4."""
     if stated is None:
         raise UntestableError("the label gives no times")
     try:
@@ -287,12 +297,12 @@ def _record_of_each(column: Ragged) -> Array:
 
 
 def _metres_from(vectors: Array, latitude: Array, longitude: Array) -> Array:
-    """Along the ground, from below each body-fixed vector to each place."""
+    """Measure along the ground, from below each body-fixed vector to each place."""
     return _METRES * VENUS_RADIUS * _angle(vectors, direction_of(latitude, longitude))
 
 
 def _angle(first: Array, second: Array) -> Array:
-    """In radians. Unlike the arc cosine, this stays exact for small angles."""
+    """Return the radians between vectors. Unlike an arc cosine, this is exact for small angles."""
     first, second = _unit(first), _unit(second)
     radians: Array = 2 * np.arctan2(_length(first - second), _length(first + second))
     return radians
@@ -334,27 +344,28 @@ class Subject:
         return KINDS[self.product.kind or ""]
 
     def numbers(self, name: str | None) -> Array:
-        """One number for each record."""
+        """Return a column that has one number for each record."""
         return _reals(self.table, name or "", ())
 
     def vectors(self, name: str) -> Array:
-        """Three numbers for each record."""
+        """Return a column that has three numbers for each record."""
         return _reals(self.table, name, (3,))
 
     def arrays(self, name: str) -> Ragged:
-        """Any count of numbers for each record."""
+        """Return a column that has any count of numbers for each record."""
         column = _column(self.table, name)
         if not isinstance(column, Ragged) or column.dtype.kind not in "iuf":
             raise UntestableError(f"{name} is not an array of numbers")
         return column
 
     def totals(self, name: str) -> Array:
-        """The sum of each record's array of integers."""
+        """Return the sum of each record's array of integers."""
         if name not in self._totals:
             self._totals[name] = sums(self.arrays(name))
         return self._totals[name]
 
     def header_numbers(self, *names: str) -> Array:
+        """Return these numbers of the header record."""
         if not self.header:
             raise UntestableError("there is no header record")
         return np.array([_reals(self.header, name, ())[0] for name in names])
@@ -374,7 +385,7 @@ class Subject:
 
 
 def sums(column: Ragged) -> Array:
-    """Of each record's integers, exactly."""
+    """Add up each record's integers, exactly."""
     values, counts = column.values, column.counts
     # Widening every value takes longer than the adding does, and small counts do not need it.
     is_small = values.dtype == np.uint32 and values.max(initial=0) < 2**32 // counts.max(initial=1)

@@ -42,7 +42,7 @@ class OrbitTrack:
 
     @cached_property
     def incidence(self) -> Array:
-        """Of the SAR beam, in degrees: steep from high up, as in the mission."""
+        """The SAR beam's incidence angle in degrees: smaller from high up, as in the mission."""
         degrees: Array = 17 + 28 * np.exp(-(self.altitude - 290) / 900)
         return degrees
 
@@ -62,13 +62,13 @@ class OrbitTrack:
 
     @cached_property
     def altimeter_beam(self) -> Array:
-        """The altimeter's antenna is fixed to the SAR's, and looks nearer to the nadir."""
+        """Where the altimeter's antenna points: it is fixed to the SAR's, nearer to the nadir."""
         downward = _unit(np.cross(self.beam, np.cross(self.beam, self.up)))
         return _turned(self.beam, downward, np.full(len(self.time), math.radians(ANTENNA_OFFSET)))
 
     @cached_property
     def azimuth(self) -> Array:
-        """Of the spacecraft as seen from the target, in degrees clockwise from north."""
+        """The spacecraft's bearing from the target, in degrees clockwise from north."""
         up, back = _unit(self.body_fixed(self.target)), self.body_fixed(-self.beam)
         east = _unit(np.cross([0, 0, 1], up))
         bearing = np.arctan2((back * east).sum(axis=1), (back * np.cross(up, east)).sum(axis=1))
@@ -76,15 +76,16 @@ class OrbitTrack:
         return degrees
 
     def body_fixed(self, vectors: Array) -> Array:
+        """Turn a J2000 vector for each time into VBF85."""
         return VBF85.from_j2000(vectors, self.time)
 
     def place(self, vectors: Array) -> tuple[Array, Array]:
-        """Latitude and longitude, in degrees."""
+        """Return the latitude and longitude below a J2000 vector for each time, in degrees."""
         return place_of(self.body_fixed(vectors))
 
 
 def orbit_angles() -> dict[str, float]:
-    """The orbit's plane and periapsis in J2000 degrees, by their names in an OHF."""
+    """Return the orbit's plane and periapsis in J2000 degrees, by their names in an OHF."""
     periapsis, ahead = _unit(_in_space(np.array([1, 1j])))
     normal = np.cross(periapsis, ahead)
     node = np.cross([0, 0, 1], normal)
@@ -97,7 +98,7 @@ def orbit_angles() -> dict[str, float]:
 
 
 def track(orbit: int, count: int, first: float = 0.0, last: float = 1.0) -> OrbitTrack:
-    """Even steps through a part of an orbit's mapping pass, which runs from north to south."""
+    """Take even steps through a part of an orbit's mapping pass, which runs north to south."""
     since = (np.linspace(first, last, count) - 0.5) * PASS_SECONDS
     anomaly = mean = _MOTION * since
     for _ in range(40):
@@ -119,26 +120,26 @@ class Surface:
         self._phases = random.uniform(0, 2 * math.pi, (2, 32))
 
     def height(self, points: Array) -> Array:
-        """In km."""
+        """Return the height of each point in km."""
         return 0.9 * self._field(0, points)
 
     def dielectric(self, points: Array) -> Array:
-        """Higher ground reflects more, as on Venus."""
+        """Return the dielectric constant, which rises with height, as on Venus."""
         constant: Array = 4.0 * np.exp(0.1 * self._field(0, points))
         return constant
 
     def reflectivity(self, points: Array) -> Array:
-        """At normal incidence."""
+        """Return the Fresnel reflectivity at normal incidence."""
         return _fresnel(self.dielectric(points), np.zeros(len(points)))[0]
 
     def emissivity(self, points: Array, incidence: Array) -> Array:
-        """Horizontally polarized, half way between that of a smooth and of a rough surface."""
+        """Return the horizontal emissivity, half way between a smooth and a rough surface's."""
         horizontal, vertical = _fresnel(self.dielectric(points), np.radians(incidence))
         emissivity: Array = 1 - (0.75 * horizontal + 0.25 * vertical)
         return emissivity
 
     def slope(self, points: Array) -> Array:
-        """RMS, in radians."""
+        """Return the rms slope in radians."""
         slope: Array = math.radians(2.6) * np.exp(0.3 * self._field(1, points))
         return slope
 
@@ -149,17 +150,19 @@ class Surface:
 
 
 def hagfors(angles: Array, reflectivity: float, roughness: float) -> Array:
+    """Return sigma-zero by Hagfors's law, at angles in radians."""
     sigma0: Array = (np.cos(angles) ** 4 + roughness * np.sin(angles) ** 2) ** -1.5
     return reflectivity * roughness / 2 * sigma0
 
 
 def _fresnel(dielectric: Array, incidence: Array) -> list[Array]:
-    """The horizontal and the vertical reflectivity."""
+    """Return the horizontal and the vertical reflectivity."""
     root, cosine = np.sqrt(dielectric - np.sin(incidence) ** 2), np.cos(incidence)
     return [((term - root) / (term + root)) ** 2 for term in (cosine, dielectric * cosine)]
 
 
 def _in_space(in_plane: Array) -> Array:
+    """Turn complex numbers in the orbit's plane, in semi-major axes, into J2000 vectors."""
     along = SEMI_MAJOR_AXIS * in_plane * np.exp(1j * math.radians(_PERIAPSIS_ARGUMENT))
     tilt = math.radians(_INCLINATION)
     flat = (along.real + 1j * along.imag * math.cos(tilt)) * np.exp(1j * math.radians(_NODE))
@@ -168,7 +171,7 @@ def _in_space(in_plane: Array) -> Array:
 
 
 def _turned(start: Array, toward: Array, radians: Array) -> Array:
-    """Unit vectors turned toward others that stand at right angles to them."""
+    """Turn unit vectors toward others that stand at right angles to them."""
     turned: Array = np.cos(radians)[:, None] * start + np.sin(radians)[:, None] * toward
     return turned
 

@@ -50,13 +50,14 @@ def _cycle(count: int, *pattern: int) -> Array:
 
 
 def _steady(values: Array, decimals: int = 6) -> Array:
-    """Rounded, so that the last bit of a sine on another machine does not change the file."""
+    """Round values, so that the last bit of a sine on another machine does not change the file."""
     return np.round(values, decimals)
 
 
 def anf(
     track: OrbitTrack, surface: Surface, random: np.random.RandomState, scale: Scale
 ) -> Columns:
+    """Make an ANF's columns: Hagfors curves, with noise that follows their covariance."""
     count, ground = len(track.time), track.body_fixed(track.position)
     slopes, reflectivities = surface.slope(ground), surface.reflectivity(ground)
     sizes = _cycle(count, 16, 17, 15, 16, 14, 16, 15)
@@ -111,6 +112,7 @@ def anf(
 
 
 def nff(track: OrbitTrack, surface: Surface, random: np.random.RandomState) -> Columns:
+    """Make an NFF's columns: five made-up fits for each footprint."""
     count, ground = len(track.time), track.body_fixed(track.position)
     shape = (count, len(_LAWS))
     slopes = np.outer(surface.slope(ground), list(_LAWS.values())) * random.normal(1, 0.02, shape)
@@ -131,6 +133,7 @@ def nff(track: OrbitTrack, surface: Surface, random: np.random.RandomState) -> C
 
 
 def _side_look(track: OrbitTrack) -> Columns:
+    """Make the columns that an EDF, a SIF and an OIF share."""
     latitude, longitude = track.place(track.target)
     return {
         "FOOTPRINT_NUMBER": np.arange(len(track.time)) + 1,
@@ -142,6 +145,7 @@ def _side_look(track: OrbitTrack) -> Columns:
 
 
 def edf(track: OrbitTrack, surface: Surface, random: np.random.RandomState) -> Columns:
+    """Make an EDF's columns."""
     count, ground = len(track.time), track.body_fixed(track.target)
     emissivity = surface.emissivity(ground, track.incidence) + random.normal(0, 0.004, count)
     temperature = 735 - 8 * surface.height(ground)
@@ -166,7 +170,7 @@ def edf(track: OrbitTrack, surface: Surface, random: np.random.RandomState) -> C
 
 
 def image(track: OrbitTrack, surface: Surface, random: np.random.RandomState, bins: int) -> Columns:
-    """A SIF or OIF with about `bins` angle bins in a record."""
+    """Make a SIF's or an OIF's columns, with about `bins` angle bins in a record."""
     count, ground, centre = len(track.time), track.body_fixed(track.target), track.incidence
     sizes, levels = bins + _cycle(count, 0, -4, 3, 1, -2, 2), _cycle(count, 98, 91, 104, 99, 100)
     levels[count // 2] = 256
@@ -219,6 +223,7 @@ def image(track: OrbitTrack, surface: Surface, random: np.random.RandomState, bi
 
 
 def gmf(orbit: int, track: OrbitTrack, scale: Scale) -> Columns:
+    """Make a GMF's columns: sparse matrices from angle to delay and to Doppler shift."""
     count = len(track.time)
     sizes = scale.g_angles + _cycle(count, 0, 1, -1, 0, 2, -1)
     ranges = _RANGE_BIN * (np.arange(scale.g_ranges) + 1)
@@ -255,7 +260,7 @@ def gmf(orbit: int, track: OrbitTrack, scale: Scale) -> Columns:
 
 
 def _angle_edges(count: int, altitude: float, ranges: int) -> Array:
-    """From 0 to an angle whose echo leaves the last delay bins empty.
+    """Return bin edges from 0 to an angle whose echo leaves the last delay bins empty.
 
     Their zeros stay shorter than a disc's sector, as a whole one would look like damage.
     """
@@ -265,17 +270,18 @@ def _angle_edges(count: int, altitude: float, ranges: int) -> Array:
 
 
 def _overlaps(rows: Array, columns: Array) -> Array:
-    """The share of each row's bin that each column's bin covers, row after row: mostly zero."""
+    """Return the share of each row's bin that each column's bin covers, row after row."""
     shared = np.minimum(rows[1:, None], columns[1:]) - np.maximum(rows[:-1, None], columns[:-1])
     return _steady(shared.clip(0) / np.diff(rows)[:, None]).reshape(-1)
 
 
 def _ring_spectra(frequencies: Array, widest: Array) -> Array:
-    """Each ring around the nadir echoes only up to its own widest Doppler shift."""
+    """Return the spectrum of each ring around the nadir, which ends at its `widest` shift."""
     return _steady((1 - (frequencies[:, None] / widest) ** 2).clip(0)).reshape(-1)
 
 
 def ohf(orbit: int, tracks: dict[str, OrbitTrack]) -> Columns:
+    """Make an OHF's one record, which sums up the orbit's other files."""
     elements = {
         "SEMI_MAJOR_AXIS": model.SEMI_MAJOR_AXIS,
         "ECCENTRICITY": model.ECCENTRICITY,

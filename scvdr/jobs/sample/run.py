@@ -1,4 +1,4 @@
-"""`scvdr.write_sample`."""
+"""Write a synthetic volume: its data files, their labels and the index."""
 
 from __future__ import annotations
 
@@ -249,7 +249,7 @@ class DataFile:
 
 
 def build_records(format_name: str, sfdu_type: bytes, records: Iterable[Values]) -> bytes:
-    """Records by a built-in layout. Their SFDU labels are filled in, and absent values are zero."""
+    """Encode records by a built-in layout, with their SFDU labels. Absent values are zero."""
     layout = builtin_layout(format_name)
     builder, opening = RecordBuilder(layout), layout.fixed[0].name
     blank = {
@@ -263,6 +263,7 @@ def build_records(format_name: str, sfdu_type: bytes, records: Iterable[Values])
 
 
 def build_file(identity: Identity, header: Values, records: Sequence[Values]) -> DataFile:
+    """Encode a whole data file: keywords, header, markers, records and padding."""
     kind = KINDS[identity.kind]
     keywords = {
         "PRODUCT_FILE_NAME": identity.disc_name,
@@ -289,7 +290,7 @@ def build_file(identity: Identity, header: Values, records: Sequence[Values]) ->
 
 
 def product_label(file: DataFile, times: Sequence[str], description: str) -> bytes:
-    """In the discs' own style: single quotes, and a comment that is never closed."""
+    """Make a PDS3 label in the discs' style: single quotes, and a comment that is never closed."""
     kind, name = KINDS[file.identity.kind], file.identity.disc_name
     tables = [("TABLE", kind.data_type, kind.data_format, file.records, file.data_offset)]
     if kind.header_type and kind.header_format:
@@ -335,10 +336,11 @@ def product_label(file: DataFile, times: Sequence[str], description: str) -> byt
 
 
 def block(name: str, *lines: str) -> list[str]:
+    """Wrap a label's lines in an OBJECT."""
     return [f"OBJECT = {name}", *(f"  {line}" for line in lines), f"END_OBJECT = {name}"]
 
 
 def label_text(lines: Iterable[str]) -> bytes:
-    """Lines of 80 bytes; the SFDU line and the blank one after it share the first 80."""
+    """Pad a label's lines to 80 bytes. The SFDU line and a blank one share the first 80."""
     padded = (line.ljust(78) for line in ("PDS_VERSION_ID = PDS3", *lines, "END"))
     return "".join(f"{line}\r\n" for line in (_SFDU_LINE, " " * 36, *padded)).encode("ascii")
