@@ -55,7 +55,7 @@ class GroundTrack(NamedTuple):
         return cls(*map(_from_steps, planes))
 
     def pack(self) -> bytes:
-        """Compress without loss, so that a catalogue chooses the footprints that a product would."""
+        """Compress without loss, so that a catalogue chooses just what the product would."""
         planes = [_as_steps(values) for values in self]
         return zlib.compress(bytes(map(len, planes)) + np.concatenate(planes).tobytes())
 

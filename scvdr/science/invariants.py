@@ -18,6 +18,7 @@ from scvdr.magellan.rules import ANTENNA_OFFSET, DOPPLER_BIN, METHOD_CODES, ORBI
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.products.identify import companion
 from scvdr.products.product import Product
+from scvdr.science.flags import FLAGS
 from scvdr.science.frames import VBF85, VENUS_RADIUS, direction_of
 from scvdr.table.layout import Array
 from scvdr.table.ragged import Ragged
@@ -42,13 +43,19 @@ BEAMS = {
     "OIF": ("SAR_ANTENNA_UNIT_BORESIGHT_VECTOR",),
     "SIF": ("SAR_ANTENNA_UNIT_BORESIGHT_VECTOR",),
 }
+# For the radiometer's kinds: the spacecraft's J2000 position, the ground's radius, the incidence.
+SIGHT_LINES = {
+    "EDF": ("S_C_POSITION_VECTOR", "FOOTPRINT_PLANETARY_RADIUS", "FOOTPRINT_INCIDENCE_ANGLE"),
+    "RDF": ("RAD_SPACECRAFT_POSITION_VECTOR", "AVERAGE_PLANETARY_RADIUS", "INCIDENCE_ANGLE"),
+}
 
 
 @dataclass(frozen=True)
 class FieldIdentity:
     """A `statement` about files of some `kinds`.
 
-    `miss` gives a number in `unit` for each record tested, and one above `tolerance` fails.
+    `miss` gives a number in `unit` for each record tested, and one above `tolerance` fails. A
+    record that the statement is not about is masked.
     """
 
     name: str
@@ -71,6 +78,20 @@ def intercept(subject: Subject) -> Array:
     """Return the metres between the boresight intercept's place and its vector."""
     place = subject.numbers("BIP_LATITUDE"), subject.numbers("BIP_LONGITUDE")
     return _metres_from(subject.vectors("BORESIGHT_INTERCEPT_POINT"), *place)
+
+
+def incidence(subject: Subject) -> Array:
+    """Return the degrees between the stored incidence angle and that of the line of sight."""
+    kind = subject.kind
+    position, radius, stored = SIGHT_LINES[kind.name]
+    spacecraft = VBF85.from_j2000(subject.vectors(position), subject.numbers(kind.time))
+    up = direction_of(subject.numbers(kind.latitude), subject.numbers(kind.longitude))
+    sight = spacecraft - up * subject.numbers(radius)[:, None]
+    misses = _apart(np.degrees(_angle(up, sight)), subject.numbers(stored))
+    has_no_ground = subject.spoiled(radius)
+    if has_no_ground.all():
+        raise UntestableError("flags say that no record has a footprint and a radius")
+    return np.ma.masked_array(misses, has_no_ground)
 
 
 def sub_spacecraft(subject: Subject) -> Array:
@@ -180,6 +201,11 @@ IDENTITIES = (
         "nadir", tuple(POSITIONS),
         "the nadir follows from the J2000 position and the time",
         nadir, _PLACE, "m",
+    ),
+    FieldIdentity(
+        "incidence", tuple(SIGHT_LINES),
+        "the incidence angle follows from the spacecraft's position and the footprint's",
+        incidence, 0.5, "deg",  # real RDFs miss by up to 0.34
     ),
     FieldIdentity(
         "sub-spacecraft", ("ANF",),
@@ -363,6 +389,14 @@ class Subject:
         if name not in self._totals:
             self._totals[name] = sums(self.arrays(name))
         return self._totals[name]
+
+    def spoiled(self, name: str) -> Array:
+        """Return which records have a flag that condemns this column, or the whole record."""
+        is_spoiled = np.zeros(len(self.table), bool)
+        for flag in FLAGS:
+            if flag.kind == self.kind.name and (name in flag.spoils or not flag.spoils):
+                is_spoiled |= flag.test(self.numbers(flag.column))
+        return is_spoiled
 
     def header_numbers(self, *names: str) -> Array:
         """Return these numbers of the header record."""

@@ -255,7 +255,7 @@ def test_real_nadirs_are_confirmed_to_five_metres(tmp_path):
     real = writable_copy(shared("real/arcdr"), tmp_path)
     report = scvdr.check(real, physics=True)
 
-    (nadir,) = report.identities
+    (nadir,) = (each for each in report.identities if each.kind == "ADF")
     assert (nadir.kind, nadir.tested, nadir.failed, nadir.tolerance) == ("ADF", 1735, 0, 5)
     assert (report.findings, report.physics.layout_confirmed) == ([], None)
 
@@ -263,6 +263,28 @@ def test_real_nadirs_are_confirmed_to_five_metres(tmp_path):
     moved = float(scvdr.open(adf).read()["ALT_FOOTPRINT_LATITUDE"][900]) + 8 * _METRE
     set_value(adf, "ALT_FOOTPRINT_LATITUDE", vax(moved, 4), record=900)
     assert failures(physics_of(adf)) == {("nadir", "ADF"): 1}
+
+
+def test_real_incidence_angles_follow_from_the_geometry(tmp_path):
+    real = writable_copy(shared("real/arcdr"), tmp_path)
+    (angles,) = physics_of(shared("real/arcdr_irnini")).identities
+    assert (angles.name, angles.kind, angles.failed) == ("incidence", "RDF", 0)
+    assert angles.tested > 50_000
+    assert angles.worst_miss == pytest.approx(0.11, abs=0.01)
+
+    rdf = real / "rdf01761.1"
+    set_value(rdf, "INCIDENCE_ANGLE", vax(80, 4), record=900)
+    set_value(rdf, "INCIDENCE_ANGLE", vax(80, 4), record=800)
+    set_value(rdf, "RAD_FLAG_GROUP", 0x20, record=800)
+    (warning,) = (f for f in scvdr.check(rdf, physics=True).findings if f.code == "identity")
+    assert warning.record == 901
+    assert "incidence fails in 1 of" in warning.message
+
+
+def test_an_edfs_incidence_is_held_against_its_geometry(disc):
+    rewrite(file_in(disc, EDF), {"FOOTPRINT_INCIDENCE_ANGLE": plus(1)})
+
+    assert failures(physics_of(disc)) == {("incidence", "EDF"): 1}
 
 
 def test_the_conformance_volumes_random_values_fail(conformance):

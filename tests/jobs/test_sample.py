@@ -49,6 +49,24 @@ def test_it_is_plausible_and_says_that_it_is_synthetic(volume):
         assert "Synthetic" in product.label["DESCRIPTION"]
 
 
+def test_one_orbit_sees_the_same_ground_from_the_other_side(volume):
+    left, right = (
+        scvdr.load(volume, kind="EDF", orbits=orbit, near=(0.6, 12.6, 30)) for orbit in (377, 378)
+    )
+
+    for seen, incidence, azimuth in ((left, 45, 266), (right, 25, 86)):
+        assert list(seen["FOOTPRINT_INCIDENCE_ANGLE"]) == pytest.approx([incidence], abs=0.5)
+        assert list(seen["AZIMUTH_FROM_FOOTPRINT_TO_S_C"]) == pytest.approx([azimuth], abs=2)
+    assert right["EMISSIVITY"][0] - left["EMISSIVITY"][0] > 0.03
+
+
+def test_its_doppler_centroids_are_not_zero(volume):
+    centroids = volume["ANF00376.1"].read()["DOPPLER_CENTROID"]
+
+    assert np.count_nonzero(centroids) > 80
+    assert 100 < centroids.std() < 300
+
+
 def test_the_noise_of_its_curves_is_what_their_covariance_says(volume):
     residuals = []
     for anf in (product for product in volume if product.kind == "ANF"):

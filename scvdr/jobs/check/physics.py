@@ -171,6 +171,7 @@ def examine(subject: Subject) -> tuple[Physics, list[Finding]]:
 
 
 def _result(identity: FieldIdentity, path: str, kind: str, misses: Array) -> IdentityResult:
+    misses = np.ma.compressed(misses)
     worst = float(misses.max())
     return IdentityResult(
         name=identity.name,
@@ -189,7 +190,7 @@ def _warning(identity: FieldIdentity, result: IdentityResult, misses: Array) -> 
     """Return the warning for a broken identity, at the first record that fails it."""
     record, where = None, ""
     if identity.is_about_records:
-        record = int(np.argmin(misses <= identity.tolerance)) + 1
+        record = int(np.argmin(np.ma.filled(misses, 0) <= identity.tolerance)) + 1
         where = f" in {result.failed:,} of {plural(result.tested, 'record')}"
     message = (
         f"{identity.name} fails{where} (worst miss: {_amount(result.worst_miss, result.unit)}); "

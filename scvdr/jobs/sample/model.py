@@ -15,12 +15,16 @@ from scvdr.table.layout import Array
 FIRST_ORBIT = 376
 SEMI_MAJOR_AXIS, ECCENTRICITY = 10424.6, 0.39177
 PASS_SECONDS = 2226.0
+RIGHT_LOOKING_ORBIT = 378
 
 _GM = 324858.6
 _MOTION = math.sqrt(_GM / SEMI_MAJOR_AXIS**3)
 _FIRST_PERIAPSIS = -293311088.0
 # The orbit's plane, in degrees, as VBF85 has it at the first periapsis.
 _INCLINATION, _NODE, _PERIAPSIS_ARGUMENT = 85.5, 178.8, 170.3
+# The right-looking orbit keeps one incidence angle. Its plane is turned east by so many degrees
+# that, near periapsis, it sees the same ground as the orbits before it.
+_RIGHT_INCIDENCE, _RIGHT_NODE_SHIFT = 25.0, 3.8
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class OrbitTrack:
     time: Array
     position: Array
     velocity: Array
+    looks_right: bool
 
     @cached_property
     def altitude(self) -> Array:
@@ -43,18 +48,20 @@ class OrbitTrack:
     @cached_property
     def incidence(self) -> Array:
         """The SAR beam's incidence angle in degrees: smaller from high up, as in the mission."""
+        if self.looks_right:
+            return np.full(len(self.time), _RIGHT_INCIDENCE)
         degrees: Array = 17 + 28 * np.exp(-(self.altitude - 290) / 900)
         return degrees
 
     @cached_property
     def target(self) -> Array:
-        """Where the SAR beam meets the ground, to the left of the track."""
+        """Where the SAR beam meets the 6051 km sphere, to one side of the track."""
         incidence = np.radians(self.incidence)
         arc = incidence - np.arcsin(
             np.sin(incidence) * VENUS_RADIUS / (VENUS_RADIUS + self.altitude)
         )
         left = _unit(np.cross(self.position, self.velocity))
-        return VENUS_RADIUS * _turned(self.up, left, arc)
+        return VENUS_RADIUS * _turned(self.up, -left if self.looks_right else left, arc)
 
     @cached_property
     def beam(self) -> Array:
@@ -84,9 +91,9 @@ class OrbitTrack:
         return place_of(self.body_fixed(vectors))
 
 
-def orbit_angles() -> dict[str, float]:
+def orbit_angles(orbit: int) -> dict[str, float]:
     """Return the orbit's plane and periapsis in J2000 degrees, by their names in an OHF."""
-    periapsis, ahead = _unit(_in_space(np.array([1, 1j])))
+    periapsis, ahead = _unit(_in_space(orbit, np.array([1, 1j])))
     normal = np.cross(periapsis, ahead)
     node = np.cross([0, 0, 1], normal)
     radians = {
@@ -108,7 +115,12 @@ def track(orbit: int, count: int, first: float = 0.0, last: float = 1.0) -> Orbi
     position = np.cos(anomaly) - ECCENTRICITY + 1j * minor * np.sin(anomaly)
     velocity = (-np.sin(anomaly) + 1j * minor * np.cos(anomaly)) * rate
     periapsis = _FIRST_PERIAPSIS + (orbit - FIRST_ORBIT) * round(2 * math.pi / _MOTION)
-    return OrbitTrack(np.round(periapsis + since, 3), _in_space(position), _in_space(velocity))
+    return OrbitTrack(
+        time=np.round(periapsis + since, 3),
+        position=_in_space(orbit, position),
+        velocity=_in_space(orbit, velocity),
+        looks_right=orbit == RIGHT_LOOKING_ORBIT,
+    )
 
 
 class Surface:
@@ -143,6 +155,10 @@ class Surface:
         slope: Array = math.radians(2.6) * np.exp(0.3 * self._field(1, points))
         return slope
 
+    def doppler_centroid(self, points: Array) -> Array:
+        """Return the hertz by which the ground shifts the middle of the echo's spectrum."""
+        return 150 + 200 * self._field(1, -points)
+
     def _field(self, which: int, points: Array) -> Array:
         phases = (_unit(points)[:, :, None] * self._waves[which]).sum(axis=1) + self._phases[which]
         field: Array = np.cos(phases).sum(axis=1) / 4
@@ -161,11 +177,12 @@ def _fresnel(dielectric: Array, incidence: Array) -> list[Array]:
     return [((term - root) / (term + root)) ** 2 for term in (cosine, dielectric * cosine)]
 
 
-def _in_space(in_plane: Array) -> Array:
+def _in_space(orbit: int, in_plane: Array) -> Array:
     """Turn complex numbers in the orbit's plane, in semi-major axes, into J2000 vectors."""
     along = SEMI_MAJOR_AXIS * in_plane * np.exp(1j * math.radians(_PERIAPSIS_ARGUMENT))
     tilt = math.radians(_INCLINATION)
-    flat = (along.real + 1j * along.imag * math.cos(tilt)) * np.exp(1j * math.radians(_NODE))
+    node = _NODE + _RIGHT_NODE_SHIFT if orbit == RIGHT_LOOKING_ORBIT else _NODE
+    flat = (along.real + 1j * along.imag * math.cos(tilt)) * np.exp(1j * math.radians(node))
     vectors = np.stack([flat.real, flat.imag, along.imag * math.sin(tilt)], axis=1)
     return VBF85.to_j2000(vectors, np.full(len(vectors), _FIRST_PERIAPSIS))
 

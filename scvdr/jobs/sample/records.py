@@ -100,6 +100,8 @@ def anf(
         "RMS_SURFACE_TILT_FROM_DATA": np.degrees(slopes),
         "THERMAL_NOISE_ESTIMATE": thermal_noise,
         "ESTIMATED_VARIANCE_OF_TN_SOL": [triangle[-1] for triangle in covariances],
+        "DOPPLER_CENTROID": _steady(surface.doppler_centroid(ground), 2),
+        "VARIANCE_OF_DOPPLER_CENTROID": 40.0**2,
         "DOPPLER_ROTATION_USED_FOR_SOLUTION": DOPPLER_BIN * _cycle(count, 0, 0, 1, 0, -1, 2),
         "TRANSMITTER_A_FLAG": 1,
         "RECEIVER_A_FLAG": 1,
@@ -285,7 +287,7 @@ def ohf(orbit: int, tracks: dict[str, OrbitTrack]) -> Columns:
     elements = {
         "SEMI_MAJOR_AXIS": model.SEMI_MAJOR_AXIS,
         "ECCENTRICITY": model.ECCENTRICITY,
-        **model.orbit_angles(),
+        **model.orbit_angles(orbit),
     }
     columns: Columns = {f"AVERAGE_{name}": f"{value:23.15E}" for name, value in elements.items()}
     for kind, (count_name, (first, last)) in ORBIT_SUMMARY.items():

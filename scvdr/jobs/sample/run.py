@@ -80,6 +80,9 @@ def write_sample(
 ) -> Path:
     """Write a synthetic volume, which keeps every identity that ``check`` tests.
 
+    The radar looks left, at up to 45 degrees of incidence. Only orbit 378 looks right, at 25
+    degrees, and near the equator it sees the same ground as orbits 376 and 377.
+
     Args:
         out: A new or empty folder.
         orbits: How many orbits.
