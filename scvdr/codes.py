@@ -282,6 +282,11 @@ _VALUES = {
     "outside-fit": _warning(
         "Backscatter was asked for far from the angles of its polynomial.", "Use nearer angles."
     ),
+    "mixed-geometry": _warning(
+        "One result pools footprints that saw a place at incidence angles over 5 degrees apart, "
+        "from both sides, or in both polarizations.",
+        "Separate them with `--by`, or choose one geometry with `--where`.",
+    ),
     "mixed-laws": _warning("One map holds the fits of several laws.", "Name the law."),
 }
 

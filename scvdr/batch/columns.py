@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
@@ -23,6 +23,8 @@ from scvdr.science.fitting import FIT_FIELDS, FIT_INPUTS, FITTED_KIND, is_fitted
 from scvdr.science.flags import with_fits
 from scvdr.science.footprints import ADDED, ORBIT, TIME, place_fields
 from scvdr.science.frames import Frame
+from scvdr.science.quantities import QUANTITIES, derivation_of, quantity_fields
+from scvdr.science.scattering import DEFAULT_LAW
 from scvdr.table.layout import Array, Field, Layout
 from scvdr.table.ragged import Ragged
 from scvdr.table.scaling import interpret
@@ -44,7 +46,128 @@ _TRUTHS = {"true": 1, "false": 0}
 
 
 @dataclass(frozen=True)
-class _Sort:
+class Columns:
+    """The columns `wanted` (None for all stored ones), and those that `conditions` test.
+
+    Those in `also` are given besides, where a product has them. `law` is fitted to ANFs.
+    A name means a stored column if there is one, else a fitted column, else a quantity.
+    """
+
+    wanted: list[str] | None
+    conditions: tuple[Condition, ...]
+    law: str | None
+    also: tuple[str, ...] = ()
+
+    @property
+    def named(self) -> list[str]:
+        """Every column that is asked for by name."""
+        return [*(self.wanted or ()), *self.also, *(each.column for each in self.conditions)]
+
+    def adding(self, names: Iterable[str]) -> Columns:
+        """Return the same request with more columns in `also`."""
+        also = (*self.also, *names)
+        return replace(self, also=also, law=law_for(also, None, self.law))
+
+    def is_fitted(self, name: str, kind: str | None) -> bool:
+        """Return whether this column of this kind has to wait for the fit."""
+        return self.law is not None and kind == FITTED_KIND and comes_from_fit(name)
+
+    def needs_fit(self, kind: str | None) -> bool:
+        """Return whether the law has to be fitted to a product of this kind."""
+        names = FIT_FIELDS if self.wanted is None else self.named
+        return any(self.is_fitted(name, kind) for name in names)
+
+    def quantities(self, kind: str | None, stored: Mapping[str, Field]) -> list[Field]:
+        """Return the fields of the named quantities that must be added to these stored ones."""
+        named = {name.lower() for name in self.named}
+        if named.isdisjoint(QUANTITIES):
+            return []
+        available = quantity_fields(kind, {**stored, **self._fitted_fields(kind)})
+        return [field for name, field in available.items() if name in named]
+
+    def to_read(self, product: Product) -> list[str] | None:
+        """Return the stored columns that are named, or that a quantity or the fit needs."""
+        if self.wanted is None:
+            return None
+        fields = product.layout().fields
+        names = [*self.named, *(FIT_INPUTS if self.needs_fit(product.kind) else ())]
+        for field in self.quantities(product.kind, fields):
+            names += QUANTITIES[field.name].kinds[str(product.kind)].needs
+        return [name for name in names if find_field(fields, name)]
+
+    def given_out(self, table: Table, derived: Iterable[Field]) -> Table:
+        """Drop the columns that were read or `derived` only to choose or to compute by."""
+        if self.wanted is None:
+            unasked = {field.name for field in derived} - {name.lower() for name in self.also}
+            return table.select(name for name in table.columns if name not in unasked)
+        added = [name for name in ADDED if name in table.fields]
+        wanted = [table.field(name).name for name in (*self.wanted, *self.also) if name in table]
+        return table.select([*(name for name in wanted if name not in added), *added])
+
+    def fields_named(
+        self, names: Iterable[str], products: list[Product], ruled_out: list[CatalogEntry]
+    ) -> list[Field]:
+        """Return each kind's fields of these names. A name that no kind has is an error."""
+        return _find_all(names, self._fields_by_format(products, ruled_out).values())
+
+    def having(
+        self, products: list[Product], ruled_out: list[CatalogEntry]
+    ) -> tuple[list[Product], list[CatalogEntry]]:
+        """Drop from both the kinds that lack a tested column, or all of the wanted ones.
+
+        A column that no kind has is an error, and so is a condition that its column cannot meet.
+        """
+        if not self.named:
+            return products, ruled_out
+        fields = self._fields_by_format(products, ruled_out)
+        _find_all(self.named, fields.values())
+        lacking = {each for each in fields if not self._has_wanted(fields[each])}
+        lacking |= self._untestable({each: fields[each] for each in fields if each not in lacking})
+        lacking_kinds = {each.kind for each in lacking}
+        return (
+            [product for product in products if _Format.of(product) not in lacking],
+            [entry for entry in ruled_out if entry.kind not in lacking_kinds],
+        )
+
+    def _fitted_fields(self, kind: str | None) -> dict[str, Field]:
+        return FIT_FIELDS if self.law is not None and kind == FITTED_KIND else {}
+
+    def _fields_by_format(
+        self, products: list[Product], ruled_out: list[CatalogEntry]
+    ) -> dict[_Format, dict[str, Field]]:
+        """Return every column that each format can give: stored, added, fitted or derived."""
+        by_format = {}
+        for each, layout in _layouts(products, ruled_out).items():
+            fields = dict(layout.fields)
+            if each.kind is not None:
+                fields |= {ORBIT.name: ORBIT} if each.kind == "OHF" else ADDED
+            fields |= self._fitted_fields(each.kind)
+            by_format[each] = fields | quantity_fields(each.kind, fields)
+        return by_format
+
+    def _has_wanted(self, fields: Mapping[str, Field]) -> bool:
+        own = [name for name in self.wanted or () if name.lower() not in ADDED]
+        return not own or any(find_field(fields, name) for name in own)
+
+    def _untestable(self, by_format: Mapping[_Format, Mapping[str, Field]]) -> set[_Format]:
+        """Check each condition, and return the formats that lack its column, with a warning."""
+        untestable = set()
+        for condition in self.conditions:
+            lacking = set()
+            for each, fields in by_format.items():
+                if field := find_field(fields, condition.column):
+                    condition.check(field, each.kind)
+                else:
+                    lacking.add(each)
+            if names := ", ".join(sorted({each.name for each in lacking})):
+                message = f"left out, for want of a column {condition.column}: {names}"
+                warn(Finding("no-column", "", message))
+            untestable |= lacking
+        return untestable
+
+
+@dataclass(frozen=True)
+class _Format:
     """Products that share their columns: a kind in one standard, or a table that is of no kind."""
 
     kind: str | None
@@ -52,95 +175,38 @@ class _Sort:
     standard: str
 
     @classmethod
-    def of(cls, product: Product) -> _Sort:
+    def of(cls, product: Product) -> _Format:
         return cls(product.kind, product.kind or product.path, product.standard)
 
 
-@dataclass(frozen=True)
-class Columns:
-    """The columns `wanted` (None for all), those that `conditions` test, and the `law` to fit."""
+def law_for(columns: Iterable[str], kinds: Iterable[str] | None, law: str | None) -> str | None:
+    """Return the law to fit to ANFs for a request, or None if it asks for no fit.
 
-    wanted: list[str] | None
-    conditions: tuple[Condition, ...]
-    law: str | None
+    Names match in any letter case, and the NFF stores an RMS_SLOPE. So that name alone asks for a
+    fit only where ANFs are chosen by kind.
+    """
+    if law is not None:
+        return law.lower()
+    names = {name.lower() for name in columns if comes_from_fit(name)}
+    if kinds:
+        return DEFAULT_LAW if names and FITTED_KIND in kinds else None
+    return DEFAULT_LAW if names - {"rms_slope"} else None
 
-    @property
-    def named(self) -> list[str]:
-        return [*(self.wanted or ()), *(condition.column for condition in self.conditions)]
 
-    def adding(self, names: Iterable[str]) -> Columns:
-        return self if self.wanted is None else replace(self, wanted=[*self.wanted, *names])
+def comes_from_fit(name: str) -> bool:
+    """Return whether an ANF's column of this name is fitted, or derived from a fitted one."""
+    derivation = derivation_of(name, FITTED_KIND)
+    return is_fitted(name) or (derivation is not None and any(map(is_fitted, derivation.needs)))
 
-    def is_fitted(self, name: str, kind: str | None) -> bool:
-        return self.law is not None and kind == FITTED_KIND and is_fitted(name)
 
-    def needs_fit(self, kind: str | None) -> bool:
-        names = FIT_FIELDS if self.wanted is None else self.named
-        return any(self.is_fitted(name, kind) for name in names)
-
-    def to_read(self, product: Product) -> list[str] | None:
-        """The stored columns that are wanted, tested or fitted."""
-        if self.wanted is None:
-            return None
-        fields = product.layout().fields
-        names = [*self.named, *(FIT_INPUTS if self.needs_fit(product.kind) else ())]
-        return [name for name in names if find_field(fields, name)]
-
-    def given_out(self, table: Table) -> Table:
-        """Without the columns that were read only to choose or to fit by."""
-        if self.wanted is None:
-            return table
-        added = [name for name in ADDED if name in table.fields]
-        wanted = [table.field(name).name for name in self.wanted if name in table]
-        return table.select([*(name for name in wanted if name not in added), *added])
-
-    def having(
-        self, products: list[Product], ruled_out: list[CatalogEntry]
-    ) -> tuple[list[Product], list[CatalogEntry]]:
-        """Both without the kinds that lack a tested column, or all of the wanted ones.
-
-        A column that no kind has is an error, and so is a condition that its column cannot meet.
-        """
-        if not self.named:
-            return products, ruled_out
-        layouts = _layouts(products, ruled_out)
-        fields = {sort: self._fields(sort.kind, layout) for sort, layout in layouts.items()}
-        known = [name for each in fields.values() for name in each]
-        for name in self.named:
-            is_known = name.lower() in ADDED or any(find_field(f, name) for f in fields.values())
-            if fields and not is_known:
-                raise unknown_name("column", name, known, "")
-        lacking = {sort for sort in fields if not self._has_wanted(fields[sort])}
-        lacking |= self._untestable({s: layouts[s] for s in layouts if s not in lacking})
-        lacking_kinds = {sort.kind for sort in lacking}
-        return (
-            [product for product in products if _Sort.of(product) not in lacking],
-            [entry for entry in ruled_out if entry.kind not in lacking_kinds],
-        )
-
-    def _fields(self, kind: str | None, layout: Layout) -> dict[str, Field]:
-        added = {} if kind is None else {ORBIT.name: ORBIT} if kind == "OHF" else ADDED
-        fitted = {name: field for name, field in FIT_FIELDS.items() if self.is_fitted(name, kind)}
-        return {**layout.fields, **added, **fitted}
-
-    def _has_wanted(self, fields: Mapping[str, Field]) -> bool:
-        own = [name for name in self.wanted or () if name.lower() not in ADDED]
-        return not own or any(find_field(fields, name) for name in own)
-
-    def _untestable(self, layouts: Mapping[_Sort, Layout]) -> set[_Sort]:
-        untestable = set()
-        for condition in self.conditions:
-            lacking = set()
-            for sort, layout in layouts.items():
-                if field := find_field(self._fields(sort.kind, layout), condition.column):
-                    condition.check(field, sort.kind, is_variable=field.name in layout.variable)
-                else:
-                    lacking.add(sort)
-            if names := ", ".join(sorted({sort.name for sort in lacking})):
-                message = f"left out, for want of a column {condition.column}: {names}"
-                warn(Finding("no-column", "", message))
-            untestable |= lacking
-        return untestable
+def _find_all(names: Iterable[str], formats: Collection[Mapping[str, Field]]) -> list[Field]:
+    found = []
+    for name in names:
+        fields = [field for each in formats if (field := find_field(each, name))]
+        if formats and not fields and name.lower() not in ADDED:
+            raise unknown_name("column", name, [known for each in formats for known in each], "")
+        found += fields
+    return found
 
 
 def blank_table(kind: str, frame: Frame) -> Table:
@@ -152,16 +218,16 @@ def blank_table(kind: str, frame: Frame) -> Table:
     return stored.with_columns((field, np.zeros(0, dtype)) for field, dtype in added)
 
 
-def _layouts(products: list[Product], ruled_out: list[CatalogEntry]) -> dict[_Sort, Layout]:
-    """One for each sort. The built-in layout stands in for a kind that is wholly ruled out."""
-    layouts: dict[_Sort, Layout] = {}
+def _layouts(products: list[Product], ruled_out: list[CatalogEntry]) -> dict[_Format, Layout]:
+    """Return each format's layout. The built-in one stands in for a kind wholly ruled out."""
+    layouts: dict[_Format, Layout] = {}
     for product in products:
-        if _Sort.of(product) not in layouts:
+        if _Format.of(product) not in layouts:
             with suppress(ScvdrError):  # its own task will report it
-                layouts[_Sort.of(product)] = product.layout()
-    met = {sort.kind for sort in layouts}
+                layouts[_Format.of(product)] = product.layout()
+    met = {each.kind for each in layouts}
     for kind in sorted({entry.kind for entry in ruled_out if entry.kind and entry.kind not in met}):
-        layouts[_Sort(kind, kind, "built-in")] = builtin_layout(KINDS[kind].data_format)
+        layouts[_Format(kind, kind, "built-in")] = builtin_layout(KINDS[kind].data_format)
     return layouts
 
 
@@ -194,8 +260,9 @@ class Condition:
         item = "" if self.item is None else f"[{self.item}]"
         return f"{self.column}{item}{self.comparison}{self.value}"
 
-    def check(self, field: Field, kind: str | None, *, is_variable: bool) -> None:
+    def check(self, field: Field, kind: str | None) -> None:
         """Refuse what cannot be asked of this column, before any record is read."""
+        is_variable = bool(field.counted_by)
         is_array = is_variable or bool(field.shape)
         if self.item is None and is_array and kind != "NFF":
             raise self._refusal(f"{field.name} is an array; name one value, as {field.name}[0]")

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from scvdr.batch.columns import Columns, Condition, Moment, blank_table, meeting, moment_of
+from scvdr.batch.columns import Columns, Condition, Moment, blank_table, law_for, meeting, moment_of
 from scvdr.batch.duplicates import choose, newest_versions, without_twins
+from scvdr.batch.groups import Grouping
 from scvdr.batch.report import JobReport
 from scvdr.catalogs.database import CatalogEntry
 from scvdr.catalogs.ground_track import Window, unplaced
@@ -23,13 +24,14 @@ from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import check_orbit
-from scvdr.science.fitting import law_for, with_fit
-from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags
+from scvdr.science.fitting import with_fit
+from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags, spoilable_columns
 from scvdr.science.footprints import has_footprints, read_footprints
 from scvdr.science.frames import VBF85, frame_named
+from scvdr.science.quantities import QUANTITIES, with_quantities
 from scvdr.science.scattering import law_named
 from scvdr.sources import Sources, statuses_of
-from scvdr.table.layout import Array
+from scvdr.table.layout import Array, Field
 from scvdr.table.table import Table
 from scvdr.volumes.survey import Survey
 
@@ -84,10 +86,15 @@ class Selection:
     """Criteria, checked and ready to apply.
 
     `flagged` is the job's own default. `law` is fitted to ANFs where a fitted column is named.
+    `pick` also gives the columns of the grouping `by`, and `choose` checks them.
     """
 
     def __init__(
-        self, criteria: Criteria, flagged: Flagged = "keep", law: str | None = None
+        self,
+        criteria: Criteria,
+        flagged: Flagged = "keep",
+        law: str | None = None,
+        by: Grouping | None = None,
     ) -> None:
         if unknown := criteria.keys() - Criteria.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -112,11 +119,12 @@ class Selection:
 
         self.columns = _names(criteria.get("columns"))
         self.conditions = tuple(map(Condition.parse, _names(criteria.get("where")) or ()))
-        named = Columns(self.columns, self.conditions, None).named
-        self.law = law_for(named, self.kinds, law)
+        self.by = by or Grouping()
+        columns = Columns(self.columns, self.conditions, None, tuple(self.by.columns))
+        self.law = law_for(columns.named, self.kinds, law)
         if self.law is not None:
             law_named(self.law)  # an unknown law is refused before anything is read
-        self._columns = Columns(self.columns, self.conditions, self.law)
+        self._columns = replace(columns, law=self.law)
 
     @property
     def has_place(self) -> bool:
@@ -210,7 +218,15 @@ class Selection:
             strangers = (product for product in products if product.kind is None)
             account.passed_over += [f"{each.path} has no time or place" for each in strangers]
             products = [product for product in products if has_footprints(product)]
-        return Chosen(*self._columns.having(products, ruled_out))
+        chosen = Chosen(*self._columns.having(products, ruled_out))
+        for term in self.by.terms:
+            for field in self.fields_named([term.column], chosen):
+                term.check(field)
+        return chosen
+
+    def fields_named(self, names: Iterable[str], chosen: Chosen) -> list[Field]:
+        """Return each chosen kind's fields of these names. A name that none has is an error."""
+        return self._columns.fields_named(names, *chosen)
 
     def products(
         self, sources: Sources | Survey, account: JobReport, *, newest: bool = False
@@ -235,12 +251,13 @@ class Selection:
         with suppress(ScvdrError):  # salvage may have done without the header
             for finding in check_orbit(product, table):
                 warn(finding)
-        table = self._in_window(table, product)
-        return self._by_values(table, product.kind, columns)
+        if product.kind == "NFF" and self.picks_footprints and _is_timeless(table):
+            raise unplaced(product)
+        return self._pick_from(table, product.kind, columns)
 
     def nothing_of(self, kind: str) -> Table:
         """The table of a kind's chosen columns, without any record."""
-        return self._by_values(blank_table(kind, self.window.frame), kind, self._columns).table
+        return self._pick_from(blank_table(kind, self.window.frame), kind, self._columns).table
 
     def report(self, flagged: FlagCounts) -> None:
         """Say how many flagged records a whole job kept or dropped."""
@@ -256,24 +273,41 @@ class Selection:
         with statuses_of(sources, self.kinds, self.orbits) as statuses:
             return survey_window(statuses, self.window)
 
-    def _in_window(self, table: Table, product: Product) -> Table:
+    def _pick_from(self, table: Table, kind: str | None, columns: Columns) -> Picked:
+        """Choose from all of a product's records, and add the columns that are not stored.
+
+        Quantities come first, since a record's `look` may need its neighbours. Fits come last, so
+        that none is made for a record that is not chosen.
+        """
+        derived = columns.quantities(kind, table.fields)
+        before_fit = [each for each in derived if not columns.is_fitted(each.name, kind)]
+        unfitted = [each for each in self.conditions if not columns.is_fitted(each.column, kind)]
+        table = self._in_window(with_quantities(table, kind, before_fit))
+        table = meeting(table, unfitted)
+        table, flagged = heed_flags(table, kind, self._asked_flagged, self.flagged)
+        if flagged.total:  # a value that was dropped gives no quantity, and meets no condition
+            table = meeting(with_quantities(table, kind, _spoilable(before_fit, kind)), unfitted)
+        if columns.law and columns.needs_fit(kind):
+            after_fit = [each for each in derived if each not in before_fit]
+            table = with_quantities(with_fit(table, columns.law), kind, after_fit)
+            table = meeting(table, [each for each in self.conditions if each not in unfitted])
+        return Picked(columns.given_out(table, derived), flagged)
+
+    def _in_window(self, table: Table) -> Table:
         if self.window.is_open:
             return table
-        if product.kind == "NFF" and len(table) and np.isnat(table["time_utc"]).all():
-            raise unplaced(product)
         keep = self.window.holds(table["time_utc"], table["latitude"], table["longitude"])
         return table if keep.all() else table.take(keep)
 
-    def _by_values(self, table: Table, kind: str | None, columns: Columns) -> Picked:
-        """Fits come last, so that none is made for a record that is not chosen."""
-        stored = [each for each in self.conditions if not columns.is_fitted(each.column, kind)]
-        table, flagged = heed_flags(meeting(table, stored), kind, self._asked_flagged, self.flagged)
-        if flagged.total:
-            table = meeting(table, stored)  # a value that was dropped meets no condition
-        if self.law and columns.needs_fit(kind):
-            fitted = [each for each in self.conditions if each not in stored]
-            table = meeting(with_fit(table, self.law), fitted)
-        return Picked(columns.given_out(table), flagged)
+
+def _is_timeless(table: Table) -> bool:
+    return bool(len(table) and np.isnat(table["time_utc"]).all())
+
+
+def _spoilable(derived: list[Field], kind: str | None) -> list[Field]:
+    """Return the quantities that come from a column in which a flag can mask values."""
+    columns = spoilable_columns(kind)
+    return [each for each in derived if columns & {*QUANTITIES[each.name].kinds[str(kind)].needs}]
 
 
 def _box_text(box: Box) -> str:

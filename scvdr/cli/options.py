@@ -57,6 +57,13 @@ orbits = click.option("--orbits", metavar="LIST", help="Only these orbits, as 37
 columns = click.option(
     "--columns", metavar="NAME,...", multiple=True, callback=_names, help="Only these columns."
 )
+by = click.option(
+    "--by",
+    metavar="NAME[:WIDTH]",
+    multiple=True,
+    help="Keep footprints apart by a column, as look, or by its bins, as incidence_deg:10. "
+    "May be repeated.",
+)
 footprints = _together(
     click.option("--start", metavar="TIME", help="Only footprints from this UTC time on."),
     click.option("--stop", metavar="TIME", help="Only footprints up to this UTC time."),

@@ -6,7 +6,7 @@ reflectivity for a given roughness is known, and only ln C has to be searched fo
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -266,21 +266,6 @@ def _dot(first: Array, second: Array) -> Array:
 def is_fitted(name: str) -> bool:
     """Whether an ANF's column of this name comes from a fit."""
     return name.lower() in FIT_FIELDS
-
-
-def law_for(
-    columns: Iterable[str] | None, kinds: Iterable[str] | None, law: str | None
-) -> str | None:
-    """The law to fit to ANFs for a request, or None if it asks for no fit.
-
-    Names match in any letter case, and the NFF stores an RMS_SLOPE. So that name alone asks for a
-    fit only where ANFs are chosen by kind.
-    """
-    if law is not None:
-        return law.lower()
-    names = {name.lower() for name in columns or () if is_fitted(name)}
-    is_asked = names - {"rms_slope"} or (names and FITTED_KIND in (kinds or ()))
-    return DEFAULT_LAW if is_asked else None
 
 
 def with_fit(table: Table, law: str) -> Table:

@@ -133,6 +133,11 @@ def flag_columns(kind: str | None) -> list[str]:
     return list(dict.fromkeys(flag.column for flag in FLAGS if flag.kind == kind))
 
 
+def spoilable_columns(kind: str | None) -> set[str]:
+    """Return the columns of this kind in which `heed_flags` may mask values."""
+    return {name for flag in FLAGS if flag.kind == kind for name in flag.spoils}
+
+
 def heed_flags(
     table: Table, kind: str | None, flagged: Flagged | None = None, default: Flagged = "keep"
 ) -> tuple[Table, FlagCounts]:
