@@ -36,7 +36,7 @@ from scvdr.catalogs.freshness import (
 from scvdr.catalogs.ground_track import GroundTrack
 from scvdr.catalogs.query import disc_of, offline_among
 from scvdr.errors import ScvdrError, bad_request, plural, warn
-from scvdr.extras import require
+from scvdr.extras import require_all
 from scvdr.products.product import Product
 from scvdr.science.footprints import has_footprints
 from scvdr.sources import Sources, catalog_named, listed, survey
@@ -70,8 +70,7 @@ def catalog(
     target = Path(out).expanduser()
     if target.suffix.lower() != SUFFIX or target.is_dir():
         raise bad_request(f"a catalogue is a file whose name ends in {SUFFIX}", out)
-    for library in ("pyarrow", "pyogrio", "shapely"):
-        require(library)
+    require_all(["pyarrow", "pyogrio", "shapely"])
     report = CatalogReport(output=Path(out))
     locations = list(_locations(sources, report))
     # The earlier catalogue is closed first, so that the draft can replace it on any system.

@@ -6,6 +6,7 @@ import errno
 import os
 import signal
 import stat
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -69,13 +70,17 @@ def mount(
 
 
 def _fuse() -> Any:
+    """Return the FUSE library, or say what this system needs for it."""
+    if sys.platform == "win32":
+        message = f"mounting is not supported on Windows. {_INSTEAD}"
+        raise error("no-fuse", "", message)
     try:
         return require("mfusepy")
     except ScvdrError as fault:
-        raise MissingExtraError(fault.finding.adding(_INSTEAD)) from fault
-    except OSError as cause:
-        message = f"FUSE is not installed (on Debian: apt install fuse3). {_INSTEAD}"
-        raise error("no-fuse", "", message) from cause
+        if not isinstance(fault.__cause__, OSError):  # which says that libfuse was not found
+            raise MissingExtraError(fault.finding.adding(_INSTEAD)) from fault
+        advice = "install macFUSE" if sys.platform == "darwin" else "on Debian: apt install fuse3"
+        raise error("no-fuse", "", f"FUSE is not installed ({advice}). {_INSTEAD}") from fault
 
 
 @contextmanager

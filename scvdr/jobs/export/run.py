@@ -12,7 +12,7 @@ from scvdr.batch.runner import Progress
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.batch.signatures import with_criteria
 from scvdr.errors import bad_request, unknown_name
-from scvdr.extras import require
+from scvdr.extras import require_all
 from scvdr.jobs.export.files import FileExport
 from scvdr.jobs.export.formats import FORMATS, GEOMETRY_TYPES, LAYER_FORMATS, Format, LayerFormat
 from scvdr.jobs.export.layers import LayerExport
@@ -91,5 +91,4 @@ def _check_request(out: Path, format: str, shape: str) -> None:
         raise bad_request(f"{format} holds no shapes; use the format gpkg or geoparquet")
     if out.suffix in (each.suffix for each in _ALL_FORMATS.values()) and not out.is_dir():
         raise bad_request("is named like a file, but the output is a folder of files", out)
-    for library in _ALL_FORMATS[format].libraries:
-        require(library)
+    require_all(_ALL_FORMATS[format].libraries)
