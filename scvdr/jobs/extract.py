@@ -63,7 +63,7 @@ def extract(
         raise bad_request("is a folder, and not a disc image or an archive", root)
     out = Path(out)
     report = ExtractReport(output=out)
-    targets = _plan(root, out, report.failures)
+    targets = _plan(root, out, report)
     _check_targets(root, out, targets, overwrite)
     folders = {node: path for node, path in targets.items() if node.is_folder}
     files = [(node, path) for node, path in targets.items() if not node.is_folder]
@@ -85,10 +85,16 @@ def extract(
     return report
 
 
-def _plan(root: Node, out: Path, failures: list[Finding]) -> dict[Node, Path]:
-    found = list(root.walk())
-    failures += (each for each in found if isinstance(each, Finding))
-    nodes = [each for each in found if isinstance(each, Node)]
+def _plan(root: Node, out: Path, report: ExtractReport) -> dict[Node, Path]:
+    """Return the target of each file and folder, and report those that get none."""
+    nodes = []
+    for found in root.walk():
+        if isinstance(found, Finding):
+            report.failures.append(found)
+        elif found.is_litter:
+            report.passed_over.append(f"{found}: is litter, and no part of the volume")
+        else:
+            nodes.append(found)
     names = distinct_names(node.parts for node in nodes)
     return {node: out.joinpath(*names[node.parts]) for node in nodes}
 

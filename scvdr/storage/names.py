@@ -10,6 +10,24 @@ _DISC_SUFFIX = re.compile(r"\.?;\d+$")
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f/\\:*?"<>|\ud800-\udfff]')
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\.|$)", re.IGNORECASE)
 
+# wget saves a folder's listing under this name. An upper-case one would be a disc's own.
+SAVED_LISTING = "index.html"
+_LITTER_BY_ORIGIN = {
+    "any system": r"\..*|lost\+found|",
+    "Windows": (r"(eh)?thumbs\.db|desktop\.ini|\$recycle\.bin|recycler|system volume information"),
+    # A file's extra streams. Their colon may be dropped, or replaced by any other sign.
+    "WSL": r".*(zone\.identifier|com\.dropbox\.attr\w*|[:\uf03a]smartscreen)(.?\$data)?",
+    "macOS": r"__macosx|icon[\r\uf00d]|_ds_store?|network trash folder|temporary items",
+    "a NAS": (r"@eadir|[#@]recycle|[#~]snapshot|@recently-snapshot|.*@syno(eastream|resource)"),
+    # A listing again for each order of its columns, and for each further download.
+    "wget": (
+        r"(?-i:index\.html)(([?@_\uf03f]|%3f).*|\.\d+|\.tmp|\.orig)?"
+        r"|robots\.txt(\.\d+|\.tmp)?|wget-log(\.\d+)?"
+    ),
+    "the mastering of a disc": r"(ym)?trans\.tbl",
+}
+_LITTER = re.compile("|".join(_LITTER_BY_ORIGIN.values()), re.IGNORECASE | re.DOTALL)
+
 
 def clean_name(name: str) -> str:
     """Return a name without its ISO 9660 version: `ANF00376.1;1` becomes `ANF00376.1`."""
@@ -27,8 +45,8 @@ def is_url(source: object) -> bool:
 
 
 def is_litter(name: str) -> bool:
-    """Return whether a system left this behind: `._*`, `.DS_Store` and their like."""
-    return name.startswith(".") or name in ("", "__MACOSX")
+    """Return whether a file or folder of this name is left behind by a system or a tool."""
+    return _LITTER.fullmatch(clean_name(name)) is not None
 
 
 def safe_name(name: str) -> str:

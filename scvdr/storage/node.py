@@ -17,7 +17,7 @@ from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.storage.fill import SCAN_BYTES, SECTOR, find_fill, with_fill
 from scvdr.storage.flaws import Buffer, FileContents, Flaw
-from scvdr.storage.names import clean_name, is_litter, is_url, name_key
+from scvdr.storage.names import SAVED_LISTING, clean_name, is_litter, is_url, name_key
 
 MAX_FOLDER_DEPTH = 64
 _HASH_BYTES = 32 * 2**20
@@ -69,6 +69,10 @@ class Node:
         return self.name[len(self.stem) :].upper()
 
     @property
+    def is_litter(self) -> bool:
+        return bool(self.parts) and is_litter(self.parts[-1])
+
+    @property
     def parent(self) -> Node:
         """The folder above; a store's root is its own parent."""
         return Node(self.store, self.parts[:-1], True)
@@ -107,7 +111,10 @@ class Node:
             yield from child.files() if child.is_folder else [child]
 
     def walk(self) -> Iterator[Node | Finding]:
-        """Yield all below this folder, litter included, and findings for what may be missing."""
+        """Yield every file and folder below this one, and findings for what may be missing.
+
+        Litter is yielded too, but a folder that is litter is not entered.
+        """
         try:
             if len(self.parts) > MAX_FOLDER_DEPTH:
                 self.children()  # which refuses
@@ -118,8 +125,10 @@ class Node:
         if refusal := self.store.refusal_to_list(self.parts):
             yield refusal
         for name, is_folder in entries.items():
-            yield (child := Node(self.store, (*self.parts, name), is_folder))
-            yield from child.walk() if is_folder else ()
+            child = Node(self.store, (*self.parts, name), is_folder)
+            yield child
+            if is_folder and not child.is_litter:
+                yield from child.walk()
 
     @cached_property
     def _xar(self) -> int:
@@ -387,6 +396,8 @@ class Store(ABC):
         for name in names:
             matches = self.children(parts).get(name_key(name), []) if is_folder else []
             matches = [match for match in matches if match[0] == name] or matches
+            if name == SAVED_LISTING and is_folder and self.entries(parts).get(name) is False:
+                matches = [(name, False)]  # it is no litter where a label names it
             if not matches:
                 return None
             if len(matches) > 1:

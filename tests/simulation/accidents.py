@@ -117,6 +117,15 @@ def second_download(copy, path, lot):
     return {path: {"state": "harmless"}}
 
 
+@accident(("folder", "server", "zip", "tar"))
+def litter(copy, path, lot):
+    folder, _, name = path.rpartition("/")
+    left = lot.choice(["Thumbs.db", "YMTRANS.TBL", f"@eaDir/{name}@SynoEAStream", f"._{name}"])
+    for stray in (f"{folder}/{left}".lstrip("/"), f"{path}\uf03aZone.Identifier"):
+        copy.strays[stray] = bytes(SECTOR)
+    return {}
+
+
 @accident(("folder",))
 def looping_link(copy, path, lot):
     del copy.files[path]

@@ -123,6 +123,8 @@ class IsoStore(Store):
             if isinstance(node, Finding):
                 findings.append(node)
                 continue
+            if node.is_litter:  # its sectors are judged as those outside any file are
+                continue
             entry, position, flaws = self.entry(node.parts), 0, []
             for start, length in entry.extents:
                 stop = -(-(start + length) // SECTOR) if length else 0
