@@ -35,6 +35,10 @@ _OTHER_METHODS = {1: "Shrink", 6: "Implode", 9: "Deflate64", 93: "Zstandard", 98
 _ENCRYPTED = 0x01
 _NEAR_BYTES = 2**20  # a read that starts further in unpacks its member for the reads to come
 
+_DUMPED_FOLDER, _CONTINUED_FILE = b"D", b"M"  # GNU tar's own types of member
+# An incremental tar keeps a time where others keep the start of a long name.
+_TIME_AS_NAME = re.compile(r"[0-7]{11}/")
+
 _SIGNATURES = {b"\x1f\x8b\x08": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz"}
 _SUFFIXES = (".GZ", ".TGZ", ".BZ2", ".TBZ2", ".XZ", ".TXZ")
 _HEAD_BYTES = 2**19  # enough to tell what is inside, without unpacking it all
@@ -87,6 +91,16 @@ class ArchiveStore(Store, Generic[Member]):
 def parts_of(path: str) -> Parts:
     """Split a member's path into names, at either kind of slash."""
     return tuple(part for part in re.split(r"[/\\]", path) if part not in ("", "."))
+
+
+def is_packed(head: bytes) -> bool:
+    """Return whether a file that starts with these bytes is a zip, a tar or compressed."""
+    return is_zip(head) or is_tar(head) or head.startswith(tuple(_SIGNATURES))
+
+
+def is_zip(head: bytes) -> bool:
+    """Return whether a file is a zip. One that was to be split, but fits one part, has a mark."""
+    return head.removeprefix(b"PK\x07\x08").removeprefix(b"PK00").startswith(b"PK\x03\x04")
 
 
 class ZipStore(ArchiveStore[tuple[str, int]]):
@@ -180,6 +194,7 @@ class TarStore(ArchiveStore[_TarMember]):
         file.store.expect_ranges(file.parts)
         members, end = self._listed()
         for member in members:
+            self._refuse_if_partial(member)
             if member.isfile() and member.size >= 0:
                 found = _TarMember(member.offset_data, member.size, member.mtime, member.issparse())
                 self._add(member.name, found)
@@ -210,6 +225,18 @@ class TarStore(ArchiveStore[_TarMember]):
 
     def recover(self, parts: Parts) -> tuple[Buffer, list[Flaw]]:
         return self._gather(parts, 0, None)
+
+    def _refuse_if_partial(self, member: tarfile.TarInfo) -> None:
+        """Raise for a tar that needs others, since it would seem to have lost files."""
+        has_undumped_files = "\0N" in "\0" + member.pax_headers.get("GNU.dumpdir", "")
+        if member.type == _DUMPED_FOLDER or has_undumped_files or _TIME_AS_NAME.match(member.name):
+            what = "an incremental tar"
+        elif member.type == _CONTINUED_FILE:
+            what = "a part of a split tar"
+        else:
+            return
+        message = f"is {what}, which is not supported; unpack it first, with GNU tar"
+        raise error("unsupported", self.location, message)
 
     def _listed(self) -> tuple[list[tarfile.TarInfo], int]:
         """Return the members, and the byte after the last."""

@@ -4,15 +4,25 @@ import os
 from itertools import islice
 
 from scvdr.errors import bad_request, error
-from scvdr.storage.archives import ArchiveStore, TarStore, ZipStore, decompressed, is_tar
+from scvdr.storage.archives import (
+    ArchiveStore,
+    TarStore,
+    ZipStore,
+    decompressed,
+    is_packed,
+    is_tar,
+    is_zip,
+)
 from scvdr.storage.disc.cue_sheets import SHEET_SUFFIXES
+from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.iso9660 import IsoStore
-from scvdr.storage.disc.rips import HEAD_BYTES, find_track, likely_track
+from scvdr.storage.disc.rips import HEAD_BYTES, find_track, likely_track, track_at_start
 from scvdr.storage.disc.track import Track, read_past_faults
 from scvdr.storage.http import DEFAULT_CONNECTIONS
 from scvdr.storage.local import local_node
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node, Store
+from scvdr.storage.split_files import refuse_split_file, refuse_split_zip
 
 Source = str | os.PathLike[str]
 
@@ -72,13 +82,16 @@ def _root(found: Track | Store | None, file: Node) -> Node | None:
 def _opened(file: Node, guesses: bool = False) -> Track | Store | None:
     """Return the track or archive that a file is, without its compression."""
     folder, (head, fault) = file.parent, read_past_faults(file, 0, HEAD_BYTES)
+    if not fault:
+        refuse_split_zip(file)
+    refuse_split_file(file, _is_split)
     if inner := decompressed(file, head):
         file, head = inner, inner.store.read(inner.parts, 0, HEAD_BYTES)
     for signature, (what, tool) in _UNSUPPORTED.items():
         if head.startswith(signature):
             message = f"is {what}, which is not supported; unpack it first, as with `{tool}`"
             raise error("unsupported", file, message)
-    if head.startswith(b"PK\x03\x04"):
+    if is_zip(head):
         return ZipStore(file)
     if is_tar(head):
         return TarStore(file)
@@ -86,6 +99,15 @@ def _opened(file: Node, guesses: bool = False) -> Track | Store | None:
     if fault and (track is None or track.file != file):  # only an image can do without a sector
         raise fault
     return track
+
+
+def _is_split(first: Node, second: Node) -> bool:
+    """Return whether one file starts an archive or a short image, and the next one does not."""
+    head, next_head = (read_past_faults(file, 0, HEAD_BYTES)[0] for file in (first, second))
+    if is_packed(next_head) or track_at_start(second, next_head):
+        return False
+    track = track_at_start(first, head)
+    return read_sessions(track, str(first)).is_short if track else is_packed(head)
 
 
 def _only_track(archive: Store, guesses: bool) -> Track | None:

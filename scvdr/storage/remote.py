@@ -17,7 +17,7 @@ from urllib.parse import quote, unquote, urljoin, urlsplit
 from scvdr.errors import Finding, ScvdrError, error
 from scvdr.extras import require
 from scvdr.storage.cache import RangeCache
-from scvdr.storage.http import Reply, Request, StatusError
+from scvdr.storage.http import DEFAULT_CONNECTIONS, Reply, Request, StatusError
 from scvdr.storage.names import is_litter
 from scvdr.storage.node import Node, Parts, Store
 
@@ -309,7 +309,7 @@ def _linked_names(targets: list[str], folder: str) -> dict[str, bool]:
     return names
 
 
-def remote_node(url: str, connections: int) -> Node:
+def remote_node(url: str, connections: int = DEFAULT_CONNECTIONS) -> Node:
     """Return the file or folder at an address."""
     try:
         address = urlsplit(url)

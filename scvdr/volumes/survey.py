@@ -118,6 +118,9 @@ def _refuse_if_absent(node: Node, found: list[VolumeInventory]) -> None:
         raise nothing_in(node)
     if unread[0].has(Trait.UNREACHED | Trait.REQUEST) and unread[0].path in (str(node), ""):
         raise ScvdrError(unread[0])
+    is_medium = not (node.is_folder or is_known_by_name(node))
+    if is_medium and all(finding.code == "unsupported" for finding in unread):
+        raise ScvdrError(unread[0])  # a form that is not read is no damage
 
 
 def _inventories(

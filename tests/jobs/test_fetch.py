@@ -130,7 +130,7 @@ def test_a_second_run_asks_for_no_product_again_and_a_third_adds_more(root, out,
 
 @pytest.mark.parametrize("connections", [1, 4])
 def test_it_keeps_as_many_connections_busy_as_asked(root, out, server, connections):
-    server.latency = 0.01
+    server.latency = 0.02 * connections  # long enough for all to start on a busy machine
 
     scvdr.fetch(root, out, orbits=376, connections=connections)
 

@@ -27,6 +27,7 @@ TERMINATOR = b"\xffCD001\x01".ljust(SECTOR, b"\0")
 _MAX_DESCRIPTORS, _MAX_SESSIONS = 64, 99
 _MAX_SECTORS = 2**20  # three times a CD; a larger claim is junk
 _LONGEST_GAP = 12_000  # a lead-out, a lead-in and a pregap take 11,400 sectors
+_SHORTEST_TRACK = 300  # sectors, which is four seconds
 _PATH_TABLE_SECTORS = 8
 _PRIMARY, _LAST = 1, 255
 _MAKER, _REBUILT = slice(574, 589), b"SCVDR REBUILT 1"
@@ -93,6 +94,18 @@ def read_sessions(medium: Medium, location: str) -> Sessions:
         medium, last = _without_gap(medium, later)
         spans.append((last.sector - FIRST_DESCRIPTOR, last.end or medium.size // SECTOR))
     return _without_drops(Sessions(medium, last, spans, faults))
+
+
+def stated_start(medium: Medium) -> int:
+    """Return the sector of the disc at which a track starts, going by its own directories.
+
+    That is 0 unless another track came before it.
+    """
+    first = _primary(medium, FIRST_DESCRIPTOR)
+    if first is None or first.root.sector < _SHORTEST_TRACK:
+        return 0
+    shift = _root_shift(medium, first)
+    return shift if shift >= _SHORTEST_TRACK else 0
 
 
 def rebuilt_descriptor(root: DirectoryEntry, sectors: int) -> bytes:
@@ -164,11 +177,16 @@ def _next_descriptor(medium: Medium, end: int) -> int | None:
     return None
 
 
+def _root_shift(medium: Medium, descriptor: Descriptor) -> int:
+    """Return by how many sectors a session's root directory comes sooner than it says."""
+    root, first = descriptor.root.sector, descriptor.sector
+    near = enumerate(medium.peek(first, SECTORS_AT_ONCE)[:, :34], first)
+    return next((root - at for at, head in near if own_block(bytes(head)) == root), 0)
+
+
 def _without_gap(medium: Medium, later: Descriptor) -> tuple[Medium, Descriptor]:
     """Put back the gap before a later session, if its root directory comes too soon."""
-    root, start = later.root.sector, later.sector - FIRST_DESCRIPTOR
-    near = enumerate(medium.peek(later.sector, SECTORS_AT_ONCE)[:, :34], later.sector)
-    gap = next((root - at for at, head in near if own_block(bytes(head)) == root), 0)
+    start, gap = later.sector - FIRST_DESCRIPTOR, _root_shift(medium, later)
     if gap <= 0 or not isinstance(medium, Track):
         return medium, later
     whole = replace(medium, gaps=(*medium.gaps, (start, start + gap)))

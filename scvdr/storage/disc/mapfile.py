@@ -18,6 +18,11 @@ _NUMBER = r"(0[xX][0-9a-fA-F]{1,16}|0[0-7]{0,21}|[1-9][0-9]{0,18})"
 _STATUS_LINE = re.compile(rf"{_NUMBER}\s+[-?*/FG+](\s+[0-9]+)?")
 _BLOCK_LINE = re.compile(rf"{_NUMBER}\s+{_NUMBER}\s+([-?*/+])")
 _HEADING = re.compile(r"#\s*(Mapfile|Rescue Logfile)\. Created by")
+_COMMAND = re.compile(r"^#\s*Command line:(.*)", re.MULTILINE)
+# ddrescue's -i and -o, alone, after other letters, or by the start of their long names.
+_INPUT_POSITION = re.compile(r"\s(?:-[a-zA-Z]*i|--input[a-z-]*)[=\s]*([0-9]\w*)")
+_OUTPUT_POSITION = re.compile(r"\s(?:-[a-zA-Z]*o|--output[a-z-]*)[=\s]*([0-9]\w*)")
+_ZERO = re.compile(r"(0[xX])?0+([skMGT]i?B?|KiB?|B)?")
 
 
 def find_map(folder: Node, image_name: str, *, by_stem: bool) -> Node | None:
@@ -42,6 +47,7 @@ def read_map(file: Node) -> list[Span]:
     data = file.store.read(file.parts, 0, MAX_MAP_BYTES + 1)
     if len(data) > MAX_MAP_BYTES:
         raise error("limit", file, f"is larger than {MAX_MAP_BYTES:,} bytes, a map file's limit")
+    _refuse_offset(file, decoded(data[:_SNIFF_BYTES]))
     finished: list[Span] = []
     bad: list[Span] = []
     for index, (number, line) in enumerate(_statements(data)):
@@ -65,6 +71,19 @@ def map_text(size: int, lost: Sequence[Span], maker: str) -> str:
         *(f"0x{start:08X}  0x{stop - start:08X}  {mark}" for (start, stop), mark in sorted(blocks)),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _refuse_offset(file: Node, heading: str) -> None:
+    """Raise if the map's positions, which are the input's, are not those of the image."""
+    command = " ".join(_COMMAND.findall(heading))
+    read_from = ["0", *_INPUT_POSITION.findall(command)][-1]
+    written_at = [read_from, *_OUTPUT_POSITION.findall(command)][-1]
+    if read_from != written_at and not (_ZERO.fullmatch(read_from) and _ZERO.fullmatch(written_at)):
+        message = (
+            f"is a ddrescue map with an offset (-i {read_from} -o {written_at}), which is not "
+            "supported; shift it with `ddrescuelog --shift`, or move it away"
+        )
+        raise error("unsupported", file, message)
 
 
 def _statements(data: bytes) -> list[tuple[int, str]]:

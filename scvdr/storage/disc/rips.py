@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from scvdr.errors import ScvdrError, error
 from scvdr.storage.disc.cue_sheets import JoinedStore, read_sheet
-from scvdr.storage.disc.descriptor import FIRST_DESCRIPTOR, is_descriptor, read_sessions
+from scvdr.storage.disc.descriptor import (
+    FIRST_DESCRIPTOR,
+    is_descriptor,
+    read_sessions,
+    stated_start,
+)
 from scvdr.storage.disc.directory import own_block
 from scvdr.storage.disc.mapfile import find_map, read_map
 from scvdr.storage.disc.sectors import FORMS, PLAIN, PREGAP, SYNC, Form
@@ -21,6 +27,8 @@ _DESCRIPTORS = 4  # where the first is lost, the next ones still show the form
 _LARGEST = max(form.size for form in FORMS)
 HEAD_BYTES = (FIRST_DESCRIPTOR + _DESCRIPTORS) * _LARGEST
 _WINDOWS, _WINDOW_SECTORS = 16, 128
+# Scrambling spares the sync pattern, and turns mode 1 or 2 into 0x61 or 0x62.
+_SCRAMBLED_HEADER = re.compile(re.escape(SYNC.tobytes()) + rb"...[\x61\x62]", re.DOTALL)
 _OPENINGS = (b"CCSD", b"PDS_VERSION_ID")
 
 
@@ -29,19 +37,26 @@ def find_track(file: Node, head: bytes, folder: Node) -> Track | None:
 
     Its map is looked for in `folder`.
     """
-    track = _by_descriptor(file, head)
+    _refuse_scrambled(file, head)
+    track = track_at_start(file, head)
     if track is None and (sheet := read_sheet(file, head)):
         image, others = sheet.image, (file, *sheet.others)
         its_head, _ = read_past_faults(image, sheet.start, HEAD_BYTES)
-        found = _by_descriptor(image, its_head, sheet.start)
+        _refuse_scrambled(image, its_head)
+        found = track_at_start(image, its_head, sheet.start)
         found = found or _after_pregap(image, its_head) or Track(image, sheet.form, sheet.start)
         track = replace(found, stop=sheet.stop, others=others)
         if isinstance(image.store, JoinedStore):
             track = _with_each_ones_neighbours(track, image.store, folder)
+            _refuse_later_track(track)
             _refuse_unreached_sessions(track, image.store)
             return track
     track = track or _after_pregap(file, head)
-    return track and _with_neighbours(track, folder)
+    if track is None:
+        return None
+    track = _with_neighbours(track, folder)
+    _refuse_later_track(track)
+    return track
 
 
 def likely_track(file: Node, folder: Node) -> Track | None:
@@ -51,7 +66,8 @@ def likely_track(file: Node, folder: Node) -> Track | None:
     return _with_neighbours(best, folder) if score > 1 else None
 
 
-def _by_descriptor(file: Node, head: bytes, start: int = 0) -> Track | None:
+def track_at_start(file: Node, head: bytes, start: int = 0) -> Track | None:
+    """Return the track at byte `start`, if `head`, the bytes from there, holds its descriptor."""
     form = next((form for form in FORMS if _has_descriptor(head, form)), None)
     return Track(file, form, start) if form else None
 
@@ -85,6 +101,25 @@ def _clues(track: Track) -> Iterator[int]:
         for number, data in enumerate(map(bytes, track.form.data_of(rows)[:, :64]), first):
             # Only a directory knows its own number, and so settles whether there is a pregap.
             yield _WINDOW_SECTORS if own_block(data) == number else data.startswith(_OPENINGS)
+
+
+def _refuse_scrambled(file: Node, head: bytes) -> None:
+    # A .scram file starts far before the track, so only its name shows what it is.
+    if file.suffix == ".SCRAM" or len(_SCRAMBLED_HEADER.findall(head)) > _DESCRIPTORS:
+        message = (
+            "is a scrambled raw rip, which is not supported; use the descrambled .bin or .img "
+            "that the ripper makes of it"
+        )
+        raise error("unsupported", file, message)
+
+
+def _refuse_later_track(track: Track) -> None:
+    if start := stated_start(track):
+        message = (
+            f"is a data track that starts at sector {start:,} of its disc, as one after audio "
+            "does, which is not supported; copy the files from the mounted disc instead"
+        )
+        raise error("unsupported", track.file, message)
 
 
 def _refuse_unreached_sessions(track: Track, joined: JoinedStore) -> None:
