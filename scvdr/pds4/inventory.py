@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import ElementTree
 
 from scvdr.errors import Finding, ScvdrError, error, plural
-from scvdr.pds4.label import class_of, integer_of, read_label, text_of
+from scvdr.pds4.label import DELIMITERS, class_of, integer_of, read_label, text_of
 from scvdr.storage.downloads import wrong_content
 from scvdr.storage.node import Node
 
@@ -23,7 +23,6 @@ MAX_INVENTORY_BYTES = 256 * 2**20
 
 _HEAD_BYTES = 8192
 _HEAD_END = b"</Identification_Area>"
-_DELIMITERS = {"comma": ",", "horizontal tab": "\t", "semicolon": ";", "vertical bar": "|"}
 _REFERENCE = re.compile(r"(urn(?::[^\s:]+)+)(?:::(\d{1,9}\.\d{1,9}))?", re.I | re.A)
 
 
@@ -157,7 +156,7 @@ def read_inventory(label_file: Node) -> Inventory:
     file = label_file.parent.find(name)
     if file is None:
         raise error("missing-file", label_file, f"points to {name}, which is not there")
-    delimiter = _DELIMITERS.get((text_of(table, "field_delimiter") or "").lower(), ",")
+    delimiter = DELIMITERS.get((text_of(table, "field_delimiter") or "").lower(), ",")
     offset, records = (integer_of(table, each, str(label_file)) for each in ("offset", "records"))
     return Inventory(file, list(_members(file, offset, delimiter)), records)
 

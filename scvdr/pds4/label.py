@@ -17,7 +17,9 @@ from scvdr.storage.node import Node
 from scvdr.table.layout import Encoding, Form
 
 MAX_XML_BYTES = 8 * 2**20
-TABLE_CLASSES = ("Table_Binary", "Table_Character")
+DELIMITED = "Table_Delimited"
+TABLE_CLASSES = ("Table_Binary", "Table_Character", DELIMITED)
+DELIMITERS = {"comma": ",", "horizontal tab": "\t", "semicolon": ";", "vertical bar": "|"}
 _WHOLE = re.compile(r"\+?\d{1,18}", re.ASCII)
 
 _FAMILIES: dict[str, Form] = {"Signed": "int", "Unsigned": "uint", "Complex": "complex"}
@@ -133,6 +135,8 @@ def data_objects(root: Element) -> dict[str, FileAreaObject]:
         file = text_of(area, "File/file_name") or ""
         for element in (child for child in area if class_of(child) != "File"):
             kind = class_of(element)
+            if kind == DELIMITED and class_of(root) == "Product_Collection":
+                kind = "Inventory"
             name = text_of(element, "name") or text_of(element, "local_identifier") or kind
             name = f"{name}_{len(found) + 1}" if name in found else name
             found[name] = FileAreaObject(name, kind, file, element)

@@ -9,12 +9,13 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from scvdr.caching import cached_property
-from scvdr.errors import Finding, ScvdrError, error
+from scvdr.errors import Finding, ScvdrError, collect_warnings, error
 from scvdr.magellan.kinds import KINDS, Identity, identify
 from scvdr.magellan.layouts import builtin_layout, with_disc_names
 from scvdr.magellan.rules import check_numbers
 from scvdr.pds4.inventory import COLLECTION, check_files, read_inventory, stated_files
 from scvdr.pds4.label import (
+    DELIMITED,
     TABLE_CLASSES,
     FileAreaObject,
     class_of,
@@ -25,13 +26,16 @@ from scvdr.pds4.label import (
     size_of,
     text_of,
 )
-from scvdr.pds4.layout import layout_of
+from scvdr.pds4.layout import delimited_table, layout_of
 from scvdr.products.table_product import Extent, TableProduct
 from scvdr.records.decode import Rows, decode
+from scvdr.records.delimited_tables import MAX_DELIMITED_BYTES, delimited_rows, side_by_side
 from scvdr.records.fixed_tables import Placement
 from scvdr.records.migrated import pair_fields, trim
 from scvdr.sfdu import framing as sfdu
 from scvdr.sfdu.framing import MAX_PREAMBLE_BYTES, leading_units
+from scvdr.storage.downloads import wrong_content
+from scvdr.storage.flaws import raise_or_warn
 from scvdr.storage.names import name_key
 from scvdr.storage.node import Node
 from scvdr.table.layout import Layout
@@ -80,7 +84,9 @@ class Pds4Product(TableProduct):
 
     @property
     def tables(self) -> list[str]:
-        return [name for name, each in self._objects.items() if each.kind in TABLE_CLASSES]
+        # Magellan's tables go by their order, which a delimited one beside them must not upset.
+        classes = {*TABLE_CLASSES} - {DELIMITED} if self.kind else TABLE_CLASSES
+        return [name for name, each in self._objects.items() if each.kind in classes]
 
     # Only the GMF's migrated table names have been seen, so Magellan's go by their order.
     @property
@@ -114,6 +120,12 @@ class Pds4Product(TableProduct):
         stated = (each.names[-1] for each in stated_files(self.label) if each.md5)
         return name_key(file.name) in map(name_key, stated)
 
+    def locate(self, table: str | None = None, *, salvage: bool = False) -> Rows:
+        name = self.table_name(table)
+        if self._objects[name].kind == DELIMITED:
+            return self._delimited_rows(name)  # a hole hides how many lines it held: no salvage
+        return super().locate(name, salvage=salvage)
+
     def stated_findings(self, file: Node) -> list[Finding]:
         """Check one of its files against the size, the checksum and the count that it states."""
         findings = list(check_files(self.label_file, self.label, file))
@@ -125,7 +137,7 @@ class Pds4Product(TableProduct):
         return findings
 
     def _says_text(self, name: str) -> bool:
-        return self._objects[name].kind == "Table_Character"
+        return self._objects[name].kind != "Table_Binary"
 
     def _offset(self, name: str) -> int:
         return integer_of(self._objects[name].element, "offset", self.path)
@@ -134,6 +146,9 @@ class Pds4Product(TableProduct):
         return Placement(self._offset(name), self.record_count(name), layout)
 
     def _describe(self, name: str, as_text: bool) -> Layout:
+        if self._objects[name].kind == DELIMITED:
+            cells = delimited_table(self._objects[name].element, self.path).cells
+            return side_by_side(cells, [field.encoding.size for field in cells.fixed])
         layout = layout_of(self._objects[name].element, self.path, as_text)
         if self.kind is None:
             return layout
@@ -142,6 +157,26 @@ class Pds4Product(TableProduct):
         if format_name := formats.get(name):
             return check_numbers(with_disc_names(layout, format_name), self.path)
         return layout
+
+    def _settled(self, name: str) -> Placement:
+        if self._objects[name].kind != DELIMITED:
+            return super()._settled(name)
+        with collect_warnings():  # reading the table gives them again
+            layout = self._delimited_rows(name).layout
+        return replace(self._stated(name, layout), is_text=True)
+
+    def _delimited_rows(self, name: str) -> Rows:
+        table, file = delimited_table(self._objects[name].element, self.path), self.file_of(name)
+        if file.size > MAX_DELIMITED_BYTES:
+            message = f"is over {MAX_DELIMITED_BYTES:,} bytes, a delimited table's limit"
+            raise error("limit", file, message)
+        contents = file.examine()
+        raise_or_warn(contents.flaws)
+        data = bytes(contents.data)
+        if table.rows and (accident := wrong_content(data, str(file))):
+            raise ScvdrError(accident)
+        later = [each.offset for each in self._extents_in(file) if each.offset > table.offset]
+        return delimited_rows(data, replace(table, limit=min(later, default=None)), str(file))
 
     def _find_extents(self) -> Iterator[Extent | Finding]:
         table_files = {self._objects[name].file for name in self.tables}

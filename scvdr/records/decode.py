@@ -30,7 +30,8 @@ class Rows:
 
     `starts` is a range where they are evenly spaced, and `counts` has one array for each of the
     layout's groups. `origin` is where `data` starts in the file at `path`. Of a table that
-    `is_mapped`, a column is converted only when it is used.
+    `is_mapped`, a column is converted only when it is used. The `data` of one that `is_repacked`
+    has the file's values, but not their places and widths.
     """
 
     path: str
@@ -41,6 +42,7 @@ class Rows:
     losses: Losses | None = None
     origin: int = 0
     is_mapped: bool = False
+    is_repacked: bool = False
 
     def __len__(self) -> int:
         return len(self.starts)

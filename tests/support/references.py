@@ -15,7 +15,7 @@ _SCH = "{http://purl.oclc.org/dsdl/schematron}"
 
 
 def pds4_tables(label):
-    """Each fixed-width table's columns as pds4_tools reads them, unscaled and without spares."""
+    """Each table's columns as pds4_tools reads them, unscaled and without spares."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import pds4_tools
@@ -24,7 +24,7 @@ def pds4_tables(label):
         return [
             [np.asarray(f) for f in table.fields if f.meta_data["name"].upper() != "SPARE"]
             for table in structures
-            if table.type in ("Table_Binary", "Table_Character")
+            if table.type.startswith("Table_")
         ]
 
 

@@ -57,6 +57,8 @@ def _is_compared_as_stored(own: Encoding, theirs: Encoding) -> bool:
 
 def _sides(rows: Rows, other: Rows, fields: list[tuple[Field, Field]]) -> list[Side]:
     as_stored = {a.name for a, b in fields if _is_compared_as_stored(a.encoding, b.encoding)}
+    if rows.is_repacked or other.is_repacked:
+        as_stored = set()  # the blanks around its values are ours
     # Text that is now called a number must read as one.
     if numerals := [a.name for a, b in fields if a.encoding.is_numeral and b.encoding.is_text]:
         list(decode(rows, numerals).items())
