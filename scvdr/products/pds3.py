@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -46,6 +47,7 @@ from scvdr.table.table import Table
 _format_files: Cache[tuple[ref[Store], Parts], tuple[Label, str]] = Cache(256)
 
 MAX_INDEX_BYTES = 64 * 2**20
+_EPHEMERIS_FILE = re.compile(r"EPF\d{5}\.\d+", re.IGNORECASE)
 
 
 def format_loader(beside: Node) -> FormatLoader:
@@ -66,6 +68,10 @@ def _read(format_file: Node) -> tuple[Label, str]:
     return parse_format(label_bytes(format_file), str(format_file)), str(format_file)
 
 
+def _has_columns(table: Label) -> bool:
+    return any(key in table for key in ("COLUMN", "CONTAINER", "^STRUCTURE"))
+
+
 def label_facts(label: Label) -> dict[str, Any]:
     """Return a label's top-level statements, without pointers, objects and unknown values."""
     plain = (key for key, value in label.items() if not (key[0] == "^" or is_block(value)))
@@ -84,7 +90,16 @@ class Pds3Product(TableProduct):
 
     @cached_property
     def _objects(self) -> dict[str, DataObject]:
-        return data_objects(self.label, self.path)
+        found = data_objects(self.label, self.path)
+        # The label of an ARCDR orbit's ephemeris has a TABLE, but describes no rows or columns.
+        table = found.get("TABLE")
+        if (
+            table
+            and _EPHEMERIS_FILE.fullmatch(table.pointer.file_name or "")
+            and not _has_columns(table.block)
+        ):
+            found["EPHEMERIS"] = replace(found.pop("TABLE"), name="EPHEMERIS", kind="EPHEMERIS")
+        return found
 
     @property
     def facts(self) -> dict[str, Any]:

@@ -237,3 +237,16 @@ def test_the_reference_cases():
         assert scvdr.check(shared("cases/arcdr-ohf")).ok
     assert [p.name for p in scvdr.open(shared("cases/attached-label-skipped/a"))] == ["X", "Y"]
     assert scvdr.open(shared("cases/lbl-txt/X.DAT")).read()["A"][0] == 7
+
+
+def test_an_arcdr_ephemeris_is_passed_over(copy):
+    (copy / "S0376_01/EPF00376.1").write_bytes(b"CCSD1Z00000100000000 and its text")
+    (copy / "S0376_01/EPF00376.LBL").write_text(
+        'PDS_VERSION_ID = PDS3\n^TABLE = ("EPF00376.1", 21 <BYTES>)\n'
+        "OBJECT = TABLE\nINTERCHANGE_FORMAT = ASCII\nEND_OBJECT\nEND\n"
+    )
+
+    report = scvdr.check(copy)
+
+    assert report.findings == []
+    assert [name.endswith("EPHEMERIS is no table") for name in report.passed_over] == [True]
