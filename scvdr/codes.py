@@ -350,6 +350,7 @@ _DIFFERENCES = {
         "lost-constant": "Values that the old label declares special now pass as data.",
         "constant-hides-data": "A new special constant or valid range hides real values.",
         "label": "A fact or a scaling differs, or the new label lacks it.",
+        "nil-time": "The new label gives a start or stop time as nil, but the old one states it.",
         "keyword": "The SFDU keywords differ.",
         "field": "Only one side has the field.",
         "table": "Only one side has the table.",

@@ -99,19 +99,20 @@ class Identity(NamedTuple):
 
 
 def identify(name: str) -> Identity | None:
-    """What a file's name says; a PDS3 label's name has no version."""
+    """Return what a file's name says of it; a PDS3 label's name has no version."""
     match = _NAME.fullmatch(name)
     return match and Identity(match[1].upper(), int(match[2]), int(match[3]) if match[3] else None)
 
 
 def kind_named(name: str) -> Kind:
+    """Return the kind of this name, in any letter case, or raise an error that lists them."""
     if name.upper() not in KINDS:
         raise unknown_name("kind", name, KINDS, "")
     return KINDS[name.upper()]
 
 
 def orbit_set(orbits: Orbits) -> Container[int]:
-    """From a number, several numbers, or a list such as "376-399,412"."""
+    """Make a set of orbits from a number, several numbers, or a list such as "376-399,412"."""
     if isinstance(orbits, str):
         return _parse_orbits(orbits)
     if isinstance(orbits, Container):
@@ -130,12 +131,12 @@ def _parse_orbits(text: str) -> frozenset[int]:
 
 
 def kinds_with_type(sfdu_type: bytes) -> list[Kind]:
-    """The kinds that hold this header or data type; SIF and OIF share theirs."""
+    """Return the kinds that hold this header or data type; SIF and OIF share theirs."""
     return [kind for kind in _KINDS if sfdu_type in (kind.data_type, kind.header_type)]
 
 
 def orbit_list(orbits: Iterable[int]) -> str:
-    """As --orbits takes them: "376-399,412"."""
+    """Write orbits as --orbits takes them: "376-399,412"."""
     ranked = enumerate(sorted(set(orbits)))
     runs = ([orbit for _, orbit in run] for _, run in groupby(ranked, lambda p: p[1] - p[0]))
     return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)

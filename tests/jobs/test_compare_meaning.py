@@ -1,5 +1,6 @@
 """A migration can keep every byte and still mislead. Each such change must be named."""
 
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -303,3 +304,19 @@ def test_where_nothing_could_be_compared_it_says_so(copy):
     verdict = run("compare", *pair, code=1).stdout.splitlines()[-1]
 
     assert verdict.startswith("Nothing could be compared")
+
+
+def test_nil_times_are_one_line_and_bury_no_wrong_value(tmp_path):
+    scvdr.migrate(SAMPLE, tmp_path, kind="EDF")
+    labels = sorted(tmp_path.glob("data/*/edf*.xml"))
+    for label in labels:
+        nil = r'<\1_date_time xsi:nil="true" nilReason="unknown"/>'
+        label.write_text(re.sub(r"<(start|stop)_date_time>.*", nil, label.read_text()))
+    edit(labels[-1], b"<name>Venus", b"<name>Mars")
+
+    result = scvdr.compare(SAMPLE, tmp_path, kind="EDF")
+
+    assert result.counts == {"nil-time": 6, "label": 1}
+    assert [each.code for each in result.differences] == ["nil-time", "label"]
+    assert "first of 6 nil times, in 3 new labels" in str(result.differences[0])
+    assert "7 differences (6 nil times in labels)" in result.verdict

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
-from scvdr.jobs.compare.report import KEYWORDS, Comparison, Difference
+from scvdr.jobs.compare.report import KEYWORDS, NIL_TIME, Comparison, Difference
 from scvdr.magellan.kinds import KINDS, identify
 from scvdr.pds4.label import class_of, text_of
 from scvdr.products.product import Product
@@ -29,6 +29,7 @@ _COMPONENTS = {
     "SPACECRAFT": "SPACECRAFT_NAME",
     "INSTRUMENT": "INSTRUMENT_NAME",
 }
+_NIL = "{http://www.w3.org/2001/XMLSchema-instance}nil"
 _FIRST_RELEASE = "Migrated from PDS3 by scvdr 0.1.0;"
 
 _TIME = re.compile(
@@ -56,6 +57,9 @@ def compare_facts(old: Product, new: Product, result: Comparison) -> None:
             continue
         if now is None and not _has_place(keyword, old, new):
             result.omit(KEYWORDS, keyword)
+        elif now is None and _is_nil(keyword, new):
+            message = "the new label gives this time as nil"
+            result.add(Difference(NIL_TIME, old.name, message, field=keyword, old=_shown(was)))
         elif now is None or not _test_for(keyword)(was, now):
             differ(keyword, was, now)
 
@@ -100,6 +104,15 @@ def _context(kind: str, label: Element, facts: Facts) -> Iterator[tuple[str, Any
         name, lid = text_of(target, "name"), text_of(target, "Internal_Reference/lid_reference")
         if lid and _same_name(name, "Venus") and not lid.lower().endswith("venus"):
             yield "TARGET_NAME", name, lid
+
+
+def _is_nil(keyword: str, product: Product) -> bool:
+    """Return whether a PDS4 label has the element of a start or stop time, but marks it nil."""
+    if product.standard != "PDS4" or keyword not in ("START_TIME", "STOP_TIME"):
+        return False
+    name = keyword.lower().replace("_time", "_date_time")
+    element = product.label.find(f"*/{{*}}Time_Coordinates/{{*}}{name}")
+    return element is not None and element.get(_NIL) in ("true", "1")
 
 
 def _has_place(keyword: str, old: Product, new: Product) -> bool:

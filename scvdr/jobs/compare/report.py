@@ -14,6 +14,8 @@ from scvdr.plotting.html import Look, Run, make_grid, varied, write_page
 SHOWN_OF_A_KIND = 5
 # After so many differences of one code, each further product keeps only its first.
 SHOWN_OF_A_CODE = 5000
+# Many of the archive's labels have this difference, so only its first is kept, with the count.
+NIL_TIME = "nil-time"
 
 # What a comparison can leave out.
 DESCRIPTIONS = "descriptions"
@@ -25,7 +27,8 @@ OTHER_FILES = "other files"
 OTHER_PRODUCTS = "other products"
 EMPTY = "products without records"
 UNREADABLE = "unreadable files"
-_NAMED_IN_VERDICT = (NO_TABLES, EMPTY, UNREADABLE)
+ADDED = "products that the bundle adds"
+_NAMED_IN_VERDICT = (ADDED, NO_TABLES, EMPTY, UNREADABLE)
 
 State = Literal["faithful", "different", "missing", "extra", "not compared"]
 
@@ -53,6 +56,7 @@ _CAUSES = {
     "lost-constant": "Special values pass as data",
     "constant-hides-data": "Special constants hide real values",
     "label": "The labels disagree",
+    NIL_TIME: "The new labels give times as nil",
     "keyword": "The SFDU keywords differ",
     "file": "The volumes' other files differ",
     "unreadable": "Files cannot be read",
@@ -96,6 +100,7 @@ class Difference:
 
     @classmethod
     def of(cls, finding: Finding) -> Difference:
+        """Make a difference of a finding, at the same place."""
         places = {word: getattr(finding, word) for word in ("line", "record", "byte")}
         return cls(finding.code, finding.path, finding.message, **places)
 
@@ -185,12 +190,13 @@ class Comparison(JobReport):
         return self.faithful
 
     def add(self, *shown: Difference, total: int | None = None) -> None:
-        """Differences of one code, which stand for `total` of them."""
+        """Note some differences of one code, which stand for `total` of them."""
         if shown:
             self.differences += shown[:SHOWN_OF_A_KIND]
             self.counts[shown[0].code] += len(shown) if total is None else total
 
     def explain(self, reason: str, count: int = 1) -> None:
+        """Count something that a migration may do, and that is no difference."""
         if count:
             self.explained[reason] += int(count)
 
@@ -205,6 +211,7 @@ class Comparison(JobReport):
         self.add(Difference("unreadable", product, str(failure)))
 
     def merge(self, other: Comparison) -> None:
+        """Add another comparison's results to these."""
         self.products += other.products
         self.values_compared += other.values_compared
         self.differences += other.differences
@@ -231,6 +238,8 @@ class Comparison(JobReport):
     def verdict(self) -> str:
         """One line, which also says what was left out."""
         parts = [plural(self.counts.total(), "difference")]
+        if self.counts[NIL_TIME]:
+            parts[0] += f" ({plural(self.counts[NIL_TIME], 'nil time')} in labels)"
         if self.values_compared:
             values, products = plural(self.values_compared, "value"), self.products
             parts.insert(0, f"{values} of {plural(products, 'product')} compared")
@@ -258,6 +267,7 @@ def _in_brief(sort: str, names: set[str]) -> str:
 
 
 def write_report(result: Comparison, path: Path) -> None:
+    """Write a comparison as one HTML page."""
     by_code: dict[str, list[Difference]] = {}
     for difference in result.differences:
         by_code.setdefault(difference.code, []).append(difference)
@@ -279,5 +289,5 @@ def write_report(result: Comparison, path: Path) -> None:
 
 
 def _sort_of(difference: Difference) -> tuple[str | None, ...]:
-    """Alike are the differences in one field of one kind of product."""
+    """Return what similar differences share: the kind of product, the table and the field."""
     return difference.product[:3].upper(), difference.table, difference.field

@@ -13,9 +13,11 @@ from itertools import zip_longest
 from scvdr.batch.duplicates import choose
 from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Outcome, Progress, run_tasks
-from scvdr.errors import Finding, ScvdrError, collect_warnings, warn
+from scvdr.errors import Finding, ScvdrError, collect_warnings, plural, warn
 from scvdr.jobs.compare.products import Setting, Task, compare_products
 from scvdr.jobs.compare.report import (
+    ADDED,
+    NIL_TIME,
     NO_TABLES,
     OTHER_FILES,
     OTHER_PRODUCTS,
@@ -137,10 +139,15 @@ def _tasks(old: _Side, new: _Side, wants_checksums: bool, result: Comparison) ->
     bundled = {
         product for each in new.found.inventories if is_bundle(each) for product in each.products
     }
+    is_of_discs = all(p.standard == "PDS3" for p in old.products.values()) and any(
+        p.kind for p in old.products.values()
+    )
     for key, either in (old.products | new.products).items():
         before, after = old.products.get(key), new.products.get(key)
         if (before is None and old.is_one) or (after is None and new.is_one):
             result.omit(OTHER_PRODUCTS, either.path)
+        elif before is None and is_of_discs and either.kind is None and either in bundled:
+            result.omit(ADDED, either.path)  # such as the archive's catalogue
         else:
             yield before, after, bound if after in bundled else loose
 
@@ -157,6 +164,8 @@ def _gather(outcomes: Iterable[Outcome[Comparison]], result: Comparison) -> None
             continue
         found, part.differences, codes = part.differences, [], set()
         for difference in found:
+            if difference.code == NIL_TIME and kept[NIL_TIME]:
+                continue
             if kept[difference.code] < SHOWN_OF_A_CODE or difference.code not in codes:
                 part.differences.append(difference)
                 kept[difference.code] += 1
@@ -164,10 +173,15 @@ def _gather(outcomes: Iterable[Outcome[Comparison]], result: Comparison) -> None
         part.warnings = [each for each in part.warnings if each not in warned]
         warned.update(part.warnings)
         result.merge(part)
+    for index, difference in enumerate(result.differences):
+        if difference.code == NIL_TIME and result.counts[NIL_TIME] > 1:
+            labels = plural(sum(NIL_TIME in each.counts for each in result.results), "new label")
+            message = f"is the first of {result.counts[NIL_TIME]:,} nil times, in {labels}"
+            result.differences[index] = replace(difference, message=message)
 
 
 def _pass_on(warnings: list[Finding], result: Comparison) -> None:
-    """What reading warns of is issued as in every job, and kept for the report."""
+    """Issue reading's warnings as every job does, and keep them for the report."""
     result.warnings += warnings
     for finding in warnings:
         warn(finding)
@@ -202,7 +216,7 @@ def _account_for_the_rest(
 
 
 def compare_other_files(old: Survey, new: Survey, result: Comparison) -> set[Node]:
-    """Compare the files that are no products, volume by volume. Gives the files it compared."""
+    """Compare the files that are no products, volume by volume. Return those compared."""
     compared = set()
     for before, after in _twins(old, new):
         left, right = _by_path(before), _by_path(after)
@@ -218,7 +232,7 @@ def compare_other_files(old: Survey, new: Survey, result: Comparison) -> set[Nod
 
 
 def _twins(old: Survey, new: Survey) -> Iterator[tuple[VolumeInventory, VolumeInventory]]:
-    """The one volume of each side, or else those with the same id."""
+    """Yield the pairs of volumes: the one of each side, or else those with the same id."""
     left, right = (
         [
             (each.volume, each)
@@ -275,7 +289,7 @@ def _compare(old: Node, new: Node, result: Comparison) -> None:
 
 
 def _lines(data: bytes) -> list[bytes] | None:
-    """Without what editors and transfers change at the ends of lines; None for a binary file."""
+    """Split a text into lines, without what editors change at their ends; None if it is binary."""
     text = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a \r\n")
     return None if b"\0" in text else [line.rstrip(b" ") for line in text.splitlines()]
 
