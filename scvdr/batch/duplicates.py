@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
 from scvdr.batch.report import JobReport
 from scvdr.errors import Finding, ScvdrError, collect_warnings, plural, warn
-from scvdr.magellan.kinds import Orbits, ProductFilter, identify, orbit_set
+from scvdr.magellan.kinds import KINDS, Orbits, ProductFilter, identify, orbit_set
 from scvdr.pds4.inventory import identify_label
 from scvdr.products.integrity import Assessment, assess
 from scvdr.products.product import Product
@@ -17,6 +18,12 @@ from scvdr.sources import Sources, survey
 from scvdr.storage.downloads import first_download_name
 from scvdr.volumes.survey import Survey
 from scvdr.volumes.volume import select
+
+# A label or table that is not named for a Magellan product, and does not list any.
+_OTHER_PRODUCT = re.compile(
+    rf"(?!.*(({'|'.join(KINDS)})\d{{5}}|INDEX|BUNDLE|COLLECTION)).*\.(LBL|XML|LBLX|TAB)",
+    re.IGNORECASE,
+)
 
 
 def choose(
@@ -54,10 +61,13 @@ def account_for(
     """Note what a survey left unread or passed over, unless its name is outside the selection."""
     wanted = ProductFilter.of(kinds, orbits)
     numbers = wanted.orbits
-    for finding in found.unread:
-        name = finding.path.replace("\\", "/").rpartition("/")[2]
-        if identify(name) is None or wanted.takes_name(name):
-            account.failures.append(finding)
+    for inventory in found.inventories:
+        for finding in inventory.unread:
+            name = finding.path.replace("\\", "/").rpartition("/")[2]
+            if kinds and inventory.volume is not None and _OTHER_PRODUCT.fullmatch(name):
+                account.passed_over.append(f"{finding} (not of the kinds asked for)")
+            elif identify(name) is None or wanted.takes_name(name):
+                account.failures.append(finding)
     account.passed_over += found.passed_over
     warn_of_index_gaps(found, kinds, numbers)
     for volume in found.volumes:

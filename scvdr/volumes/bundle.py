@@ -160,14 +160,15 @@ class _Bundle:
             inventory = read_inventory(label.file)
             file, members = inventory.file, inventory.members
             yield from filter(None, [inventory.miscount()])
-        is_current, seen = not self.present.is_superseded(label.identifier), set()
+        seen = set()
         for member in members:
             if member.identifier in seen:
                 message = f"lists {member.identifier} twice"
                 yield Finding("duplicate-identifier", str(file), message, line=member.line)
             elif member.is_primary:
-                self.listed.add(member.identifier)
-                yield from self._primary(label, file, member) if is_current else ()
+                yield from self._primary(label, file, member)
+            # A later release lists as secondary what an earlier one delivered.
+            self.listed.add(member.identifier)
             seen.add(member.identifier)
 
     def _primary(self, owner: _Label, file: Node, member: Member) -> Iterator[Finding]:
@@ -175,7 +176,8 @@ class _Bundle:
         if identifier.parent != owner.identifier.lid:
             message = f"lists {identifier} as its own, which is no part of {owner.identifier.lid}"
             yield Finding("bad-inventory", str(file), message, line=line)
-        if identifier in self.present:
+        is_outdated = self.present.is_superseded(owner.identifier)
+        if identifier in self.present or (is_outdated and self.present.is_superseded(identifier)):
             return
         if owner.kind == BUNDLE:
             self.unknown.add(identifier.lid)
@@ -205,7 +207,7 @@ class _Bundle:
             return
         for file, _, identifier in self.collections:
             if self._is_unlisted(identifier):
-                message = f"{identifier} is not a primary member in {self.bundles[-1].file}"
+                message = f"{identifier} is not listed in {self.bundles[-1].file}"
                 yield Finding("not-in-inventory", str(file), message)
 
     def _unlisted_products(self) -> Iterator[Finding]:
@@ -215,7 +217,7 @@ class _Bundle:
             if not self._is_unlisted(identifier):
                 continue
             if identifier.parent in collections:
-                message = f"{identifier} is not a primary member in its collection's inventory"
+                message = f"{identifier} is not listed in its collection's inventory"
                 yield Finding("not-in-inventory", str(file), message)
             else:
                 homeless[identifier.parent].append(file)

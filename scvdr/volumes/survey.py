@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from scvdr.codes import Trait
 from scvdr.errors import Finding, ScvdrError, error
+from scvdr.magellan.kinds import identify
+from scvdr.pds4.inventory import COLLECTION, identify_label, read_inventory
 from scvdr.products.file_types import is_bundle_label, is_root
-from scvdr.products.identify import is_known_by_name, product_at
+from scvdr.products.identify import XML_SUFFIXES, is_known_by_name, product_at
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import MagellanProduct
 from scvdr.products.subset import Subset
@@ -79,7 +83,10 @@ def survey_source(source: Source | Opened, orbits: Container[int] | None = None)
 def survey_node(node: Node, orbits: Container[int] | None = None) -> Survey:
     """Find every volume and product in a file or folder."""
     try:
-        found = inventories_of(open_node(node), orbits)
+        if _is_collection_label(node):
+            found = [_collection(node, orbits)]
+        else:
+            found = inventories_of(open_node(node), orbits)
     except ScvdrError as fault:
         found = [VolumeInventory(unread=[fault.finding])]
     _refuse_if_absent(node, found)
@@ -108,6 +115,40 @@ def inventories_of(opened: Opened, orbits: Container[int] | None = None) -> list
 def nothing_in(path: object) -> ScvdrError:
     """Return the error for a source that holds nothing to read."""
     return error("no-products", path, "holds no volume, label or Magellan data file")
+
+
+def _is_collection_label(node: Node) -> bool:
+    with suppress(ScvdrError):  # opening it says what is wrong
+        if not node.is_folder and node.suffix in XML_SUFFIXES and not identify(node.name):
+            return identify_label(node)[0] == COLLECTION
+    return False
+
+
+def _collection(label: Node, orbits: Container[int] | None) -> VolumeInventory:
+    """Return those files below a collection's label that its inventory lists."""
+    listed = read_inventory(label)
+    lids = {member.identifier.lid for member in listed.members}
+    kinds = {named.kind for lid in lids if (named := identify(lid.rpartition(":")[2]))}
+
+    def may_be_member(name: str) -> bool:
+        named = identify(name)
+        return named is None or named.kind in kinds
+
+    def is_member(file: Node | None) -> bool:
+        if file is None or file.suffix not in XML_SUFFIXES or not may_be_member(file.name):
+            return False
+        try:
+            return identify_label(file)[1].lid in lids
+        except ScvdrError:
+            return identify(file.name) is not None  # reading the product reports it
+
+    found = _inventory(Volume(label.parent), orbits)
+    found.products = [product for product in found.products if is_member(product.label_file)]
+    found.other_files = [label, listed.file, *filter(is_member, found.other_files)]
+    found.unread = [
+        each for each in found.unread if may_be_member(re.split(r"[/\\]", each.path)[-1])
+    ]
+    return found
 
 
 def _refuse_if_absent(node: Node, found: list[VolumeInventory]) -> None:

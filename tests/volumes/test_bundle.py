@@ -2,10 +2,11 @@ import shutil
 
 import pytest
 
+import scvdr
 from scvdr.sources import survey
 from scvdr.volumes.bundle import check_bundle, is_bundle
-from tests.support.bundles import LID, RELEASED, set_inventory
-from tests.support.data import edit, patch
+from tests.support.bundles import LID, RELEASED, add_catalogue, add_release, set_inventory
+from tests.support.data import SAMPLE, edit, patch
 
 ANF = f"{LID}:data_anf:anf00376"
 PRODUCTS = "data/0361_0380"
@@ -58,7 +59,8 @@ def test_inventories_alone_show_that_it_was_a_bundle(folder):
         (f"P,{ANF}::1.0\rS,urn:nasa:pds:other:data:x::1.0", []),
         ("", ["cut-off"]),
         ("\r\n", ["not-in-inventory"]),
-        (f"S,{ANF}::1.0\r\n", ["not-in-inventory"]),
+        (f"S,{ANF}::1.0\r\n", []),
+        (f"S,{ANF}::2.0\r\n", ["not-in-inventory"]),
         (f"P,{ANF}::2.0\r\n", ["missing-product", "not-in-inventory"]),
         (f"P,{ANF}::1.0\r\n" * 2, ["duplicate-identifier"]),
         (f"P,{ANF}::1.0\r\nP,{LID}:data_edf:edf00376::1.0\r\n", ["bad-inventory"]),
@@ -118,3 +120,54 @@ def test_bundles_on_one_shelf_are_checked_apart(folder, tmp_path):
     (folder / "notes.xml").write_text("<notes/>")
 
     assert found(tmp_path) == []
+
+
+def test_a_later_release_lists_earlier_products_as_secondary(folder):
+    add_release(folder, "anf")
+    assert found(folder) == []
+
+    for path in (folder / "bundle.xml", *folder.glob("data/collection_data_anf.*")):
+        path.unlink()
+    assert found(folder) == []
+
+
+def test_what_an_earlier_release_delivered_must_be_there(folder):
+    add_release(folder, "anf")
+    for path in folder.glob(f"{PRODUCTS}/anf*"):
+        path.unlink()
+
+    assert found(folder) == [("missing-product", "collection_data_anf.csv")]
+
+
+def test_a_collections_label_stands_for_its_members(folder):
+    label = folder / "data/collection_data_edf.xml"
+    (folder / PRODUCTS / "anf00376_1.xml").write_text("<cut")
+
+    assert [product.kind for product in survey(label).products] == ["EDF"]
+    assert scvdr.check(label).findings == []
+
+    (folder / PRODUCTS / "edf00376_1.xml").unlink()
+    assert "missing-product" in [each.code for each in scvdr.check(label).findings]
+
+
+def test_a_catalogue_in_the_bundle_is_listed_but_is_no_difference(tmp_path):
+    bundle = tmp_path / "migrated"
+    scvdr.migrate(SAMPLE, bundle)
+    catalogue = add_catalogue(bundle)
+
+    result = scvdr.compare(SAMPLE, bundle)
+
+    assert scvdr.check(bundle).findings == []
+    assert result.faithful
+    assert result.not_compared["products that the bundle adds"] == {str(catalogue)}
+
+
+def test_an_unreadable_product_fails_only_the_jobs_that_could_want_it(folder, tmp_path):
+    add_catalogue(folder).write_text("<?xml version='1.0'?><Product_Ancillary")
+
+    chosen = scvdr.export(folder, tmp_path / "edf", kind="EDF", format="csv")
+    assert (chosen.failures, ["scvdr_catalog.xml" in n for n in chosen.passed_over]) == ([], [True])
+    assert scvdr.export(folder, tmp_path / "all", format="csv").failures
+
+    (folder / "more.zip").write_bytes(b"PK\3\4 and no more")
+    assert scvdr.export(folder, tmp_path / "edf", kind="EDF", format="csv").failures
