@@ -15,8 +15,9 @@ from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 from scvdr.errors import Finding, ScvdrError, bad_request, error
 from scvdr.extras import require
@@ -139,9 +140,15 @@ def open_catalog(node: Node) -> Iterator[Catalog]:
         raise bad_request("a catalogue must be a file on this computer; download it first", node)
     path = str(node)
     with _faults_of(path):
-        database = sqlite3.connect(f"{node.store.path(node.parts).as_uri()}?mode=ro", uri=True)
+        database = sqlite3.connect(_read_only_uri(node.store.path(node.parts)), uri=True)
     with closing(database):
         yield Catalog(path, database)
+
+
+def _read_only_uri(file: PurePath) -> str:
+    """Return SQLite's URI for a file. It takes a network share as a path, and not as a host."""
+    path = quote(os.fsencode(file.as_posix()))
+    return f"file://{'' if path.startswith('/') else '/'}{path}?mode=ro"
 
 
 class Catalog:

@@ -15,7 +15,7 @@ from scvdr.errors import ScvdrError
 from scvdr.magellan.kinds import KINDS
 from scvdr.products.identify import anf_files
 from scvdr.products.product import Product
-from scvdr.storage.local import FolderStore
+from scvdr.storage.local import FolderStore, change_time
 from scvdr.storage.names import is_litter, is_url
 from scvdr.storage.node import Node
 from scvdr.volumes.survey import VolumeInventory
@@ -133,16 +133,14 @@ def _stamp_of(file: Node) -> str | None:
 
 
 def _stamp_at(path: str) -> str | None:
-    """Return a file's size and times; None for a drive, whose times say nothing of its disc.
-
-    The time of the last status change moves even where a program puts the other time back.
-    """
+    """Return a file's size and times; None for a drive, whose times say nothing of its disc."""
     try:
         status = os.stat(path)  # noqa: PTH116 (twice as fast)
     except OSError:
         return None
-    is_file = stat.S_ISREG(status.st_mode)
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}" if is_file else None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    return f"{status.st_size} {status.st_mtime_ns} {change_time(path, status)}"
 
 
 def _digest(lines: list[str]) -> str:

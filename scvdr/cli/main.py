@@ -1,7 +1,9 @@
 """The `scvdr` command, and how its errors end."""
 
+import errno
 import os
 import signal
+import stat
 import sys
 import warnings
 from typing import Any
@@ -55,17 +57,24 @@ class _Commands(click.Group):
                 can_salvage = any(option.name == "salvage" for option in command.params)
                 note(str(fault if can_salvage else fault.finding))
                 ctx.exit(COULD_NOT_RUN)
-            except BrokenPipeError:
+            except OSError as fault:
+                if not _is_closed_pipe(fault):
+                    note(f"{fault.filename or 'output'}: {fault.strerror or fault}")
+                    ctx.exit(COULD_NOT_RUN)
                 # The reader has seen enough, as `head` does; Python must not flush again at exit.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 # A verdict that was cut short must not read as a pass.
                 ctx.exit(0 if ctx.invoked_subcommand in _ONLY_READ else _PIPE_CLOSED)
-            except OSError as fault:
-                note(f"{fault.filename or 'output'}: {fault.strerror or fault}")
-                ctx.exit(COULD_NOT_RUN)
             except KeyboardInterrupt:
                 note("interrupted")
                 ctx.exit(_INTERRUPTED)
+
+
+def _is_closed_pipe(fault: OSError) -> bool:
+    """Return whether the output's reader has gone. Windows calls that an invalid argument."""
+    if sys.platform == "win32" and fault.errno == errno.EINVAL:
+        return fault.filename is None and stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(fault, BrokenPipeError)
 
 
 @click.group(

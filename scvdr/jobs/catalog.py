@@ -43,7 +43,7 @@ from scvdr.sources import Sources, catalog_named, listed, survey
 from scvdr.storage.locate import locate
 from scvdr.storage.names import is_url
 from scvdr.storage.node import Node
-from scvdr.storage.output import claim_file
+from scvdr.storage.output import claim_file, spelt_as_stored
 from scvdr.volumes.survey import Opened, Survey, VolumeInventory
 
 
@@ -191,9 +191,16 @@ class Update:
         self._report.volumes = sorted({e.volume_id for e in self._written if e.volume_id})
 
     def _around(self, location: str) -> str:
-        """Return the catalogued folder that holds a location; or else the location itself."""
-        folders = (each for each in self._sources if not is_url(each))
-        return next((each for each in folders if Path(each) in Path(location).parents), location)
+        """Return the catalogued source that is or holds a location; or else the location itself."""
+        if is_url(location):
+            return location
+        path = spelt_as_stored(Path(location))
+        local = (each for each in self._sources if not is_url(each))
+        known = {spelt_as_stored(Path(each)): each for each in local}
+        for place in (*reversed(path.parents), path):
+            if place in known:
+                return known[place]
+        return str(path)
 
     def _take(self, number: int, location: str) -> None:
         source, before = self._sources.get(location), self._entries.get(location, [])

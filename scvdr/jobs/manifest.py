@@ -16,7 +16,7 @@ from scvdr.products.checksums import ChecksumLine, ChecksumList, listed_checksum
 from scvdr.products.integrity import assess
 from scvdr.storage.local import FolderStore, local_node, local_paths
 from scvdr.storage.locate import Source, open_tree
-from scvdr.storage.names import clean_name, name_key
+from scvdr.storage.names import clean_name, name_key, path_key
 from scvdr.storage.node import Node
 from scvdr.storage.output import claim_file, lies_in, write_bytes
 from scvdr.volumes.expected import files_below
@@ -119,12 +119,12 @@ def _hold_against(
     """Enter the files whose earlier checksum the new list would replace or lose."""
     exact = {path: file for file, path in paths.items()}
     files = {name_key(path): file for path, file in exact.items()}
-    failed = {failure.path.upper() for failure in report.failures}
+    failed = {path_key(failure.path) for failure in report.failures}
     for line in earlier:
         path = "/".join(map(name_key, line.parts))
         file = exact.get(line.path) or files.get(path)
         if file is None:
-            if any(each.replace("\\", "/").endswith(f"/{path}") for each in failed):
+            if any(each.endswith(f"/{path}") for each in failed):
                 report.changed.append("/".join(line.parts))
             else:
                 message = f"no longer lists {'/'.join(line.parts)}, which is not there"

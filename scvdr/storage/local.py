@@ -3,7 +3,9 @@
 import errno
 import mmap
 import os
+import re
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -19,6 +21,12 @@ from scvdr.storage.node import Node, Parts, Store
 
 # A mapped page that fails to load kills the process, so only what is too big to load is mapped.
 MAP_FROM_BYTES = 32 * 2**20
+
+# `Path` adds a backslash to a drive's name, which turns it into that of the folder at its root.
+_WINDOWS_DRIVE = re.compile(
+    r"[\\/]{2}(\.[\\/][A-Z]:\\?|\?[\\/][A-Z]:|[.?][\\/](CdRom|PhysicalDrive)\d+\\?)", re.IGNORECASE
+)
+_MACOS_DRIVE = re.compile(r"/dev/r?disk\d+(s\d+)*")
 
 
 class FolderStore(Store):
@@ -153,6 +161,7 @@ def _leads_up(link: Path) -> bool:
 
 def local_node(source: str | os.PathLike[str]) -> Node:
     """Return the file or folder at a path; its names may be spelt as on the disc."""
+    _refuse_raw_drive(os.fspath(source))
     given = Path(source).expanduser()
     # A link keeps its own name and neighbours, but ".." must mean what it means to the system.
     path = Path(os.path.realpath(given)) if ".." in given.parts else given.absolute()
@@ -167,7 +176,34 @@ def local_node(source: str | os.PathLike[str]) -> Node:
         return found
 
 
+def _refuse_raw_drive(name: str) -> None:
+    """Raise for a drive of Windows or macOS, which states no size and reads only whole sectors."""
+    if _WINDOWS_DRIVE.fullmatch(name):
+        advice = "as with ImgBurn or IsoBuster. To read only the disc's files, name a folder: D:\\"
+    elif _MACOS_DRIVE.fullmatch(name):
+        advice = f"as with `ddrescue -b 2048 {name} disc.iso disc.map`"
+    else:
+        return
+    message = f"is a drive, which is only read on Linux; make an image of the disc first, {advice}"
+    raise error("unsupported", name, message)
+
+
 def local_paths(node: Node) -> list[Path]:
     """Return the files or the folder on this computer that a node's bytes come from."""
     outer = node.outermost()
     return [each.store.path(each.parts) for each in outer if isinstance(each.store, FolderStore)]
+
+
+def change_time(path: str, status: os.stat_result) -> int:
+    """Return when a file or its status last changed. Unlike its date, this cannot be put back."""
+    if sys.platform != "win32":
+        return status.st_ctime_ns
+    # There `st_ctime` is when the file was made, so the system is asked for its FILE_BASIC_INFO.
+    import ctypes
+    import msvcrt
+
+    times = (ctypes.c_int64 * 5)()  # made, read, written, changed; and then the attributes
+    with suppress(OSError), FileIO(path) as file:
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(file.fileno()))
+        ctypes.windll.kernel32.GetFileInformationByHandleEx(handle, 0, times, ctypes.sizeof(times))
+    return int(times[3])

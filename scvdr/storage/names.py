@@ -39,6 +39,11 @@ def name_key(name: str) -> str:
     return clean_name(name).upper()
 
 
+def path_key(path: str) -> str:
+    """Return a key that is equal for a path in any letter case, and with either kind of slash."""
+    return path.upper().replace("\\", "/")
+
+
 def is_url(source: object) -> bool:
     """Return whether a source is an HTTP or HTTPS address."""
     return isinstance(source, str) and source.lower().startswith(("http://", "https://"))

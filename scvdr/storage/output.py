@@ -96,7 +96,7 @@ def refuse_inputs(target: Path, inputs: Iterable[Path]) -> None:
 
 def lies_in(path: Path, place: Path) -> bool:
     """Return whether a path is `place` or lies below it, however either is spelt or linked."""
-    path, place = _true_path(path), _true_path(place)
+    path, place = (spelt_as_stored(Path(os.path.realpath(each))) for each in (path, place))
     if path.is_relative_to(place):
         return True
     for each in (path, *path.parents):
@@ -106,11 +106,10 @@ def lies_in(path: Path, place: Path) -> bool:
     return False
 
 
-def _true_path(path: Path) -> Path:
-    """Return a path without links, and spelt as it is stored on a disk that ignores case."""
-    real = Path(os.path.realpath(path))
-    true = Path(real.anchor)
-    for name in real.parts[1:]:
+def spelt_as_stored(path: Path) -> Path:
+    """Return an absolute path in the letter case in which a disk that ignores case stores it."""
+    true = Path(path.anchor.upper() if path.drive[1:] == ":" else path.anchor)
+    for name in path.parts[1:]:
         with suppress(OSError):
             # Where a disk minds case, a name with another case does not exist.
             if os.path.lexists(true / name.swapcase()) or not name.isascii():

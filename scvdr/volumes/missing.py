@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from scvdr.errors import Finding, ScvdrError, collect_warnings
 from scvdr.products.sfdu_product import MagellanProduct
+from scvdr.storage.names import path_key
 from scvdr.storage.node import Node
 from scvdr.volumes.bundle import check_bundle
 from scvdr.volumes.expected import missing_own_files
@@ -19,7 +20,7 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
 
     Files below a folder that a `known` finding is about are not named again.
     """
-    named = tuple(finding.path.upper() for finding in known)
+    named = tuple(path_key(finding.path) for finding in known)
     found: list[Finding] = []
     with collect_warnings():
         for inventory in inventories_of(Volume(root)):
@@ -28,7 +29,7 @@ def missing_files(root: Node, known: Iterable[Finding] = ()) -> list[Finding]:
     return [
         finding
         for finding in dict.fromkeys(found)
-        if not any(f"{finding.path.upper()}/".startswith(f"{path}/") for path in named)
+        if not any(f"{path_key(finding.path)}/".startswith(f"{path}/") for path in named)
     ]
 
 

@@ -18,6 +18,7 @@ from scvdr.products.sfdu_product import MagellanProduct
 from scvdr.products.subset import Subset
 from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.locate import Source, locate, unpack
+from scvdr.storage.names import path_key
 from scvdr.storage.node import Node
 from scvdr.volumes.expected import missing_by_cumulative_index
 from scvdr.volumes.volume import Volume, select, volume_id_around
@@ -207,10 +208,10 @@ def _inventory(volume: Volume, orbits: Container[int] | None) -> VolumeInventory
     elif inventory.volume is not None and not volume.subset:
         inventory.unread += missing_by_cumulative_index(volume, found.products, orbits)
     if volume.subset:
-        named = {product.path.upper() for product in indexed or ()}
-        named |= {f"{each.path.rpartition('.')[0]}.LBL".upper() for each in inventory.unreached}
+        named = {path_key(product.path) for product in indexed or ()}
+        named |= {path_key(f"{each.path.rpartition('.')[0]}.LBL") for each in inventory.unreached}
         absent = _not_arrived(volume.root, volume.subset)
-        inventory.unread += (finding for finding in absent if finding.path.upper() not in named)
+        inventory.unread += (finding for finding in absent if path_key(finding.path) not in named)
     return inventory
 
 
@@ -224,15 +225,15 @@ def _not_arrived(root: Node, subset: Subset) -> Iterator[Finding]:
 def _hold_against_index(inventory: VolumeInventory, volume: Volume, indexed: list[Product]) -> None:
     """Take the index's products in its order, and note those that the folders lack."""
     inventory.products = list(indexed)
-    refusals = {f.path.upper(): f for f in inventory.unread if f.code == "missing-file"}
+    refusals = {path_key(f.path): f for f in inventory.unread if f.code == "missing-file"}
     # Where a server lists no folder, the index says what to ask for.
-    if refusal := refusals.get(volume.path.upper()):
+    if refusal := refusals.get(path_key(volume.path)):
         _pass_over(inventory, refusal)
         if not volume.root.children():
             return
     reached, unreached = set[str](), set[str]()
     for product in (each for each in indexed if isinstance(each, MagellanProduct)):
-        folder = product.path.upper().rpartition("/")[0]
+        folder = path_key(product.path).rpartition("/")[0]
         try:
             file = product.data_file
             if file.parent.find(f"{file.stem}.LBL") is None:
@@ -251,6 +252,6 @@ def _pass_over(inventory: VolumeInventory, refusal: Finding) -> None:
 
 
 def _unreached(product: Product, cause: Finding) -> Finding:
-    if cause.path.upper() == product.path.upper():
+    if path_key(cause.path) == path_key(product.path):
         return cause
     return replace(cause, path=product.path, message=f"cannot be reached: {cause}", byte=None)

@@ -17,7 +17,7 @@ from scvdr.products.pds3 import read_index
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import MagellanProduct
 from scvdr.products.subset import Subset, read_subset
-from scvdr.storage.names import name_key
+from scvdr.storage.names import name_key, path_key
 from scvdr.storage.node import Node
 from scvdr.table.table import Table
 from scvdr.volumes.walk import FolderContents, contents_below
@@ -250,7 +250,7 @@ def matching(products: list[Product], name: str) -> list[Product]:
     folder, _, file = str(name).replace("\\", "/").rpartition("/")
     key, identity = name_key(file), identify(name_key(file))
     if folder:
-        products = [p for p in products if f"/{folder}/".upper() in f"/{p.path}".upper()]
+        products = [p for p in products if f"/{folder}/".upper() in path_key(f"/{p.path}")]
     if exact := [product for product in products if product.name.upper() == key]:
         return exact
     if identity is None:

@@ -23,6 +23,7 @@ from scvdr.products.checksums import ChecksumList, find_list
 from scvdr.products.product import Product
 from scvdr.sources import Sources, listed, name_of, survey
 from scvdr.storage.locate import Source, locate
+from scvdr.storage.names import path_key
 from scvdr.volumes.bundle import check_bundle
 from scvdr.volumes.survey import Opened, Survey, VolumeInventory
 
@@ -131,8 +132,8 @@ def _check_own_lists(found: Survey, report: CheckReport, executor: Executor | No
             elif str(file) not in damaged:
                 left.append((file, line))
         own.verify(left, executor, None)
-        known = {finding.path.upper() for finding in report.errors}
-        report.findings += (each for each in own.findings if each.path.upper() not in known)
+        known = {path_key(finding.path) for finding in report.errors}
+        report.findings += (each for each in own.findings if path_key(each.path) not in known)
         if report.manifest is None:
             report.manifest = own.result
         else:
@@ -174,7 +175,7 @@ def _findings(
 
 
 def _is_absence(finding: Finding, product: Product) -> bool:
-    return finding.has(Trait.UNREACHED) and finding.path.upper() == product.path.upper()
+    return finding.has(Trait.UNREACHED) and path_key(finding.path) == path_key(product.path)
 
 
 def _without_repeats(findings: list[Finding]) -> list[Finding]:
@@ -186,5 +187,5 @@ def _without_repeats(findings: list[Finding]) -> list[Finding]:
     for each in findings:
         gist = re.split(r"[.?]( |$)", each.message)[0]
         place = (each.record,) if each.byte is None else each.byte
-        first.setdefault((each.code, each.path.upper(), place, gist), each)
+        first.setdefault((each.code, path_key(each.path), place, gist), each)
     return list(first.values())

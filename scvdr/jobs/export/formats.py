@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import hashlib
 import json
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -92,9 +93,25 @@ def _write_netcdf(table: Table, metadata: Metadata, target: Path) -> None:
             encoding["time_utc"]["_FillValue"] = np.iinfo(np.int64).min
     with _ONE_NETCDF_CALL, atomic(target) as draft:
         try:
-            dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding)
+            if _netcdf_can_name(draft):
+                dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding)
+            else:
+                draft.write_bytes(_netcdf_bytes(dataset, encoding))
         except RuntimeError as cause:  # how the netCDF library reports a full disk
             raise error("io-error", target, f"cannot be written: {cause}") from cause
+
+
+def _netcdf_can_name(path: Path) -> bool:
+    """Return whether the netCDF library can open a path. On Windows it garbles all but ASCII."""
+    name = str(path.absolute())
+    return name.isascii() if sys.platform == "win32" else name.isprintable()
+
+
+def _netcdf_bytes(dataset: Any, encoding: dict[str, Metadata]) -> bytes:
+    """Return a netCDF file that is made in memory. Such a file cannot be appended to later."""
+    file = require("netCDF4").Dataset("memory.nc", "w", memory=0)
+    dataset.dump_to_store(require("xarray").backends.NetCDF4DataStore(file), encoding=encoding)
+    return bytes(file.close())
 
 
 def _has_integer_gaps(column: Any) -> bool:
@@ -114,7 +131,8 @@ def _filled(field: Field, column: Array) -> tuple[Field, Array]:
 
 
 def _netcdf_metadata(path: Path) -> Any:
-    with _ONE_NETCDF_CALL, require("netCDF4").Dataset(path) as dataset:
+    name, data = (path, None) if _netcdf_can_name(path) else ("memory.nc", path.read_bytes())
+    with _ONE_NETCDF_CALL, require("netCDF4").Dataset(name, memory=data) as dataset:
         return json.loads(vars(dataset)[METADATA_KEY])
 
 

@@ -115,7 +115,7 @@ def _only(products: list[Product]) -> frozenset[Identity | None]:
 
 
 def _name_of(volume: Volume) -> str:
-    return safe_name(volume.root.name or volume.id or volume.path.rpartition("/")[2])
+    return safe_name(volume.root.name or volume.id or Path(volume.path).name)
 
 
 @dataclass(frozen=True)
