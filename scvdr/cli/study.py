@@ -224,6 +224,8 @@ def map_command(
 @click.command()
 @click.argument("words", metavar="SOURCE... [PRODUCT]", nargs=-1, required=True)
 @options.output("FILE", "The picture: .png, .svg or .pdf.")
+@click.option("--column", metavar="NAME", help="Draw this column against distance along the track.")
+@options.by
 @click.option("--law", metavar="NAME", help="Fit only this law: hagfors, gaussian or exponential.")
 @options.kind
 @options.choosing("drop")
@@ -233,6 +235,8 @@ def map_command(
 def plot(
     words: tuple[str, ...],
     output: str,
+    column: str | None,
+    by: tuple[str, ...],
     law: str | None,
     salvage: bool,
     jobs: int | None,
@@ -248,6 +252,7 @@ def plot(
     \b
     Examples:
       scvdr plot sample_volumes/MG_2101 --near 0,20,1500 -o region.pdf
+      scvdr plot sample_volumes/MG_2101 --near 0,20,1500 --column emissivity -o profile.png
       scvdr plot sample_volumes/MG_2101 ANF00376.1 -o scattering.png
     """
     from scvdr.jobs.plot import draw
@@ -255,7 +260,9 @@ def plot(
 
     check_picture_path(output)
     with options.batch(jobs, scheduler) as batch:
-        drawn = draw(_subject(words), cast("Criteria", criteria), law, salvage, **batch)
+        drawn = draw(
+            _subject(words), cast("Criteria", criteria), law, salvage, column=column, by=by, **batch
+        )
     save(drawn.figure, output)
     _report(drawn, output, as_json)
 

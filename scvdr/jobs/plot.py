@@ -2,35 +2,58 @@
 
 from __future__ import annotations
 
+import math
 import os
+import re
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Unpack
 
+import numpy as np
+
+from scvdr.batch.columns import comes_from_fit
+from scvdr.batch.groups import By, Grouping, GroupKey
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
 from scvdr.batch.signatures import formerly, with_criteria
-from scvdr.errors import bad_request, plural
+from scvdr.errors import bad_request, plural, warn
+from scvdr.geo.areas import PLANET
+from scvdr.magellan.kinds import orbit_list
 from scvdr.plotting import figures
 from scvdr.plotting.figures import Figure, PictureReport
 from scvdr.plotting.product_plots import LOOKS, product_figure
 from scvdr.plotting.region_plots import (
-    DrawnTrack,
+    AGAINST_ELEVATION,
+    DISTANCE,
+    ELEVATION,
+    VALUE,
     Sample,
     absent_panels,
     coverage_figure,
+    distances_along,
+    middle_of,
     page_columns,
+    profile_figure,
     region_figure,
+    tally_of,
 )
+from scvdr.plotting.tracks import UNIT, DrawnTrack, unit_numbers, units_of
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
 from scvdr.science.footprints import has_footprints
-from scvdr.science.scattering import LAWS
+from scvdr.science.geometry import GeometryTally, mixed_geometry
+from scvdr.science.quantities import caveat_of, quantity
+from scvdr.science.scattering import LAWS, MeanScattering, mean_scattering
 from scvdr.sources import Sources
 from scvdr.storage.locate import locate
+from scvdr.table.layout import Array
+from scvdr.table.ragged import Ragged
+from scvdr.table.table import Table
 
 _MOST_POINTS = 300_000  # more take long to draw, and look no different
+_MOST_GROUPS = 12
+_ITEM = re.compile(r"(.+)\[\s*([0-9]{1,9})\s*\]")
 
 
 @dataclass
@@ -52,6 +75,8 @@ def plot(
     sources: Sources,
     out: str | os.PathLike[str] | None = None,
     *,
+    column: str | None = None,
+    by: By = None,
     law: str | None = None,
     salvage: bool = False,
     executor: Executor | None = None,
@@ -64,10 +89,15 @@ def plot(
     emissivity against elevation, and the mean scattering function with the fitted laws. Without
     a place, one product gets the quick look that suits its kind, and anything else a chart of
     its coverage. A product that cannot be read is warned of, and counted in the caption.
+    A place that was seen in several geometries gives a warning, unless ``by`` parts them.
 
     Args:
         sources: A path, URL, catalogue, `Volume` or `Product`, or a list of them.
         out: Where to save the picture too: a ``.png``, ``.svg`` or ``.pdf``.
+        column: Draw this column or quantity instead, against the distance along each track.
+            ``NAME[1]`` picks one value of an array.
+        by: Draw each group apart: a column such as "look", its bins as in "incidence_deg:10", or
+            a list of those.
         law: The only law to fit: "hagfors", "gaussian" or "exponential". By default, all are.
         salvage: Keep the whole records of damaged files.
         executor: Runs one task for each product; by default they run here, in turn.
@@ -78,7 +108,7 @@ def plot(
     """
     if out is not None:
         figures.check_picture_path(out)
-    figure = draw(sources, criteria, law, salvage, executor, progress).figure
+    figure = draw(sources, criteria, law, salvage, executor, progress, column=column, by=by).figure
     if out is not None:
         figures.save(figure, out)
     return figure
@@ -91,41 +121,92 @@ def draw(
     salvage: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    *,
+    column: str | None = None,
+    by: By = None,
 ) -> Plot:
     """Return the figure of `plot`, with the account of what it leaves out."""
     if "columns" in criteria:
-        raise TypeError("a plot chooses its own columns; bin_footprints maps any one column")
-    selection = Selection({**criteria, "columns": []}, "drop", law)
+        raise TypeError("a plot chooses its own columns; column= draws any one")
+    item = None
+    if column and (match := _ITEM.fullmatch(column)):
+        column, item = match[1], int(match[2])
+    wanted = [] if column is None else [column]
+    selection = Selection({**criteria, "columns": wanted}, "drop", law, Grouping.parse(by))
     result = Plot(frame=selection.frame)
     products = selection.products(subject, result, newest=True)
     is_named = len(products) == 1 and _names(subject, products[0])
-    if is_named and not selection.has_place:
+    if is_named and not (selection.has_place or wanted or selection.by):
         _look(result, products[0], selection, salvage)
     else:
         products = _observations(products, selection, is_named or bool(selection.kinds))
-        outcomes = run_tasks(_PlotTask(selection, salvage), products, executor, progress)
+        outcomes = run_tasks(
+            _PlotTask(selection, salvage, column, item), products, executor, progress
+        )
         _overview(result, _thinned(results_of(outcomes, result.failures)), selection, law)
     return result
 
 
 def _overview(result: Plot, parts: list[_PlotPart], selection: Selection, law: str | None) -> None:
-    """Draw a region's page, or else a chart of the coverage."""
+    """Draw a column's profile, a region's page, or else a chart of the coverage."""
     result.flags = sum((part.flags for part in parts), FlagCounts())
     result.unusable = sum(part.unusable for part in parts)
-    parts = [part for part in parts if part.sample.track.count]
+    parts = [part for part in parts if part.samples]
     result.conclude("plot", is_empty=not parts)
-    samples, tracks = [part.sample for part in parts], [part.sample.track for part in parts]
-    result.footprints = sum(track.count for track in tracks)
-    title, notes = _title(parts, selection), result.omissions()
-    if selection.has_place:
+    groups = _groups(parts, selection.by)
+    samples = [sample for own in groups.values() for sample in own]
+    result.footprints = sum(sample.track.count for sample in samples)
+    title = _title(parts, selection)
+    notes = _conditions(selection, {part.orbit for part in parts}) + result.omissions()
+    for finding in mixed_geometry({name: tally_of(own) for name, own in groups.items()}):
+        warn(finding)
+        notes.append("places are shown as seen in several geometries")
+    if selection.columns:
+        result.figure = profile_figure(title, groups, selection, _axis_label(parts))
+    elif selection.has_place:
         laws = [law.lower()] if law else list(LAWS)
-        result.figure = region_figure(title, samples, selection, laws)
+        result.figure = region_figure(title, groups, selection, laws)
         notes += absent_panels(samples)
+        if len(selection.areas) > 1 and any(sample.curve for sample in samples):
+            notes.append("the ANF mean is of all polygons together")
     else:
-        result.figure = coverage_figure(title, tracks, selection.frame)
-    if (shown := sum(len(track.latitude) for track in tracks)) < result.footprints:
+        result.figure = coverage_figure(title, groups, selection.frame)
+    if (shown := sum(len(sample.track) for sample in samples)) < result.footprints:
         notes.append(f"{shown:,} of the {result.footprints:,} footprints are drawn, evenly spaced")
     figures.add_caption(result.figure, notes)
+
+
+def _groups(parts: list[_PlotPart], by: Grouping) -> dict[str, list[Sample]]:
+    """Gather the samples under their groups' names, in order."""
+    keys = sorted({key for part in parts for key in part.samples})
+    if len(keys) > _MOST_GROUPS:
+        message = f"{len(keys):,} groups are too many for one picture, which holds {_MOST_GROUPS}"
+        raise bad_request(f"{message}. Use wider bins, or choose fewer footprints")
+    groups: dict[GroupKey, list[Sample]] = {key: [] for key in keys}
+    for part in parts:
+        for key, sample in part.samples.items():
+            groups[key].append(sample)
+    return {by.label(key): samples for key, samples in groups.items()}
+
+
+def _conditions(selection: Selection, orbits: Iterable[int | None]) -> list[str]:
+    """Say, for the caption, which footprints were chosen. The title names the place."""
+    chosen = [str(condition) for condition in selection.conditions]
+    if selection.orbits is not None:
+        chosen.append(f"orbits {orbit_list(filter(None, orbits))}")
+    for words, moment in (("from", selection.start), ("until", selection.stop)):
+        if moment is not None:
+            chosen.append(f"{words} {np.datetime_as_string(moment, 'auto')} UTC")
+    return [f"only footprints with: {', '.join(chosen)}"] if chosen else []
+
+
+def _axis_label(parts: list[_PlotPart]) -> str:
+    """Return a profile's label. Where the kinds differ in their caveats, each is named."""
+    caveats = {part.kind: part.caveat for part in parts}
+    if len(set(caveats.values())) == 1:
+        return figures.with_caveat(parts[0].label, parts[0].caveat)
+    named = [f"{kind}: {caveat}" for kind, caveat in sorted(caveats.items()) if caveat]
+    return figures.with_caveat(parts[0].label, "\n".join(named))
 
 
 def _names(subject: Sources, product: Product) -> bool:
@@ -145,7 +226,7 @@ def _look(result: Plot, product: Product, selection: Selection, salvage: bool) -
     result.footprints = len(table)
     result.conclude("plot", is_empty=not len(table))
     result.figure = product_figure(product, table, selection.frame)
-    figures.add_caption(result.figure, result.omissions())
+    figures.add_caption(result.figure, _conditions(selection, [product.orbit]) + result.omissions())
 
 
 def _observations(products: list[Product], selection: Selection, is_asked: bool) -> list[Product]:
@@ -162,32 +243,109 @@ def _observations(products: list[Product], selection: Selection, is_asked: bool)
 
 @dataclass(frozen=True)
 class _PlotPart:
-    """What one product adds to a plot."""
+    """What one product adds to a plot: a sample for each group. `label` is a profile's."""
 
-    sample: Sample
+    samples: dict[GroupKey, Sample]
+    kind: str
     orbit: int | None
     volume: str | None
     is_synthetic: bool
     flags: FlagCounts
     unusable: int
+    label: str
+    caveat: str
 
     def thinned(self, step: int) -> _PlotPart:
-        return replace(self, sample=self.sample.thinned(step))
+        return replace(
+            self, samples={key: each.thinned(step) for key, each in self.samples.items()}
+        )
 
 
 @dataclass(frozen=True)
 class _PlotTask:
+    """Reads one product. `column`, or its value number `item`, is what a profile draws."""
+
     selection: Selection
     salvage: bool
+    column: str | None
+    item: int | None
 
     def __call__(self, product: Product) -> _PlotPart:
         product = product.for_salvage() if self.salvage else product
-        kind, is_page = product.kind or "", self.selection.has_place
-        columns = page_columns(kind) if is_page else []
-        table, flags = self.selection.pick(product, salvage=self.salvage, also=columns)
-        sample = Sample.of(kind, table) if is_page else Sample(DrawnTrack.of(kind, table))
-        is_synthetic, unusable = figures.is_synthetic(product), len(table) - sample.track.count
-        return _PlotPart(sample, product.orbit, product.volume_id, is_synthetic, flags, unusable)
+        kind, selection = product.kind or "", self.selection
+        needed = page_columns(kind) if selection.has_place else []
+        if self.column:
+            needed = list(GeometryTally.columns)
+        table, flags = selection.pick(product, salvage=self.salvage, also=needed)
+        chosen = len(table)
+        table = table.take(PLANET.holds(table["latitude"], table["longitude"]))
+        columns = self._drawn_columns(table, needed)
+        is_usable = np.ones(len(table), bool)
+        if self.column:
+            is_usable = np.isfinite(columns[VALUE]) & np.isfinite(columns[DISTANCE])
+
+        samples = {}
+        for key, rows in selection.by.split(table).items():
+            if (rows := rows & is_usable).any():
+                track = DrawnTrack(kind, int(rows.sum()), columns).taking(rows)
+                curve = self._curve(table.take(rows)) if kind == "ANF" else None
+                tally = GeometryTally.of(table, rows) if needed else GeometryTally()
+                samples[key] = Sample(track, curve, tally)
+        return _PlotPart(
+            samples, kind, product.orbit, product.volume_id, figures.is_synthetic(product), flags,
+            chosen - int(is_usable.sum()), *self._label(table, product),
+        )  # fmt: skip
+
+    def _drawn_columns(self, table: Table, needed: list[str]) -> dict[str, Array]:
+        """Return the places, and whatever else the picture shows of each footprint."""
+        latitude, longitude = table["latitude"], table["longitude"]
+        columns = {"latitude": latitude, "longitude": longitude}
+        for name in filter(table.__contains__, needed):
+            if name in ("look", "polarization"):
+                columns[name] = np.ma.filled(table[name].astype(str), "")
+            elif name in (*AGAINST_ELEVATION.values(), ELEVATION, "incidence_deg"):
+                columns[name] = quantity(table, name)
+        if units_of(self.selection.areas):
+            columns[UNIT] = unit_numbers(self.selection.areas, latitude, longitude)
+        if self.column:
+            columns["orbit"] = np.ma.filled(table["orbit"], 0)
+            columns[VALUE] = self._values(table, self.column)
+            columns[DISTANCE] = distances_along(latitude, longitude, middle_of(self.selection))
+        return columns
+
+    def _values(self, table: Table, name: str) -> Array:
+        """Return one number for each footprint."""
+        column = table[name]
+        if column.dtype.kind not in "biuf":
+            raise bad_request(f"{name} does not hold numbers", table.path)
+        if isinstance(column, Ragged):
+            message = f"{name} has a varying number of values, and a profile draws one"
+            raise bad_request(message, table.path)
+        values: Array = column * 1.0 if column.dtype.kind == "b" else quantity(table, name)
+        if column.ndim == 1 and self.item is None:
+            return values
+        count = math.prod(column.shape[1:])
+        if self.item is None or self.item >= count:
+            message = f"{name} has {plural(count, 'value')}; choose one, as in {name}[0]"
+            raise bad_request(message, table.path)
+        return values.reshape(len(table), count)[:, self.item]
+
+    def _curve(self, anf: Table) -> MeanScattering | None:
+        if self.column or not self.selection.has_place:
+            return None
+        curve = mean_scattering(anf)
+        return curve if len(curve.angles) else None
+
+    def _label(self, table: Table, product: Product) -> tuple[str, str]:
+        """Return the name of a profile's values, and their caveat."""
+        if not self.column:
+            return "", ""
+        label = figures.plain(figures.quantity_label(table, self.column, product))
+        if self.item is not None:
+            label += f", value {self.item}"
+        if self.selection.law and product.kind == "ANF" and comes_from_fit(self.column):
+            label += f", {LAWS[self.selection.law].title} law"
+        return label, caveat_of(product.kind, self.column)
 
 
 def _thinned(parts: Iterable[_PlotPart]) -> list[_PlotPart]:
@@ -196,7 +354,7 @@ def _thinned(parts: Iterable[_PlotPart]) -> list[_PlotPart]:
     step, points = 1, 0
     for part in parts:
         kept.append(part.thinned(step))
-        points += part.sample.track.count
+        points += sum(sample.track.count for sample in part.samples.values())
         if points > step * _MOST_POINTS:
             step, kept = 2 * step, [each.thinned(2) for each in kept]
     return kept
@@ -208,5 +366,6 @@ def _title(parts: list[_PlotPart], selection: Selection) -> str:
         subject = f"Magellan, {', '.join(place.name for place in selection.places)}: {orbits}"
     else:
         first, *others = {part.volume for part in parts}
-        subject = f"{first if first and not others else 'Magellan'}: coverage of {orbits}"
+        shown = orbits if selection.columns else f"coverage of {orbits}"
+        subject = f"{first if first and not others else 'Magellan'}: {shown}"
     return figures.title_for(subject, any(part.is_synthetic for part in parts))

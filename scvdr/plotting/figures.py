@@ -21,6 +21,7 @@ from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.layouts import builtin_layout
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
+from scvdr.science.quantities import QUANTITIES
 from scvdr.table.table import Table, find_field
 from scvdr.table.units import display_spelling
 
@@ -96,6 +97,16 @@ def longitude_label(frame: str) -> str:
     return f"Longitude (degrees east, {frame})"
 
 
+def place_label(north: float, east: float) -> str:
+    """Spell a place, as "14.6° N, 16.0° E"."""
+    return f"{abs(north):.1f}° {'S' if north < 0 else 'N'}, {east:.1f}° E"
+
+
+def with_caveat(label: str, caveat: str) -> str:
+    """Return an axis's label, with a second line for what a reader must know of the values."""
+    return f"{label},\n{caveat}" if caveat else label
+
+
 def quantity_label(table: Table, column: str, product: Product) -> str:
     """Return a column's name in words, with the unit of its label or of the built-in format."""
     field = table.field(column)
@@ -105,6 +116,8 @@ def quantity_label(table: Table, column: str, product: Product) -> str:
     words = field.name.replace("_", " ").capitalize()
     words = re.sub(r"(?i)\b(rms|sar|alt|hga|bip|tdb)\b", lambda match: match[0].upper(), words)
     words = words.replace("fresnel", "Fresnel")
+    if field.name in QUANTITIES:
+        words = QUANTITIES[field.name].description.partition(",")[0]
     if not unit:
         return words
     return f"{words} ({display_spelling(unit)})"

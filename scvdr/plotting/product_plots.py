@@ -73,8 +73,7 @@ def _spread(table: Table, count: int) -> list[Record]:
 
 
 def _place(record: Record) -> str:
-    north, east = record["latitude"], record["longitude"]
-    return f"{abs(north):.1f}° {'S' if north < 0 else 'N'}, {east:.1f}° E"
+    return figures.place_label(record["latitude"], record["longitude"])
 
 
 def _along_track(subject: _Subject, axes: Axes) -> None:
@@ -224,13 +223,13 @@ class Chart:
             return longitude, latitude
         return np.radians(longitude), np.abs(self._pole - latitude)
 
-    def outline(self, areas: Sequence[Area]) -> None:
-        """Draw the areas' edges; and, where there are a few, their names."""
+    def outline(self, areas: Sequence[Area], *, with_names: bool = True) -> None:
+        """Draw the areas' edges; and their names, if those are wanted and few."""
         lines = [self._in_view(area) for area in areas]
         edges = [np.column_stack(self.project(*line)) for each in lines for line in each]
         collection = require("matplotlib.collections").LineCollection
         self.axes.add_collection(collection(edges, color="black", lw=0.9, zorder=20), autolim=False)
-        if 1 < len(areas) <= _MOST_NAMED:
+        if with_names and 1 < len(areas) <= _MOST_NAMED:
             for area in areas:
                 self._name(area)
 
