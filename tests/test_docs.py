@@ -48,6 +48,8 @@ def clone(tmp_path, monkeypatch):
 
 
 def run_console(text):
+    if os.name == "nt":
+        pytest.skip("the manual's commands are for a POSIX shell, which Windows lacks")
     for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.M):
         output = subprocess.check_output(command, shell=True, stderr=subprocess.STDOUT, text=True)
         assert not shown or doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS), (

@@ -72,10 +72,16 @@ def test_netcdf_in_a_folder_of_any_name(tmp_path, name):
         assert one.variables.keys() == other.variables.keys()
 
 
-def test_a_sample_in_an_empty_folder(tmp_path):
-    run("sample", tmp_path, "--tiny", "--orbits", 1)
+@pytest.mark.parametrize("name", ["other", ".", "../here"])
+def test_a_sample_in_an_empty_folder(tmp_path, monkeypatch, name):
+    (tmp_path / "here").mkdir()
+    (tmp_path / "other").mkdir()
+    monkeypatch.chdir(tmp_path if name == "other" else tmp_path / "here")
 
-    assert scvdr.check(tmp_path).ok
+    run("sample", name, "--tiny", "--orbits", 1)
+
+    assert scvdr.check(name).ok
+    assert list(tmp_path.rglob(".scvdr-*")) == []
 
 
 @pytest.mark.parametrize("name", [r"S0376_01\EDF00376.1", "s0376_01/edf00376.1"])

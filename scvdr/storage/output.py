@@ -29,8 +29,9 @@ def atomic(target: Path) -> Iterator[Path]:
         with _draft_in(target.parent) as draft:
             yield draft
             if draft.is_dir() and target.is_dir():
-                target.rmdir()  # Windows renames onto no folder, not even an empty one
-            draft.replace(target)
+                _replace_empty_folder(draft, target)
+            else:
+                draft.replace(target)
     except OSError as cause:
         raise os_error(target, cause) from cause
 
@@ -127,6 +128,16 @@ def _stored_name(folder: Path, name: str) -> str:
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def _replace_empty_folder(draft: Path, folder: Path) -> None:
+    """Put a finished folder in the place of an empty one; or fill that one, if it is in use."""
+    if any(not path.name.startswith(_PREFIX) for path in folder.iterdir()):
+        raise OSError(errno.ENOTEMPTY, os.strerror(errno.ENOTEMPTY))
+    if not folder.samefile(os.curdir):
+        with suppress(OSError):
+            folder.rmdir()  # Windows renames onto no folder, not even an empty one
+    move_into(draft, folder)
 
 
 @contextmanager

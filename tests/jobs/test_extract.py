@@ -6,7 +6,7 @@ import scvdr
 from tests.support.command import json_lines, run
 from tests.support.damage import filled
 from tests.support.data import SAMPLE, codes, files_of, patch, refused, shared
-from tests.support.images import SECTOR, packed_image, pycdlib_image, write
+from tests.support.images import SECTOR, packed_image, pycdlib_image, symlink, write
 from tests.support.rips import RAW_SECTOR, raw_rip
 
 
@@ -44,7 +44,7 @@ def test_no_name_leads_outside_and_none_is_lost(tmp_path):
 
 def test_a_link_in_the_output_folder_is_not_followed_out(tmp_path):
     (tmp_path / "out").mkdir()
-    (tmp_path / "out" / "D").symlink_to(tmp_path)
+    symlink(tmp_path / "out" / "D", tmp_path)
 
     with refused("bad-request", "leads out"):
         scvdr.extract(write(tmp_path / "disc", packed_image({"D/A.1": b"a"})), tmp_path / "out")

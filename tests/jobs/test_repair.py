@@ -19,6 +19,7 @@ from tests.support.images import (
     first_sectors,
     packed_image,
     pycdlib_image,
+    symlink,
     tarred,
     write,
     write_tree,
@@ -261,7 +262,7 @@ def test_copies_of_different_discs_are_refused(copy, tmp_path, conformance, out)
 
 def test_inputs_are_never_written_to(copy, tmp_path):
     image = write(tmp_path / "a.iso", IMAGE)
-    (tmp_path / "link.iso").symlink_to(image)
+    symlink(tmp_path / "link.iso", image)
     for copies, out in ((image, "a.iso"), (image, "link.iso"), (copy, "MG_2101/new"), (copy, ".")):
         with refused("bad-request", "never written to"):
             scvdr.repair(copies, tmp_path / out, overwrite=True)
@@ -277,7 +278,7 @@ def test_inputs_are_never_written_to(copy, tmp_path):
     ],
 )
 def test_requests_that_make_no_sense(copy, tmp_path, names, out, words):
-    (tmp_path / "link").symlink_to(write(tmp_path / "a.iso", IMAGE))
+    symlink(tmp_path / "link", write(tmp_path / "a.iso", IMAGE))
     write(tmp_path / "old.iso", b"something else")
 
     with refused("bad-request", words):

@@ -204,7 +204,7 @@ class Copy:
             self.source = images.write_tree(place, files)
             for link in (place / path for path in self.loops):
                 link.parent.mkdir(exist_ok=True)
-                link.symlink_to(link.name)
+                images.symlink(link, link.name)
         else:
             suffix, data = self._packed(files)
             self.source = images.write(place.with_suffix(suffix), data)

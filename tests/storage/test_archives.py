@@ -11,7 +11,7 @@ import scvdr
 from scvdr.storage.locate import locate, unpack
 from tests.support.command import run
 from tests.support.data import SAMPLE, contents, files_of, patch, refused
-from tests.support.images import pycdlib_image, tarred, write, write_tree, zipped
+from tests.support.images import pycdlib_image, symlink, tarred, write, write_tree, zipped
 from tests.support.rips import raw_rip
 
 
@@ -109,8 +109,8 @@ def test_a_cut_off_tar_is_never_taken_for_whole(tmp_path, size):
 def test_links_in_a_tar_lead_only_to_its_own_files(tmp_path):
     write(tmp_path / "in" / "A.TXT", b"a")
     (tmp_path / "in" / "B.TXT").hardlink_to(tmp_path / "in" / "A.TXT")
-    (tmp_path / "in" / "C.TXT").symlink_to("A.TXT")
-    (tmp_path / "in" / "D.TXT").symlink_to(write(tmp_path / "outside", b"secret"))
+    symlink(tmp_path / "in" / "C.TXT", "A.TXT")
+    symlink(tmp_path / "in" / "D.TXT", write(tmp_path / "outside", b"secret"))
     with tarfile.open(tmp_path / "a.tar", "w") as tar:
         tar.add(tmp_path / "in", ".")
 

@@ -1,11 +1,14 @@
 """Disc images: by pycdlib where it can, and packed by hand for what it cannot write."""
 
 import io
+import os
 import struct
 import tarfile
 import zipfile
+from contextlib import nullcontext, suppress
 
 import pycdlib
+import pytest
 
 SECTOR = 2048
 
@@ -112,6 +115,14 @@ def write(path, data):
     path.unlink(missing_ok=True)  # ext4 waits for the disk when a file is overwritten
     path.write_bytes(data)
     return path
+
+
+def symlink(path, target):
+    """Make a symbolic link, or skip the test where the system makes none."""
+    with suppress(OSError) if os.name == "nt" else nullcontext():
+        path.symlink_to(target)
+    if not path.is_symlink():
+        pytest.skip("Wine makes no symbolic links, and Windows only for a privileged user")
 
 
 def write_tree(folder, files):

@@ -6,7 +6,7 @@ import pytest
 import scvdr
 from scvdr.storage.local import FolderStore
 from tests.support.data import SAMPLE, bits, cut, edit, file_in, files_of, refused
-from tests.support.images import pycdlib_image, write
+from tests.support.images import pycdlib_image, symlink, write
 from tests.support.rips import raw_rip
 
 
@@ -119,7 +119,7 @@ def test_no_index_entry_leads_out_of_the_volume(copy):
 
 def test_a_link_that_leads_back_up_is_not_followed(copy):
     shutil.rmtree(copy / "INDEX")
-    (copy / "S0376_01" / "loop").symlink_to(copy)
+    symlink(copy / "S0376_01" / "loop", copy)
 
     assert len(scvdr.open(copy)) == 19
 
