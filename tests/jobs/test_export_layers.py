@@ -1,3 +1,4 @@
+import doctest
 import json
 import os
 import shutil
@@ -13,11 +14,13 @@ import pyarrow.parquet
 import pyogrio
 import pyproj
 import pytest
+import rasterio
 import shapely
 
 import scvdr
 from tests.support.command import run
 from tests.support.data import (
+    ROOT,
     SAMPLE,
     cut,
     edit,
@@ -350,3 +353,32 @@ def test_real_footprints_have_their_size_and_lie_along_the_track(tmp_path, kind,
         tip = bearings[distances.argmin() if length < width else distances.argmax()]
         errors.append(abs((tip - track + 90) % 180 - 90))
     assert np.median(errors) < (1 if kind == "ADF" else 6)
+
+
+@pytest.mark.parametrize(
+    ("crs", "bounds", "box"),
+    [
+        ("+proj=sinu +lon_0=10 +R=6051000", (-2e6, 1e6, 0, 3e6), None),
+        ("+proj=longlat +R=6051000", (355, 25, 360, 45), (350, 0, 359.9, 80)),
+    ],
+)
+def test_the_manuals_recipe_samples_a_raster_under_each_footprint(tmp_path, crs, bounds, box):
+    page = (ROOT / "docs/export.rst").read_text("utf-8")
+    imports, function = doctest.DocTestParser().get_examples(page)[:2]
+    names = {}
+    exec(imports.source + function.source, names)
+    # Each pixel holds its latitude, as a scaled integer.
+    place = rasterio.transform.from_bounds(*bounds, 500, 500)
+    x, y = place * tuple(np.indices((500, 500))[::-1] + 0.5)
+    _, north = pyproj.Transformer.from_crs(crs, "+proj=longlat +R=6051000").transform(x, y)
+    form = {"width": 500, "height": 500, "count": 1, "dtype": "int16"}
+    with rasterio.open(tmp_path / "a.tif", "w", crs=crs, transform=place, **form) as raster:
+        raster.write(((north - 20) * 1000).round().astype("int16"), 1)
+        raster.scales, raster.offsets = [0.001], [20]
+    frame = layer(SAMPLE, tmp_path, "gpkg", kind="SIF", shape="ellipse", box=box)
+
+    means = names["mean_under"](frame, tmp_path / "a.tif")
+
+    is_sampled = np.isfinite(means)
+    assert 5 < is_sampled.sum() < len(frame)
+    np.testing.assert_allclose(means[is_sampled], frame["latitude"][is_sampled], atol=0.03)
