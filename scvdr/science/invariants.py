@@ -18,6 +18,7 @@ from scvdr.magellan.rules import ANTENNA_OFFSET, DOPPLER_BIN, METHOD_CODES, ORBI
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.products.identify import companion
 from scvdr.products.product import Product
+from scvdr.science.extents import SIGHT_LINES
 from scvdr.science.flags import FLAGS
 from scvdr.science.frames import VBF85, VENUS_RADIUS, direction_of
 from scvdr.table.layout import Array
@@ -42,11 +43,6 @@ BEAMS = {
     "GMF": ("SAR_POINTING_VECTOR", "ALTIMETER_POINTING_VECTOR"),
     "OIF": ("SAR_ANTENNA_UNIT_BORESIGHT_VECTOR",),
     "SIF": ("SAR_ANTENNA_UNIT_BORESIGHT_VECTOR",),
-}
-# For the radiometer's kinds: the spacecraft's J2000 position, the ground's radius, the incidence.
-SIGHT_LINES = {
-    "EDF": ("S_C_POSITION_VECTOR", "FOOTPRINT_PLANETARY_RADIUS", "FOOTPRINT_INCIDENCE_ANGLE"),
-    "RDF": ("RAD_SPACECRAFT_POSITION_VECTOR", "AVERAGE_PLANETARY_RADIUS", "INCIDENCE_ANGLE"),
 }
 
 
@@ -82,13 +78,12 @@ def intercept(subject: Subject) -> Array:
 
 def incidence(subject: Subject) -> Array:
     """Return the degrees between the stored incidence angle and that of the line of sight."""
-    kind = subject.kind
-    position, radius, stored = SIGHT_LINES[kind.name]
-    spacecraft = VBF85.from_j2000(subject.vectors(position), subject.numbers(kind.time))
+    kind, line = subject.kind, SIGHT_LINES[subject.kind.name]
+    spacecraft = VBF85.from_j2000(subject.vectors(line.position), subject.numbers(kind.time))
     up = direction_of(subject.numbers(kind.latitude), subject.numbers(kind.longitude))
-    sight = spacecraft - up * subject.numbers(radius)[:, None]
-    misses = _apart(np.degrees(_angle(up, sight)), subject.numbers(stored))
-    has_no_ground = subject.spoiled(radius)
+    sight = spacecraft - up * subject.numbers(line.radius)[:, None]
+    misses = _apart(np.degrees(_angle(up, sight)), subject.numbers(line.incidence))
+    has_no_ground = subject.spoiled(line.radius)
     if has_no_ground.all():
         raise UntestableError("flags say that no record has a footprint and a radius")
     return np.ma.masked_array(misses, has_no_ground)

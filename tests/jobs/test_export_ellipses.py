@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from scvdr.jobs.export.ellipses import ellipses
+from scvdr.science.extents import Extents
 from scvdr.science.frames import direction_of
 
 VENUS = pyproj.Geod(a=6051, f=0)
@@ -14,7 +15,8 @@ VENUS = pyproj.Geod(a=6051, f=0)
 def ellipse(east, north, heading, length, width, west):
     ahead = VENUS.fwd(east, north, heading, 100)
     axis = np.cross(direction_of(north, east), direction_of(ahead[1], ahead[0]))
-    return ellipses(*(np.array([each]) for each in (north, east, length, width, axis)), west)[0]
+    extents = Extents.from_sizes(*(np.array([each]) for each in (north, east, length, width, axis)))
+    return ellipses(extents, west)[0]
 
 
 @pytest.mark.parametrize("west", [-180, 0, 23.5])

@@ -193,14 +193,17 @@ def test_the_iau_frame_moves_the_geometry_and_is_named(tmp_path):
 
 
 def test_ellipses_need_no_size_columns_and_other_kinds_are_told(tmp_path):
-    words = "--format", "gpkg", "--shape", "ellipse", "--columns", "FOOTPRINT_NUMBER"
+    words = "--format", "gpkg", "--shape", "ellipse", "--columns", "FOOTPRINT_NUMBER,ORBIT_NUMBER"
 
-    result = run("export", SAMPLE, "-o", tmp_path, "--kind", "ANF,EDF", "--orbits", 376, *words)
+    kinds = "ANF,EDF,GMF,NFF"
+    result = run("export", SAMPLE, "-o", tmp_path, "--kind", kinds, "--orbits", 376, *words)
 
-    anf, edf = read(tmp_path / "anf.gpkg"), read(tmp_path / "edf.gpkg")
-    assert (set(anf.geom_type), set(edf.geom_type)) == ({"MultiPolygon"}, {"Point"})
+    anf, edf, gmf, nff = (read(tmp_path / f"{kind}.gpkg") for kind in kinds.lower().split(","))
+    assert (set(anf.geom_type), set(edf.geom_type)) == ({"MultiPolygon"}, {"MultiPolygon"})
+    assert set(gmf.geom_type) == {"Point"}
+    assert list(nff.geometry) == list(anf.geometry)
     assert list(anf.columns) == list(edf.columns)
-    assert "EDF records state no footprint sizes" in result.stderr
+    assert "GMF records state no footprint sizes" in result.stderr
 
 
 @each_format

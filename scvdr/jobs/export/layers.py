@@ -22,7 +22,7 @@ from scvdr.batch.selection import Chosen, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, error, plural, warn
 from scvdr.extras import require
 from scvdr.geo.geopackage import GEOMETRY
-from scvdr.jobs.export.ellipses import OUTLINES, footprint_ellipses, outline_columns, points
+from scvdr.jobs.export.ellipses import ellipses, points
 from scvdr.jobs.export.formats import LAYER_FORMATS, METADATA_KEY, Metadata
 from scvdr.jobs.export.report import ExportReport
 from scvdr.jobs.export.resume import (
@@ -39,6 +39,7 @@ from scvdr.jobs.export.resume import (
 from scvdr.jobs.export.spreading import spread_arrays
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
+from scvdr.science.extents import KINDS_WITH_EXTENTS, extent_columns, extents_of
 from scvdr.science.flags import FlagCounts
 from scvdr.science.footprints import ADDED, has_footprints
 from scvdr.science.scattering import LAW_ID
@@ -113,7 +114,7 @@ class LayerExport:
             if not (by_kind or report.failures):
                 raise bad_request(message)
             warn(Finding("no-place", "", message))
-        sizeless = sorted(by_kind.keys() - OUTLINES.keys())
+        sizeless = sorted(by_kind.keys() - KINDS_WITH_EXTENTS)
         if sizeless and self.shape == "ellipse":
             message = f"{', '.join(sizeless)} records state no footprint sizes, so they are points"
             warn(Finding("no-shape", "", message))
@@ -137,7 +138,7 @@ class LayerExport:
         return _Layer(target, products, wanted, target.earlier())
 
     def _shape_of(self, kind: str | None) -> str:
-        return self.shape if kind in OUTLINES else "point"
+        return self.shape if kind in KINDS_WITH_EXTENTS else "point"
 
     def _is_finished(
         self, layer: _Layer, executor: Executor | None, progress: Progress | None
@@ -247,12 +248,12 @@ def make_part(
 ) -> LayerPart:
     """Read one product's chosen records, and write them with their shapes into `scratch`."""
     origin, kind = origin_of(product), str(product.kind)
-    needed = outline_columns(kind) if shape == "ellipse" else []
+    needed = extent_columns(kind) if shape == "ellipse" else []
     naming = [LAW_ID] if kind == "NFF" and not with_arrays else []  # it names the fits' columns
     with noting_warnings() as doubts:
         table, flagged = selection.pick(product, salvage=salvage, also=[*needed, *naming])
     if needed:
-        drawn = footprint_ellipses(table, kind, selection.west)
+        drawn = ellipses(extents_of(product, table, salvage=salvage), selection.west)
     else:
         drawn = points(table["latitude"], selection.longitudes(table["longitude"]))
     file = scratch / digest_of([product.path, product.name])

@@ -157,7 +157,8 @@ class Surface:
 
     def doppler_centroid(self, points: Array) -> Array:
         """Return the hertz by which the ground shifts the middle of the echo's spectrum."""
-        return 150 + 200 * self._field(1, -points)
+        hertz: Array = 150 + 200 * self._field(1, -points)
+        return hertz
 
     def _field(self, which: int, points: Array) -> Array:
         phases = (_unit(points)[:, :, None] * self._waves[which]).sum(axis=1) + self._phases[which]
