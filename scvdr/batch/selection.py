@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,15 +20,17 @@ from scvdr.catalogs.ground_track import Window, unplaced
 from scvdr.catalogs.query import survey_window
 from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.geo.areas import PLANET, Area, Box, Circle
+from scvdr.geo.overlap import Overlap
 from scvdr.geo.region_files import RegionSource, read_region
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import check_orbit
+from scvdr.science.extents import MAX_REACH_KM, extent_columns, extents_of
 from scvdr.science.fitting import with_fit
 from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags, spoilable_columns
 from scvdr.science.footprints import has_footprints, read_footprints
-from scvdr.science.frames import VBF85, frame_named
+from scvdr.science.frames import VBF85, VENUS_RADIUS, frame_named
 from scvdr.science.quantities import QUANTITIES, with_quantities
 from scvdr.science.scattering import law_named
 from scvdr.sources import Sources, statuses_of
@@ -50,6 +53,7 @@ class Criteria(TypedDict, total=False):
         box: West, south, east and north, in degrees.
         near: Longitude and latitude in degrees, and a great-circle distance in km.
         region: A GeoJSON, GeoPackage or shapefile, or an object with ``__geo_interface__``.
+        touching: Take each footprint whose ellipse overlaps the place, wherever its centre is.
         where: A condition such as "EMISSIVITY<0.7", or several.
         flagged: "keep" or "drop" the records that the archive says not to use.
         frame: "vbf85" (the default) or "iau": the frame of the places given and returned.
@@ -63,6 +67,7 @@ class Criteria(TypedDict, total=False):
     box: Sequence[float] | None
     near: Sequence[float] | None
     region: RegionSource | None
+    touching: bool | None
     where: str | Iterable[str] | None
     flagged: str | None
     frame: str | None
@@ -111,7 +116,15 @@ class Selection:
         self.region = None if region is None else read_region(region)
         given: list[Area | None] = [self.box, self.region, self.near]
         self.places = [place for place in given if place is not None]
-        self.window = Window(self.start, self.stop, self.places, frame_named(criteria.get("frame")))
+        self.touching = bool(criteria.get("touching"))
+        if self.touching and not self.places:
+            raise bad_request("--touching needs a place: --box, --near or --region")
+        self._overlaps = [Overlap(place) for place in self.places if self.touching]
+        # A window, and so a catalogue, knows only centres. It takes all that are near enough.
+        reach = math.degrees(MAX_REACH_KM / VENUS_RADIUS)
+        around: list[Area] = [each.area.zoom.widened(reach) for each in self._overlaps]
+        frame = frame_named(criteria.get("frame"))
+        self.window = Window(self.start, self.stop, around or self.places, frame)
         self.frame = self.window.frame.name
 
         self._asked_flagged = check_flagged(criteria.get("flagged"))
@@ -136,7 +149,7 @@ class Selection:
 
     @property
     def picks_values(self) -> bool:
-        return bool(self.conditions) or self.flagged == "drop"
+        return bool(self.conditions) or self.flagged == "drop" or self.touching
 
     @property
     def areas(self) -> list[Area]:
@@ -185,6 +198,7 @@ class Selection:
         optional = {
             "near": near and [near.longitude, near.latitude, near.kilometres],
             "region_sha256": self.region and self.region.digest,
+            "touching": self.touching,
             "where": [str(condition) for condition in self.conditions],
             "flagged": self.flagged == "drop" and self.flagged,
             "frame": self.window.frame != VBF85 and self.frame,
@@ -245,15 +259,18 @@ class Selection:
         """
         refuse_damaged_migration(product, salvage=salvage)
         columns, frame = self._columns.adding(also), self.window.frame
-        table = read_footprints(
-            product, columns.to_read(product), salvage=salvage, frame=frame, with_flags=True
-        )
+        names = columns.to_read(product)
+        if names is not None and self.touching:
+            names += extent_columns(product.kind)
+        table = read_footprints(product, names, salvage=salvage, frame=frame, with_flags=True)
         with suppress(ScvdrError):  # salvage may have done without the header
             for finding in check_orbit(product, table):
                 warn(finding)
         if product.kind == "NFF" and self.picks_footprints and _is_timeless(table):
             raise unplaced(product)
-        return self._pick_from(table, product.kind, columns)
+        return self._pick_from(
+            table, product.kind, columns, self._in_place(table, product, salvage)
+        )
 
     def nothing_of(self, kind: str) -> Table:
         """The table of a kind's chosen columns, without any record."""
@@ -273,7 +290,9 @@ class Selection:
         with statuses_of(sources, self.kinds, self.orbits) as statuses:
             return survey_window(statuses, self.window)
 
-    def _pick_from(self, table: Table, kind: str | None, columns: Columns) -> Picked:
+    def _pick_from(
+        self, table: Table, kind: str | None, columns: Columns, keep: Array | None = None
+    ) -> Picked:
         """Choose from all of a product's records, and add the columns that are not stored.
 
         Quantities come first, since a record's `look` may need its neighbours. Fits come last, so
@@ -282,8 +301,8 @@ class Selection:
         derived = columns.quantities(kind, table.fields)
         before_fit = [each for each in derived if not columns.is_fitted(each.name, kind)]
         unfitted = [each for each in self.conditions if not columns.is_fitted(each.column, kind)]
-        table = self._in_window(with_quantities(table, kind, before_fit))
-        table = meeting(table, unfitted)
+        table = with_quantities(table, kind, before_fit)
+        table = meeting(table if keep is None or keep.all() else table.take(keep), unfitted)
         table, flagged = heed_flags(table, kind, self._asked_flagged, self.flagged)
         if flagged.total:  # a value that was dropped gives no quantity, and meets no condition
             table = meeting(with_quantities(table, kind, _spoilable(before_fit, kind)), unfitted)
@@ -293,11 +312,17 @@ class Selection:
             table = meeting(table, [each for each in self.conditions if each not in unfitted])
         return Picked(columns.given_out(table, derived), flagged)
 
-    def _in_window(self, table: Table) -> Table:
+    def _in_place(self, table: Table, product: Product, salvage: bool) -> Array | None:
+        """Return which footprints have the time and the place that are asked for, if any are."""
         if self.window.is_open:
-            return table
-        keep = self.window.holds(table["time_utc"], table["latitude"], table["longitude"])
-        return table if keep.all() else table.take(keep)
+            return None
+        latitude, longitude = table["latitude"], table["longitude"]
+        keep = self.window.holds(table["time_utc"], latitude, longitude)
+        if self.touching and keep.any():
+            extents = extents_of(product, table, salvage=salvage)
+            for overlap in self._overlaps:
+                keep[keep] = overlap.touches(latitude[keep], longitude[keep], extents.take(keep))
+        return keep
 
 
 def _is_timeless(table: Table) -> bool:

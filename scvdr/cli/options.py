@@ -85,6 +85,11 @@ footprints = _together(
         help="Only footprints in the polygons of this GeoJSON, GeoPackage or shapefile.",
     ),
     click.option(
+        "--touching",
+        is_flag=True,
+        help="Take footprints that overlap the place, not only those whose centres lie in it.",
+    ),
+    click.option(
         "--frame",
         type=click.Choice(["vbf85", "iau"], case_sensitive=False),
         help="The frame of the latitudes and longitudes given and returned.  [default: vbf85]",

@@ -105,6 +105,14 @@ class Box:
     def zoom(self) -> Box:
         return self
 
+    def widened(self, degrees: float) -> Box:
+        """Return a box that holds every place within so many degrees of arc from this one."""
+        arc = degrees + _ROUNDING
+        reach = _longitudes_spanned(arc, max(self.north, -self.south))
+        return Box.spanning(
+            self.west - reach, self.width + 2 * reach, self.south - arc, self.north + arc
+        )
+
     def eastings(self, longitude: Array) -> Array:
         """Return the degrees east of the western edge."""
         with np.errstate(invalid="ignore"):
@@ -133,6 +141,14 @@ class Box:
 
 
 PLANET = Box(-180.0, 360.0, -90.0, 90.0)
+
+
+def _longitudes_spanned(arc: float, latitude: float) -> float:
+    """Return how far to each side a circle of this radius reaches; 180 if it holds a pole."""
+    if latitude + arc >= 90:
+        return 180.0
+    sine = math.sin(math.radians(arc)) / math.cos(math.radians(latitude))
+    return math.degrees(math.asin(min(sine, 1)))
 
 
 def numbers_of(values: Sequence[float], count: int, advice: str) -> list[float]:
@@ -174,13 +190,8 @@ class Circle:
 
     @property
     def bounds(self) -> Box:
-        radius = math.degrees(self._radians) + _ROUNDING
-        south, north = self.latitude - radius, self.latitude + radius
-        reach = 180.0  # to each side, if it holds a pole
-        if south > -90 and north < 90:
-            sine = math.sin(math.radians(radius)) / math.cos(math.radians(self.latitude))
-            reach = math.degrees(math.asin(min(sine, 1)))
-        return Box.spanning(self.longitude - reach, 2 * reach, south, north)
+        centre = Box(self.longitude, 0.0, self.latitude, self.latitude)
+        return centre.widened(math.degrees(self._radians))
 
     @property
     def zoom(self) -> Box:
@@ -197,13 +208,17 @@ class Circle:
 
     def outline(self) -> list[Line]:
         """Return the rim, a point for each degree of bearing. Round a pole, it spans a turn."""
+        latitudes, longitudes = place_of(self.rim(360))
+        return [(np.unwrap(self.zoom.wrap(longitudes), period=360), latitudes)]
+
+    def rim(self, steps: int) -> Array:
+        """Return unit vectors that go once round the rim, from north to north."""
         centre = direction_of(np.array(self.latitude), np.array(self.longitude))
         east = direction_of(np.array(0.0), np.array(self.longitude + 90))
-        bearings = np.radians(np.arange(361))[:, np.newaxis]
+        bearings = np.radians(np.linspace(0, 360, steps + 1))[:, np.newaxis]
         outward = np.cos(bearings) * np.cross(centre, east) + np.sin(bearings) * east
-        rim = math.cos(self._radians) * centre + math.sin(self._radians) * outward
-        latitudes, longitudes = place_of(rim)
-        return [(np.unwrap(self.zoom.wrap(longitudes), period=360), latitudes)]
+        rim: Array = math.cos(self._radians) * centre + math.sin(self._radians) * outward
+        return rim
 
     @property
     def _radians(self) -> float:

@@ -4,10 +4,14 @@ import json
 import math
 
 import numpy as np
+import pyproj
 
 import scvdr
+from scvdr.science.extents import Extents
+from scvdr.science.frames import direction_of
 
 RADIUS = 6051.0
+VENUS = pyproj.Geod(a=RADIUS, f=0)
 POLAR = "+proj=stere +lat_0={pole} +lon_0={meridian} +k=1 +R=6051000"
 
 
@@ -78,3 +82,32 @@ def move_footprints(path, longitudes, latitudes):
             offset = int(start) + rows.layout.fields[name].offset
             data[offset : offset + 4] = stored[number : number + 1].tobytes()
     path.write_bytes(data)
+
+
+def random_ellipses(random, east, north, count, scatter, sizes):
+    """Return `Extents` around a place, and rows of longitude, latitude, heading and full sizes."""
+    bearings, distances = random.uniform(0, 360, count), random.uniform(0, scatter, count)
+    x, y, _ = VENUS.fwd(np.full(count, east), np.full(count, north), bearings, distances)
+    heading, (length, width) = random.uniform(0, 360, count), random.uniform(*sizes, (2, count))
+    beside_x, beside_y, _ = VENUS.fwd(x, y, heading + 90, np.full(count, 100.0))
+    extents = Extents.from_sizes(y, x, length, width, direction_of(beside_y, beside_x))
+    return extents, np.column_stack([x, y, heading, length, width])
+
+
+def squared_radius(ellipse, east, north):
+    """Measure places from an ellipse's centre in its half axes, by PROJ's geodesics."""
+    x, y, heading, length, width = ellipse
+    east, north = np.broadcast_arrays(east, north)
+    bearing, _, km = VENUS.inv(np.full(east.shape, x), np.full(east.shape, y), east, north)
+    turn = np.radians(bearing - heading)
+    return (2 * km * np.cos(turn) / length) ** 2 + (2 * km * np.sin(turn) / width) ** 2
+
+
+def places_within(ellipse, scale):
+    """Return the longitudes and latitudes of a close net over an ellipse, scaled by a factor."""
+    x, y, heading, length, width = ellipse
+    turn, reach = np.meshgrid(np.linspace(0, 2 * np.pi, 720), np.linspace(0, scale, 6))
+    ahead, right = reach * length / 2 * np.cos(turn), reach * width / 2 * np.sin(turn)
+    bearing, km = heading + np.degrees(np.arctan2(right, ahead)), np.hypot(ahead, right)
+    east, north, _ = VENUS.fwd(np.full(km.shape, x), np.full(km.shape, y), bearing, km)
+    return east.ravel(), north.ravel()
