@@ -8,14 +8,14 @@ from pathlib import Path
 import click
 import numpy
 
-from benchmarks import fitting, jobs, network, physics, reading, rescue, scale
+from benchmarks import fitting, jobs, maps, network, physics, reading, rescue, scale
 from benchmarks.harness import Inputs
 
 _ALL = (
     reading.volume, reading.records, reading.labels, reading.startup, reading.scaling,
     jobs.check, jobs.defaults, jobs.export, jobs.pds4,
     physics.physics, rescue.repair, network.network,
-    fitting.fit_law, scale.shelf_check, scale.shelf_audit, scale.catalogue,
+    fitting.fit_law, maps.weighted_map, scale.shelf_check, scale.shelf_audit, scale.catalogue,
 )  # fmt: skip
 GROUPS = {group.__name__: group for group in _ALL}
 

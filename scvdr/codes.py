@@ -287,6 +287,14 @@ _VALUES = {
         "from both sides, or in both polarizations.",
         "Separate them with `--by`, or choose one geometry with `--where`.",
     ),
+    "small-cells": _warning(
+        "A map's cells are smaller than its footprints, so it shows stripes that are not there.",
+        "Use `--method footprint`, or larger cells.",
+    ),
+    "style-kept": _warning(
+        "A QGIS style that scvdr did not write lies beside a new GeoTIFF.",
+        "Delete it and save the map again, if you want scvdr's.",
+    ),
     "mixed-laws": _warning("One map holds the fits of several laws.", "Name the law."),
 }
 

@@ -182,6 +182,14 @@ def _lines(row: Row, group: KindColumns) -> Iterator[list[Any]]:
 @click.option("--kind", metavar="K", required=True, help="The kind of product, as EDF.")
 @click.option("--column", metavar="NAME", required=True, help="The column to bin.")
 @click.option("--resolution", metavar="DEG", default=0.5, show_default=True, help="A cell's size.")
+@click.option(
+    "--method",
+    type=click.Choice(["centre", "footprint"]),
+    default="centre",
+    show_default=True,
+    help="Count a footprint in the cell of its centre, or with weights in all that it covers.",
+)
+@options.by
 @click.option("--item", metavar="N", type=click.IntRange(0), help="Of an array, value N, from 0.")
 @click.option(
     "--law",
@@ -217,8 +225,8 @@ def map_command(
     check_map_path(output)
     with options.batch(jobs, scheduler) as batch:
         binned = bin_footprints(sources, **batch, **rest)
-    binned.save(output)
-    _report(binned, output, as_json)
+    written = [str(path) for path in binned.save(output)]
+    _report(binned, written if binned.groups else [output], as_json)
 
 
 @click.command()
@@ -264,7 +272,7 @@ def plot(
             _subject(words), cast("Criteria", criteria), law, salvage, column=column, by=by, **batch
         )
     save(drawn.figure, output)
-    _report(drawn, output, as_json)
+    _report(drawn, [output], as_json)
 
 
 def _subject(words: tuple[str, ...]) -> Sources:
@@ -279,13 +287,13 @@ def _subject(words: tuple[str, ...]) -> Sources:
     return words if is_source else options.open_subject(first, second)
 
 
-def _report(account: PictureReport, output: str, as_json: bool) -> None:
+def _report(account: PictureReport, written: list[str], as_json: bool) -> None:
     """Print a picture's last line, and exit. The job has warned of each failure already."""
     suggest_salvage(account.failures)
     for name in account.passed_over:
         note(f"passed over: {name}")
     if as_json:
-        say_json({**account.to_dict(), "written": [output]})
+        say_json({**account.to_dict(), "written": written})
     else:
-        say(f"Wrote {output}: {account.verdict}")
+        say(f"Wrote {', '.join(written)}: {account.verdict}")
     raise SystemExit(0 if account.ok else 1)

@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from scvdr.batch.columns import comes_from_fit
+from scvdr.batch.groups import By, Grouping, GroupKey
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Moment, RegionSource, Selection
-from scvdr.errors import Finding, bad_request, error, warn
+from scvdr.errors import Finding, ScvdrError, bad_request, error, plural, unknown_name, warn
 from scvdr.geo.areas import PLANET
+from scvdr.geo.grid import Binned, MapGrid, Totals
 from scvdr.magellan.kinds import Orbits, kind_named
 from scvdr.plotting import figures
 from scvdr.plotting.figures import PictureReport
-from scvdr.plotting.maps import Binned, Map, MapGrid, Totals
+from scvdr.plotting.maps import Map
 from scvdr.plotting.product_plots import view_of
 from scvdr.products.product import Product
-from scvdr.science.fitting import FITTED_KIND, is_fitted
+from scvdr.science.extents import KINDS_WITH_EXTENTS, Extents, extent_columns, extents_of
+from scvdr.science.fitting import FITTED_KIND
 from scvdr.science.flags import FlagCounts
-from scvdr.science.quantities import quantity
+from scvdr.science.frames import VENUS_RADIUS
+from scvdr.science.geometry import GeometryTally, mixed_geometry
+from scvdr.science.quantities import caveat_of, quantity
 from scvdr.science.scattering import LAW_ID, LAWS
 from scvdr.sources import Sources
 from scvdr.table.layout import Array
@@ -29,6 +36,7 @@ from scvdr.table.ragged import Ragged
 from scvdr.table.table import Table
 
 MAX_CELLS = 50_000_000
+_TITLES = {"centre": "Mean", "footprint": "Weighted mean"}  # by the method
 
 
 def bin_footprints(
@@ -37,6 +45,8 @@ def bin_footprints(
     kind: str,
     column: str,
     resolution: float = 0.5,
+    method: str = "centre",
+    by: By = None,
     item: int | None = None,
     law: str | None = None,
     box: Sequence[float] | None = None,
@@ -45,6 +55,7 @@ def bin_footprints(
     stop: Moment | None = None,
     near: Sequence[float] | None = None,
     region: RegionSource | None = None,
+    touching: bool = False,
     where: str | Iterable[str] | None = None,
     flagged: str | None = None,
     frame: str | None = None,
@@ -52,7 +63,7 @@ def bin_footprints(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Map:
-    """Bin one column's finite values into a map, by the centres of their footprints.
+    """Bin one column's finite values into a map.
 
     The map covers the place given, or else the planet. Of several versions of an orbit, the
     latest is used. A product that cannot be read is warned of, and listed in the map's `failures`.
@@ -60,8 +71,14 @@ def bin_footprints(
     Args:
         sources: A path, URL, catalogue, `Volume` or `Product`, or a list of them.
         kind: The kind of product, such as "EDF".
-        column: A stored column; or for ANFs one of `views.fit_law`'s, such as "rms_slope".
+        column: A stored column, a quantity such as "dielectric_smooth", or for ANFs one of
+            `views.fit_law`'s columns.
         resolution: The size of a cell, in degrees.
+        method: "centre" counts a footprint in the cell that holds its centre. "footprint" counts
+            it in every cell that it covers, with a weight that falls from 1 at its centre to 0 at
+            its rim.
+        by: Keep groups of footprints apart, by a column such as "look", by its bins such as
+            "incidence_deg:10", or by several.
         item: Of an array, the value with this index, from 0.
         law: For ANFs, the law to fit: "hagfors" (the default), "gaussian" or "exponential".
             For NFFs, the SCATTERING_LAW_ID of the fit to take.
@@ -71,6 +88,7 @@ def bin_footprints(
         stop: The last time, UTC.
         near: Longitude and latitude in degrees, and a great-circle distance in km.
         region: A GeoJSON, GeoPackage or shapefile, or an object with ``__geo_interface__``.
+        touching: Take each footprint that overlaps the place. The method "footprint" always does.
         where: A condition such as "EMISSIVITY<0.7", or several.
         flagged: "drop" (the default) or "keep" the records that the archive says not to use.
         frame: "vbf85" (the default) or "iau": the frame of the place given, and of the map.
@@ -79,45 +97,126 @@ def bin_footprints(
         progress: Called with the number of products done, and their total.
     """
     kind = kind_named(kind).name
+    _check_method(method, kind, touching)
+    has_place = any(place is not None for place in (box, near, region))
     criteria = Criteria(
         kind=kind, orbits=orbits, start=start, stop=stop, box=box, near=near, region=region,
-        where=where, flagged=flagged, frame=frame,
+        touching=method == "footprint" and has_place, where=where, flagged=flagged, frame=frame,
     )  # fmt: skip
-    selection = _selection(criteria, kind, column, law)
+    selection = _selection(criteria, kind, column, law, Grouping.parse(by))
     grid = MapGrid(selection.bounds, resolution)
     if not 1e-6 <= resolution <= 180 or math.prod(grid.shape) > MAX_CELLS:
         raise bad_request(f"the resolution must be positive and give at most {MAX_CELLS:,} cells")
-    account, totals, laws = PictureReport(frame=selection.frame), Totals(grid), _Laws()
+    account = PictureReport(frame=selection.frame)
     products = selection.products(sources, account, newest=True)
-    task = _MapTask(selection, grid, column, item, law if kind == "NFF" else None, salvage)
-    label, is_synthetic = column, False
+    task = _MapTask(selection, grid, method, column, item, law if kind == "NFF" else None, salvage)
+    builder = _MapBuilder(task, account)
     for part in results_of(run_tasks(task, products, executor, progress), account.failures):
-        totals.add(part.binned)
-        laws.add(part.laws)
-        account.flags += part.flags
-        account.unusable += part.unusable
-        if len(part.binned.cells):
-            label, is_synthetic = part.label, is_synthetic or part.is_synthetic
-    laws.check(task)
-    mean, std, count = totals.statistics()
-    account.conclude("map", is_empty=not count.any())
-    title = figures.title_for(f"Mean of {kind} footprints in {resolution:g}° cells", is_synthetic)
-    label = f"{label}, law {' and '.join(sorted(laws.used))}" if laws.used else label
-    view = view_of(selection.zoom, selection.bounds)
-    return Map(grid, title, label, mean, std, count, view, selection.areas, **vars(account))
+        builder.add(part)
+    return builder.finish(kind)
 
 
-def _selection(criteria: Criteria, kind: str, column: str, law: str | None) -> Selection:
+def _check_method(method: str, kind: str, touching: bool) -> None:
+    if method not in _TITLES:
+        raise unknown_name("method", method, _TITLES, "")
+    if method == "footprint" and kind not in KINDS_WITH_EXTENTS:
+        raise bad_request(f"{kind} records have no footprint sizes, which --method footprint needs")
+    if method == "centre" and touching:
+        raise bad_request(
+            "a centre outside the map has no cell: --touching needs --method footprint"
+        )
+
+
+def _selection(
+    criteria: Criteria, kind: str, column: str, law: str | None, by: Grouping
+) -> Selection:
     if kind == "OHF":
         raise bad_request("an OHF has no footprints to map")
     if kind == "NFF":
-        return Selection({**criteria, "columns": [column, LAW_ID]}, "drop")
+        return Selection({**criteria, "columns": [column, LAW_ID]}, "drop", by=by)
     if law and kind != FITTED_KIND:
         raise bad_request(f"--law is for the kinds ANF and NFF, not for {kind}")
-    selection = Selection({**criteria, "columns": [column]}, "drop", law or None)
-    if law and not any(map(is_fitted, [column, *(each.column for each in selection.conditions)])):
+    selection = Selection({**criteria, "columns": [column]}, "drop", law or None, by)
+    named = [column, *by.columns, *(each.column for each in selection.conditions)]
+    if law and not any(map(comes_from_fit, named)):
         raise bad_request(f"--law is for fitted columns such as rms_slope, not for {column}")
     return selection
+
+
+class _MapBuilder:
+    """Adds up the products' parts, group by group."""
+
+    def __init__(self, task: _MapTask, account: PictureReport) -> None:
+        self._task, self._account = task, account
+        self._totals: dict[GroupKey, Totals] = {}
+        self._geometries: dict[GroupKey, GeometryTally] = defaultdict(GeometryTally)
+        self._footprints: Counter[GroupKey] = Counter()
+        self._laws, self._label, self._is_synthetic = _Laws(), task.column, False
+        self._sizeless = self._larger_than_cell = 0
+
+    def add(self, part: _MapPart) -> None:
+        """Take in one product."""
+        self._laws.add(part.laws)
+        self._account.flags += part.flags
+        self._account.unusable += part.unusable
+        self._sizeless += part.sizeless
+        self._larger_than_cell += part.larger_than_cell
+        for key, group in part.groups.items():
+            totals = self._totals_of(key)
+            for binned in group.binned:
+                totals.add(binned)
+            self._footprints[key] += group.footprints
+            self._geometries[key] += group.geometry
+            self._label = part.label
+            self._is_synthetic |= part.is_synthetic
+
+    def finish(self, kind: str) -> Map:
+        """Warn of what may mislead, and return the map."""
+        task, selection, laws = self._task, self._task.selection, self._laws
+        laws.check(task)
+        keys = sorted(key for key, totals in self._totals.items() if not totals.is_empty)
+        self._account.conclude("map", is_empty=not keys)
+        for finding in self._doubts():
+            warn(finding)
+        groups, statistics = [], [self._totals[key].finish() for key in keys]
+        if selection.by:
+            mean, std, count = map(np.stack, zip(*statistics, strict=True))
+            for key in keys:
+                name, values = selection.by.label(key), selection.by.describe(key)
+                groups.append({**values, "name": name, "footprints": self._footprints[key]})
+        else:
+            mean, std, count = statistics[0]
+        subject = f"{_TITLES[task.method]} of {kind} footprints in {task.grid.resolution:g}° cells"
+        title = figures.title_for(subject, self._is_synthetic)
+        label = (
+            f"{self._label}, law {' and '.join(sorted(laws.used))}" if laws.used else self._label
+        )
+        return Map(
+            task.grid, title, label, mean, std, count, view_of(selection.zoom, selection.bounds),
+            selection.areas, task.method, self._footprints.total(), groups, **vars(self._account),
+        )  # fmt: skip
+
+    def _totals_of(self, key: GroupKey) -> Totals:
+        if key not in self._totals:
+            if (len(self._totals) + 1) * math.prod(self._task.grid.shape) > MAX_CELLS:
+                message = f"the groups have over {MAX_CELLS:,} cells together"
+                raise bad_request(f"{message}. Take wider bins, larger cells or a smaller place")
+            self._totals[key] = Totals(self._task.grid)
+        return self._totals[key]
+
+    def _doubts(self) -> Iterator[Finding]:
+        task, total = self._task, self._footprints.total()
+        label = task.selection.by.label
+        yield from mixed_geometry({label(key): each for key, each in self._geometries.items()})
+        if task.method == "footprint" and self._sizeless:
+            sizeless = plural(self._sizeless, "footprint")
+            yield Finding("no-shape", "", f"{sizeless} without a size: each counts in one cell")
+        if task.method == "centre" and self._larger_than_cell > total / 2:
+            message = (
+                f"most footprints are larger than a cell of {task.cell_km:.3g} km, but each counts "
+                "in one only. Use --method footprint (method='footprint')"
+            )
+            yield Finding("small-cells", "", message)
 
 
 @dataclass
@@ -145,15 +244,26 @@ class _Laws:
 
 
 @dataclass(frozen=True)
-class _MapPart:
-    """What one product adds to a map."""
+class _GroupPart:
+    """What one product adds to one group."""
 
-    binned: Binned
+    binned: list[Binned]
+    footprints: int
+    geometry: GeometryTally
+
+
+@dataclass(frozen=True)
+class _MapPart:
+    """What one product adds to a map. The last three are counts of footprints."""
+
+    groups: dict[GroupKey, _GroupPart]
     label: str
     is_synthetic: bool
     laws: _Laws
     flags: FlagCounts
     unusable: int
+    sizeless: int
+    larger_than_cell: int
 
 
 @dataclass(frozen=True)
@@ -162,24 +272,56 @@ class _MapTask:
 
     selection: Selection
     grid: MapGrid
+    method: str
     column: str
     item: int | None
     law: str | None
     salvage: bool
 
+    @property
+    def cell_km(self) -> float:
+        """A cell's size from north to south."""
+        return math.radians(self.grid.resolution) * VENUS_RADIUS
+
     def __call__(self, product: Product) -> _MapPart:
         product = product.for_salvage() if self.salvage else product
-        table, flags = self.selection.pick(product, salvage=self.salvage)
-        latitude, longitude = table["latitude"], table["longitude"]
-        is_placed = PLANET.holds(latitude, longitude)
+        also = [*GeometryTally.columns, *extent_columns(product.kind)]
+        table, flags = self.selection.pick(product, salvage=self.salvage, also=also)
+        is_placed = PLANET.holds(table["latitude"], table["longitude"])
         if product.kind == "NFF" and len(table) and not is_placed.any():
             raise error("no-place", product.path, "needs its ANF to be mapped")
         records, values, laws = self._values(table)
         is_usable = np.isfinite(values) & is_placed[records]
         records, values = records[is_usable], values[is_usable]
-        binned = self.grid.bin(latitude[records], longitude[records], values)
-        label, unusable = self._label(table, product), len(table) - len(np.unique(records))
-        return _MapPart(binned, label, figures.is_synthetic(product), laws, flags, unusable)
+        extents, groups = self._extents(product, table), {}
+        for key, is_member in self.selection.by.split(table).items():
+            if (chosen := is_member[records]).any():
+                groups[key] = self._bin(table, extents, records[chosen], values[chosen])
+        diameters = 2 * VENUS_RADIUS * extents.reach[records]
+        return _MapPart(
+            groups, self._label(table, product), figures.is_synthetic(product), laws, flags,
+            unusable=len(table) - len(np.unique(records)),
+            sizeless=int(np.isnan(diameters).sum()),
+            larger_than_cell=int((diameters > self.cell_km).sum()),
+        )  # fmt: skip
+
+    def _extents(self, product: Product, table: Table) -> Extents:
+        """Return the footprints' ellipses. A map by centres is made even if they cannot be read."""
+        try:
+            return extents_of(product, table, salvage=self.salvage)
+        except ScvdrError:
+            if self.method == "footprint":
+                raise
+            return Extents.unknown(table["latitude"], table["longitude"])
+
+    def _bin(self, table: Table, extents: Extents, records: Array, values: Array) -> _GroupPart:
+        is_spread = extents.is_known[records] & (self.method == "footprint")
+        binned = list(self.grid.spread(extents.take(records[is_spread]), values[is_spread]))
+        if not is_spread.all():
+            rest = records[~is_spread]
+            place = table["latitude"][rest], table["longitude"][rest]
+            binned.append(self.grid.bin(*place, values[~is_spread]))
+        return _GroupPart(binned, len(records), GeometryTally.of(table, records))
 
     def _values(self, table: Table) -> tuple[Array, Array, _Laws]:
         """Return the record of each value to bin, the values, and the laws among them."""
@@ -210,10 +352,12 @@ class _MapTask:
 
     def _label(self, table: Table, product: Product) -> str:
         label = figures.quantity_label(table, self.column, product)
-        if self.selection.law and is_fitted(self.column):
+        if self.selection.law and comes_from_fit(self.column):
             return f"{label}, {LAWS[self.selection.law].title} fit"
-        is_item = self.item is not None and not self.law and _is_array(table[self.column])
-        return f"{label} item {self.item}" if is_item else label
+        if self.item is not None and not self.law and _is_array(table[self.column]):
+            label = f"{label} item {self.item}"
+        caveat = caveat_of(product.kind, table.field(self.column).name)
+        return f"{label}, {caveat}" if caveat not in label else label
 
 
 def _is_array(column: Array | Ragged) -> bool:

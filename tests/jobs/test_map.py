@@ -25,6 +25,9 @@ from tests.support.data import (
 EMISSIVITY = {"kind": "EDF", "column": "EMISSIVITY"}
 PNG = b"\x89PNG"
 
+# The sample has two geometries and wide footprints. These warnings have tests of their own.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(footprints are pooled|larger than a cell)")
+
 
 def assert_binned(path, footprints):
     """Each footprint is placed by rasterio, and each cell's statistics are pandas's."""
