@@ -278,6 +278,10 @@ _VALUES = {
         "The archive says not to use some of the chosen records.",
         "Say whether to keep or to drop them.",
     ),
+    "impossible-value": _warning(
+        "Some values cannot be true, such as a reflectivity above 1, but have no flag. They count.",
+        "Leave their records out with `--where`.",
+    ),
     "no-fit": _warning("A scattering law could not be fitted to some footprints.", _NOTHING),
     "outside-fit": _warning(
         "Backscatter was asked for far from the angles of its polynomial.", "Use nearer angles."
@@ -304,6 +308,10 @@ _PLACES = {
         "Fetch the ANF.",
     ),
     "no-column": _warning("Products that lack a chosen column are left out.", _NOTHING),
+    "in-radians": _warning(
+        "A condition's column is in radians, but its limit makes sense only in degrees.",
+        "Give the limit in radians, or test `rms_slope_deg`.",
+    ),
     "empty-selection": _warning("No footprint matches.", "Widen the selection."),
     "bad-region": _error("The polygons cannot be used.", "Save them in degrees on Venus."),
     "long-edge": _warning(

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from scvdr.batch.mapped_units import POLYGON
 from scvdr.catalogs.database import CatalogEntry
 from scvdr.errors import Finding, ScvdrError, bad_request, unknown_name, warn
 from scvdr.magellan.kinds import KINDS
@@ -29,6 +30,7 @@ from scvdr.table.layout import Array, Field, Layout
 from scvdr.table.ragged import Ragged
 from scvdr.table.scaling import interpret
 from scvdr.table.table import Table, find_field
+from scvdr.table.units import same_unit
 
 Moment = str | date | np.datetime64
 
@@ -37,12 +39,17 @@ _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "!=": operator.ne, ">=": operator.ge, ">": operator.gt,
 }  # fmt: skip
 _CONDITION = re.compile(
-    r"""(?P<column>[^<>=!\[\]]+) (?:\[\s*(?P<item>[0-9]{1,9})\s*\]\s*)?
+    r"""(?P<column>[^<>=!\[\]]+?) (?:\[\s*(?P<item>[0-9]{1,9})\s*\]\s*)?
+        (?:&\s*(?P<bits>0[xX][0-9a-fA-F]{1,16}|0[bB][01]{1,64}|[1-9][0-9]{0,19})\s*)?
         (?P<comparison><=|>=|==|!=|<|>|=) \s*
         (?P<value>"[^"]*"|'[^']*'|[^\s<>=!"']+)""",
     re.VERBOSE,
 )
 _TRUTHS = {"true": 1, "false": 0}
+# A radian is 57 degrees, which is beyond any slope, and any angle of the altimeter.
+_MOST_RADIANS = 1
+# These say where or when a footprint is, so asking for them is no reason to take its kind.
+_OF_ANY_KIND = (*ADDED, POLYGON, "cycle")
 
 
 @dataclass(frozen=True)
@@ -57,11 +64,17 @@ class Columns:
     conditions: tuple[Condition, ...]
     law: str | None
     also: tuple[str, ...] = ()
+    polygon: Field | None = None  # if there is a region, whose polygons can be named
 
     @property
     def named(self) -> list[str]:
         """Every column that is asked for by name."""
         return [*(self.wanted or ()), *self.also, *(each.column for each in self.conditions)]
+
+    @property
+    def names_polygon(self) -> bool:
+        """Whether the column `polygon` is asked for, and can be given."""
+        return self.polygon is not None and POLYGON in map(str.lower, self.named)
 
     def adding(self, names: Iterable[str]) -> Columns:
         """Return the same request with more columns in `also`."""
@@ -141,24 +154,30 @@ class Columns:
             fields = dict(layout.fields)
             if each.kind is not None:
                 fields |= {ORBIT.name: ORBIT} if each.kind == "OHF" else ADDED
+            if self.polygon and TIME.name in fields:
+                fields[POLYGON] = self.polygon
             fields |= self._fitted_fields(each.kind)
             by_format[each] = fields | quantity_fields(each.kind, fields)
         return by_format
 
     def _has_wanted(self, fields: Mapping[str, Field]) -> bool:
-        own = [name for name in self.wanted or () if name.lower() not in ADDED]
+        own = [name for name in self.wanted or () if name.lower() not in _OF_ANY_KIND]
         return not own or any(find_field(fields, name) for name in own)
 
     def _untestable(self, by_format: Mapping[_Format, Mapping[str, Field]]) -> set[_Format]:
         """Check each condition, and return the formats that lack its column, with a warning."""
         untestable = set()
         for condition in self.conditions:
-            lacking = set()
+            lacking, with_unit = set(), None
             for each, fields in by_format.items():
                 if field := find_field(fields, condition.column):
                     condition.check(field, each.kind)
-                else:
+                    if each.kind and field.unit:
+                        with_unit = field
+                elif each.kind not in condition.exempt:
                     lacking.add(each)
+            if with_unit:
+                condition.warn_if_in_degrees(with_unit)
             if names := ", ".join(sorted({each.name for each in lacking})):
                 message = f"left out, for want of a column {condition.column}: {names}"
                 warn(Finding("no-column", "", message))
@@ -203,6 +222,8 @@ def _find_all(names: Iterable[str], formats: Collection[Mapping[str, Field]]) ->
     found = []
     for name in names:
         fields = [field for each in formats if (field := find_field(each, name))]
+        if formats and not fields and name.lower() == POLYGON:
+            raise bad_request("the column polygon needs footprints, and a --region (region=)")
         if formats and not fields and name.lower() not in ADDED:
             raise unknown_name("column", name, [known for each in formats for known in each], "")
         found += fields
@@ -233,15 +254,21 @@ def _layouts(products: list[Product], ruled_out: list[CatalogEntry]) -> dict[_Fo
 
 @dataclass(frozen=True)
 class Condition:
-    """`item` picks one value of an array, from 0. `value` is the text, without its quotes."""
+    """A test of a column's values, or of the `bits` of them. `item` picks one value of an array.
+
+    `value` is the text, without its quotes. Kinds that are `exempt` need not meet it.
+    """
 
     column: str
     item: int | None
     comparison: str
     value: str
+    bits: int | None = None
+    exempt: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, text: str) -> Condition:
+        """Read a text such as "EMISSIVITY<0.7" or "ALT_FLAG_GROUP&0x4000==0"."""
         match = _CONDITION.fullmatch(text.strip()) if isinstance(text, str) else None
         if match is None:
             raise bad_request(
@@ -254,11 +281,13 @@ class Condition:
             None if item is None else int(item),
             "==" if match["comparison"] == "=" else match["comparison"],
             value[1:-1] if value[0] in "\"'" else value,
+            int(match["bits"], 0) if match["bits"] else None,
         )
 
     def __str__(self) -> str:
         item = "" if self.item is None else f"[{self.item}]"
-        return f"{self.column}{item}{self.comparison}{self.value}"
+        bits = "" if self.bits is None else f"&{self.bits:#x}"
+        return f"{self.column}{item}{bits}{self.comparison}{self.value}"
 
     def check(self, field: Field, kind: str | None) -> None:
         """Refuse what cannot be asked of this column, before any record is read."""
@@ -270,7 +299,23 @@ class Condition:
             raise self._refusal(f"{field.name} is no array")
         if self.item is not None and not is_variable and self.item >= field.items:
             raise self._refusal(f"the last value of {field.name} is [{field.items - 1}]")
-        self._operand(field)
+        operand = self._operand(field)
+        if self.bits is not None:
+            self._check_bits(field, self.bits, operand)
+
+    def warn_if_in_degrees(self, field: Field) -> None:
+        """Warn if the column is an angle in radians, and the limit can only be meant in degrees."""
+        if not same_unit(field.unit or "", "radians") or field.name.startswith("SOLID_ANGLE"):
+            return
+        limit = self._operand(field)
+        if not isinstance(limit, str) and _MOST_RADIANS <= limit < math.inf:
+            other = ", or use rms_slope_deg" if field.name.lower() == "rms_slope" else ""
+            message = (
+                f"{self.column} is in radians, so the limit in {self} is "
+                f"{math.degrees(limit):.0f} degrees. If you mean {self.value} degrees, write "
+                f"{math.radians(limit):.4g}{other}"
+            )
+            warn(Finding("in-radians", "", message))
 
     def test(self, table: Table) -> Array:
         """For each record, or each fit, whether it holds. For a missing value it never does.
@@ -295,7 +340,10 @@ class Condition:
         values, operand = np.ma.getdata(column), self._operand(field)
         if values.ndim != 1:
             raise self._refusal(f"{field.name} is an array; name one value, as {field.name}[0]")
-        if values.dtype.kind == "U":
+        if self.bits is not None:
+            self._check_bits(field, self.bits, operand)
+            values = values.astype(np.uint64) & np.uint64(self.bits)
+        elif values.dtype.kind == "U":
             values = np.char.strip(values)
         elif values.dtype.kind == "f" and abs(operand) <= float(np.finfo(values.dtype).max):
             # In the column's own precision, a value equals the number that is printed for it.
@@ -305,6 +353,14 @@ class Condition:
         is_known = (values == values) & ~np.ma.getmaskarray(column)
         holds: Array = _COMPARISONS[self.comparison](values, operand) & is_known
         return holds
+
+    def _check_bits(self, field: Field, bits: int, operand: Any) -> None:
+        if field.encoding.form not in ("int", "uint") or field.is_scaled or field.name == TIME.name:
+            raise self._refusal(f"{field.name} holds no flags, so it has no bits to test")
+        if bits.bit_length() > 8 * field.encoding.size:
+            raise self._refusal(f"{field.name} has only {8 * field.encoding.size} bits")
+        if self.comparison in ("==", "!=") and (not isinstance(operand, int) or operand & ~bits):
+            raise self._refusal(f"these bits never give {self.value}; compare them with 0")
 
     def _operand(self, field: Field) -> Any:
         if field.name == TIME.name:

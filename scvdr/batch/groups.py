@@ -53,6 +53,11 @@ class Grouping:
         """The columns that `split` looks at."""
         return [term.column for term in self.terms]
 
+    @property
+    def missing(self) -> GroupKey:
+        """The key of the records that have no value in any of the columns."""
+        return (_MISSING,) * len(self.terms)
+
     def split(self, table: Table) -> dict[GroupKey, Array]:
         """Return a mask of rows for each group, in the order of the keys.
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from scvdr.batch.columns import Columns, Condition, Moment, blank_table, law_for, meeting, moment_of
 from scvdr.batch.duplicates import choose, newest_versions, without_twins
 from scvdr.batch.groups import Grouping
+from scvdr.batch.mapped_units import POLYGON, AreaIndex, dissolved, names_digest, polygon_field
 from scvdr.batch.report import JobReport
 from scvdr.catalogs.database import CatalogEntry
 from scvdr.catalogs.ground_track import Window, unplaced
@@ -31,7 +33,7 @@ from scvdr.science.fitting import with_fit
 from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags, spoilable_columns
 from scvdr.science.footprints import has_footprints, read_footprints
 from scvdr.science.frames import VBF85, VENUS_RADIUS, frame_named
-from scvdr.science.quantities import QUANTITIES, with_quantities
+from scvdr.science.quantities import QUANTITIES, count_impossible, is_about_viewing, with_quantities
 from scvdr.science.scattering import law_named
 from scvdr.sources import Sources, statuses_of
 from scvdr.table.layout import Array, Field
@@ -53,6 +55,7 @@ class Criteria(TypedDict, total=False):
         box: West, south, east and north, in degrees.
         near: Longitude and latitude in degrees, and a great-circle distance in km.
         region: A GeoJSON, GeoPackage or shapefile, or an object with ``__geo_interface__``.
+        dissolve: A field of the region. Polygons that share its value are one, with that name.
         touching: Take each footprint whose ellipse overlaps the place, wherever its centre is.
         where: A condition such as "EMISSIVITY<0.7", or several.
         flagged: "keep" or "drop" the records that the archive says not to use.
@@ -67,6 +70,7 @@ class Criteria(TypedDict, total=False):
     box: Sequence[float] | None
     near: Sequence[float] | None
     region: RegionSource | None
+    dissolve: str | None
     touching: bool | None
     where: str | Iterable[str] | None
     flagged: str | None
@@ -114,6 +118,11 @@ class Selection:
         self.box = None if box is None else Box.from_edges(box)
         self.near = None if near is None else Circle.from_numbers(near)
         self.region = None if region is None else read_region(region)
+        dissolve = criteria.get("dissolve")
+        if dissolve is not None:
+            if self.region is None:
+                raise bad_request("--dissolve (dissolve=) joins the polygons of a --region")
+            self.region = dissolved(self.region, dissolve)
         given: list[Area | None] = [self.box, self.region, self.near]
         self.places = [place for place in given if place is not None]
         self.touching = bool(criteria.get("touching"))
@@ -133,7 +142,9 @@ class Selection:
         self.columns = _names(criteria.get("columns"))
         self.conditions = tuple(map(Condition.parse, _names(criteria.get("where")) or ()))
         self.by = by or Grouping()
-        columns = Columns(self.columns, self.conditions, None, tuple(self.by.columns))
+        also = (*self.by.columns, POLYGON) if dissolve and self.columns is None else self.by.columns
+        polygon = polygon_field(self.region) if self.region else None
+        columns = Columns(self.columns, self.conditions, None, tuple(also), polygon)
         self.law = law_for(columns.named, self.kinds, law)
         if self.law is not None:
             law_named(self.law)  # an unknown law is refused before anything is read
@@ -155,6 +166,11 @@ class Selection:
     def areas(self) -> list[Area]:
         """What to report on one by one: the region's polygons, or else the circle or the box."""
         return list(self.region.features) if self.region else self.places[-1:]
+
+    @cached_property
+    def area_index(self) -> AreaIndex:
+        """The `areas`, or else the planet, ready to say which footprints each holds."""
+        return AreaIndex(self.areas or [PLANET])
 
     @property
     def bounds(self) -> Box:
@@ -186,6 +202,16 @@ class Selection:
         other._columns = replace(self._columns, wanted=other.columns)
         return other
 
+    def sparing(self, kinds: tuple[str, ...]) -> Selection:
+        """Return the same criteria, but with these kinds exempt from those on viewing geometry."""
+        other = copy.copy(self)
+        other.conditions = tuple(
+            replace(each, exempt=kinds) if is_about_viewing(each.column) else each
+            for each in self.conditions
+        )
+        other._columns = replace(self._columns, conditions=other.conditions)
+        return other
+
     def describe(self) -> dict[str, Any]:
         """The criteria that change what one product yields, as the JSON that exports store."""
         box, near = self.box, self.near
@@ -199,6 +225,9 @@ class Selection:
             "near": near and [near.longitude, near.latitude, near.kilometres],
             "region_sha256": self.region and self.region.digest,
             "touching": self.touching,
+            "polygons_sha256": self._columns.names_polygon
+            and self.region
+            and names_digest(self.region),
             "where": [str(condition) for condition in self.conditions],
             "flagged": self.flagged == "drop" and self.flagged,
             "frame": self.window.frame != VBF85 and self.frame,
@@ -300,16 +329,24 @@ class Selection:
         """
         derived = columns.quantities(kind, table.fields)
         before_fit = [each for each in derived if not columns.is_fitted(each.name, kind)]
-        unfitted = [each for each in self.conditions if not columns.is_fitted(each.column, kind)]
+        conditions = [each for each in self.conditions if kind not in each.exempt]
+        unfitted = [each for each in conditions if not columns.is_fitted(each.column, kind)]
         table = with_quantities(table, kind, before_fit)
-        table = meeting(table if keep is None or keep.all() else table.take(keep), unfitted)
+        if keep is not None and not keep.all():
+            table = table.take(keep)
+        if columns.polygon and columns.names_polygon:
+            names = self.area_index.names_at(table["latitude"], table["longitude"])
+            table = table.with_columns([(columns.polygon, names)])
+            derived = [*derived, columns.polygon]
+        table = meeting(table, unfitted)
         table, flagged = heed_flags(table, kind, self._asked_flagged, self.flagged)
         if flagged.total:  # a value that was dropped gives no quantity, and meets no condition
             table = meeting(with_quantities(table, kind, _spoilable(before_fit, kind)), unfitted)
         if columns.law and columns.needs_fit(kind):
-            after_fit = [each for each in derived if each not in before_fit]
+            after_fit = [each for each in derived if columns.is_fitted(each.name, kind)]
             table = with_quantities(with_fit(table, columns.law), kind, after_fit)
-            table = meeting(table, [each for each in self.conditions if each not in unfitted])
+            table = meeting(table, [each for each in conditions if each not in unfitted])
+        flagged.impossible = count_impossible(table, kind, [*(columns.wanted or ()), *columns.also])
         return Picked(columns.given_out(table, derived), flagged)
 
     def _in_place(self, table: Table, product: Product, salvage: bool) -> Array | None:

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from scvdr.jobs.fetch.run import FetchReport
     from scvdr.table.table import Table
 
+_QUANTITIES = "Quantities, for --where, --by, map, export and summarize"
+
 
 @click.command()
 @click.argument("source", metavar="URL")
@@ -116,9 +118,14 @@ def _show_volume(volume: dict[str, Any]) -> None:
     name = " ".join(filter(None, (volume["id"], volume["name"] and f"({volume['name']})")))
     say_pairs([("Volume", name or None), ("Source", volume["path"]), ("Orbits", orbits)])
     say()
-    rows = ((kind, *each.values()) for kind, each in volume["kinds"].items())
+    kinds = volume["kinds"].items()
+    rows = ((kind, each["products"], each["records"], each["holds"]) for kind, each in kinds)
     say_table([("kind", "products", "records", "holds"), *rows])
     say()
+    if listed := [(k, ", ".join(each["quantities"])) for k, each in kinds if each["quantities"]]:
+        say(_QUANTITIES)
+        say_pairs(listed, indent="  ")
+        say()
     say("Counted from the index and the labels; scvdr check holds them against the files.")
 
 
@@ -134,6 +141,11 @@ def _show_product(product: dict[str, Any], descriptions: bool) -> None:
         say()
         say(f"{name}: {plural(table['records'], 'record')}")
         (_explain_columns if descriptions else _list_columns)(table["columns"])
+    if product["quantities"]:
+        say()
+        say(_QUANTITIES)
+        rows = (each.values() for each in product["quantities"])
+        say_table([("name", "unit", "description"), *map(tuple, rows)], indent="  ")
 
 
 def _list_columns(columns: list[dict[str, Any]]) -> None:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def _names(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
+def split_names(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
     return [name.strip() for value in values for name in value.split(",") if name.strip()] or None
 
 
@@ -51,11 +51,15 @@ report = click.option(
     "--report", metavar="FILE.html", help="Also write the result as one page, to read or print."
 )
 kind = click.option(
-    "--kind", metavar="K,...", multiple=True, callback=_names, help="Only these kinds, as ANF,EDF."
+    "--kind",
+    metavar="K,...",
+    multiple=True,
+    callback=split_names,
+    help="Only these kinds, as ANF,EDF.",
 )
 orbits = click.option("--orbits", metavar="LIST", help="Only these orbits, as 376-399,412.")
 columns = click.option(
-    "--columns", metavar="NAME,...", multiple=True, callback=_names, help="Only these columns."
+    "--columns", metavar="NAME,...", multiple=True, callback=split_names, help="Only these columns."
 )
 by = click.option(
     "--by",
@@ -63,6 +67,11 @@ by = click.option(
     multiple=True,
     help="Keep footprints apart by a column, as look, or by its bins, as incidence_deg:10. "
     "May be repeated.",
+)
+dissolve = click.option(
+    "--dissolve",
+    metavar="FIELD",
+    help="Join the region's polygons that share a value of this field, and name them by it.",
 )
 footprints = _together(
     click.option("--start", metavar="TIME", help="Only footprints from this UTC time on."),

@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 
 
 _LAWS = "hagfors, gaussian or exponential"
-_DECIMALS = {"incidence_deg": 1, "elevation_km": 3, "reflectivity": 3, "emissivity": 3}
+_NUMBER_FORMS = {
+    "incidence_deg": ".1f",
+    **dict.fromkeys(("rms_slope_deg", "dielectric_smooth", "dielectric_rough"), ".2f"),
+    **dict.fromkeys(("elevation_km", "reflectivity", "emissivity"), ".3f"),
+}
 
 
 @click.command()
@@ -68,6 +72,7 @@ def catalog(
 @options.kind
 @options.columns
 @options.choosing("keep")
+@options.dissolve
 @options.salvage
 @options.workers
 @options.as_json
@@ -101,8 +106,17 @@ def export(
     metavar="LAW",
     help=f"The fit that gives an ANF's slope and reflectivity: {_LAWS}.  [default: hagfors]",
 )
+@options.by
+@click.option(
+    "--columns",
+    metavar="NAME,...",
+    multiple=True,
+    callback=options.split_names,
+    help="Add these numeric columns.",
+)
 @options.kind
 @options.choosing("drop")
+@options.dissolve
 @options.salvage
 @options.workers
 @options.as_json
@@ -117,11 +131,13 @@ def summarize(
     """Tabulate the surface's physical properties for each polygon of a region.
 
     Gives incidence angle, elevation, rms slope, reflectivity, emissivity and the two bounds on the
-    dielectric constant, from whichever kinds are there. --near or --box gives one row.
+    dielectric constant, from whichever kinds are there. --near or --box gives one row, and
+    --by gives one for each viewing geometry.
 
     \b
-    Example:
-      scvdr summarize sample_volumes/MG_2101 --near 0,10,1500
+    Examples:
+      scvdr summarize sample_volumes/MG_2101 --near 0,10,1500 --by incidence_deg:10 --by look
+      scvdr summarize sample_volumes/MG_2101 --kind ANF --columns DOPPLER_CENTROID
     """
     from scvdr.jobs.summarize.run import summarize
     from scvdr.jobs.summarize.summary import check_summary_path
@@ -152,26 +168,31 @@ def _say_summary(summary: Summary, output: str | None) -> None:
     for group in summary.groups:
         say(f"{group.name}: {group.about}.")
         heading = ["name", "footprints", "orbits", *group.quantities]
-        say_table([heading, *(line for row in summary.rows for line in _lines(row, group))], "  ")
+        say_table([heading, *_lines(summary, group)], "  ")
         say()
     if not summary.groups:
         say_table([("name", "footprints"), *((row["name"], 0) for row in summary.rows)])
     say(f"{rows}, as mean +- standard deviation, above the range{rest}.")
 
 
-def _lines(row: Row, group: KindColumns) -> Iterator[list[Any]]:
-    """Yield a polygon's means, and their ranges beneath."""
+def _lines(summary: Summary, group: KindColumns) -> Iterator[list[Any]]:
+    """Yield each row's means of one kind, and their ranges beneath."""
 
-    def pair(quantity: str, first: str, joint: str, second: str) -> str:
-        values = [row[f"{group.name}_{quantity}_{each}"] for each in (first, second)]
-        decimals = _DECIMALS.get(quantity, 2)
-        return "-" if None in values else joint.join(f"{value:.{decimals}f}" for value in values)
+    def pairs(row: Row, first: str, joint: str, second: str) -> Iterator[str]:
+        for quantity in group.quantities:
+            values = [row[f"{group.name}_{quantity}_{each}"] for each in (first, second)]
+            form = _NUMBER_FORMS.get(quantity, ".5g")
+            yield "-" if None in values else joint.join(format(each, form) for each in values)
 
-    footprints, orbits = row[f"{group.name}_footprints"], row[f"{group.name}_orbits"]
-    means = (pair(name, "mean", " +- ", "std") for name in group.quantities)
-    yield [row["name"], footprints, orbits, *means]
-    if footprints:
-        yield ["", "", "", *(pair(name, "min", " to ", "max") for name in group.quantities)]
+    for row in summary.rows:
+        name, footprints = row["name"], row[f"{group.name}_footprints"]
+        if summary.by and row["footprints"]:
+            if not footprints:
+                continue  # only other kinds have this group
+            name = f"{name}: {row['by']}"
+        yield [name, footprints, row[f"{group.name}_orbits"], *pairs(row, "mean", " +- ", "std")]
+        if footprints:
+            yield ["", "", "", *pairs(row, "min", " to ", "max")]
 
 
 @click.command("map")

@@ -11,6 +11,7 @@ from scvdr.errors import ScvdrError, plural, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.pds3.label import objects, text_of
 from scvdr.products.product import Product
+from scvdr.science.quantities import QUANTITIES
 from scvdr.sources import open, open_product, survey
 from scvdr.storage.locate import Source
 from scvdr.table.layout import Layout, conversions
@@ -80,7 +81,12 @@ def _describe_volume(volume: Volume, account: JobReport) -> dict[str, Any]:
         products = [product for product in reached if (product.kind or "other") == kind]
         counts = results_of(run_tasks(lambda product: product.record_count(), products), failures)
         title = KINDS[kind].title if kind in KINDS else None
-        kinds[kind] = {"products": len(products), "records": sum(counts), "holds": title}
+        kinds[kind] = {
+            "products": len(products),
+            "records": sum(counts),
+            "holds": title,
+            "quantities": [each["name"] for each in _quantities(kind)],
+        }
     identity = {"id": volume.id, "name": _volume_name(volume), "path": volume.path}
     orbits = sorted({product.orbit for product in reached if product.orbit is not None})
     return {**identity, "orbits": orbits, "kinds": kinds}
@@ -116,6 +122,7 @@ def _describe_product(product: Product) -> dict[str, Any]:
         "header": _from_data(lambda: product.header),
         "other_objects": others,
         "tables": tables,
+        "quantities": _quantities(product.kind),
     }
 
 
@@ -141,4 +148,13 @@ def _columns(layout: Layout) -> list[dict[str, Any]]:
             **conversions(column),
         }
         for column in layout.fields.values()
+    ]
+
+
+def _quantities(kind: str | None) -> list[dict[str, Any]]:
+    """List the quantities that a kind has, for the jobs that choose columns."""
+    return [
+        {"name": name, "unit": each.unit, "description": each.describe(kind)}
+        for name, each in QUANTITIES.items()
+        if kind is not None and kind in each.kinds
     ]

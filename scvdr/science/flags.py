@@ -46,6 +46,7 @@ def _bit(mask: int) -> Callable[[Array], Array]:
 
 
 _ARCDR = "the ARCDR format's account of its flags"
+_SCRIPTS = "the scripts of magellantools, a reader of the ARCDR"
 _RADIUS, _BACKSCATTER = "AVERAGE_PLANETARY_RADIUS", "SAR_AVERAGE_BACKSCATTER"
 _RADIOMETRY = (
     "BRIGHTNESS_TEMPERATURE", "PLANET_READING_SYSTEM_TEMP", "ASSUMED_WARM_SKY_TEMPERATURE",
@@ -56,6 +57,14 @@ _RADIOMETRY = (
 OFF_PLANET = Flag("RDF", "RAD_FLAG_GROUP", _bit(0x20), "pointed off the planet (0x20)", _ARCDR)
 FLAGS = (
     Flag("ADF", "ALT_FLAG_GROUP", _bit(0x20), "to be ignored entirely (0x20)", _ARCDR),
+    Flag(
+        "ADF", "ALT_FLAG_GROUP", _bit(0x2000),
+        "with a bad slope (0x2000)", _SCRIPTS, ("RADAR_DERIVED_SURF_ROUGHNESS",),
+    ),
+    Flag(
+        "ADF", "ALT_FLAG_GROUP", _bit(0x4000),
+        "with a bad reflectivity (0x4000)", _SCRIPTS, ("DERIVED_FRESNEL_REFLECTIVITY",),
+    ),
     OFF_PLANET,
     Flag(
         "RDF", "RAD_FLAG_GROUP", _bit(0x10),
@@ -90,34 +99,47 @@ class FlagCounts:
     """How many records, or NFF fits, were flagged. The counts of products add up with `+`.
 
     `totals` is keyed by (kind, action), and `reasons` by (kind, action, meaning). One record can
-    have several reasons.
+    have several reasons. `impossible` counts the values that no flag warns of although they cannot
+    be true, and is keyed by (kind, the quantity and its range in words).
     """
 
     totals: Counter[tuple[str, Flagged]] = field(default_factory=Counter)
     reasons: Counter[tuple[str, Flagged, str]] = field(default_factory=Counter)
+    impossible: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def __add__(self, other: FlagCounts) -> FlagCounts:
-        return FlagCounts(self.totals + other.totals, self.reasons + other.reasons)
+        return FlagCounts(
+            self.totals + other.totals,
+            self.reasons + other.reasons,
+            self.impossible + other.impossible,
+        )
 
     @property
     def total(self) -> int:
         return self.totals.total()
 
     def findings(self, path: str = "") -> list[Finding]:
-        """One warning for each kind that had flags."""
-        return [
-            Finding("flagged", path, self._message(kind, action), "warning")
-            for kind, action in sorted(self.totals)
-        ]
+        """Return the warnings of each kind's flags, and of its impossible values."""
+        findings = []
+        for kind, action in sorted(self.totals):
+            findings.append(Finding("flagged", path, self._message(kind, action), "warning"))
+        for (kind, words), count in sorted(self.impossible.items()):
+            message = (
+                f"kept {plural(count, f'impossible {kind} value')} without a flag: {words}. "
+                "--where (where=) can leave such records out"
+            )
+            findings.append(Finding("impossible-value", path, message, "warning"))
+        return findings
 
     def _message(self, kind: str, action: Flagged) -> str:
         noun = "fit" if kind == "NFF" else "record"
         flagged = plural(self.totals[kind, action], f"flagged {kind} {noun}")
-        met = ((flag.meaning, self.reasons[kind, action, flag.meaning]) for flag in FLAGS)
-        reasons = "; ".join(f"{count:,} {meaning}" for meaning, count in met if count)
+        met = [flag for flag in FLAGS if self.reasons[kind, action, flag.meaning]]
+        reasons = "; ".join(f"{self.reasons[kind, action, f.meaning]:,} {f.meaning}" for f in met)
         if action == "keep":
             return f"kept {flagged}: {reasons}. --flagged drop (flagged='drop') leaves them out"
-        what = f"{flagged}, or only their bad values" if kind == "RDF" else flagged
+        is_partial = any(flag.spoils for flag in met)
+        what = f"{flagged}, or only their bad values" if is_partial else flagged
         return f"dropped {what}: {reasons}. --flagged keep (flagged='keep') keeps them"
 
 
@@ -136,6 +158,12 @@ def flag_columns(kind: str | None) -> list[str]:
 def spoilable_columns(kind: str | None) -> set[str]:
     """Return the columns of this kind in which `heed_flags` may mask values."""
     return {name for flag in FLAGS if flag.kind == kind for name in flag.spoils}
+
+
+def flagged_in(table: Table, kind: str | None, column: str) -> Array:
+    """Return for each record, or each fit of an NFF, whether a flag warns of this column."""
+    about = [flag for flag in _flags_about(table, kind) if not flag.spoils or column in flag.spoils]
+    return np.asarray(np.any([flag.raised_in(table) for flag in about], axis=0))
 
 
 def heed_flags(

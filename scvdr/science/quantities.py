@@ -5,15 +5,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from scvdr.errors import error
+from scvdr.errors import ScvdrError, error
 from scvdr.magellan.kinds import KINDS
+from scvdr.magellan.layouts import builtin_layout
 from scvdr.science.dielectric import dielectric_from_emissivity
+from scvdr.science.flags import flagged_in
 from scvdr.science.frames import VBF85, VENUS_RADIUS, direction_of
 from scvdr.science.geometry import azimuth_of, look_of, orbit_normal
 from scvdr.table.layout import Array, Encoding, Field
@@ -58,6 +62,10 @@ class Quantity:
     kinds: Mapping[str, Derivation]
     encoding: Encoding = _REAL
     possible: tuple[float, float] | None = None
+
+    def describe(self, kind: str) -> str:
+        """Return the description as a sentence, with this kind's caveat."""
+        return "; ".join(filter(None, (self.description, self.kinds[kind].caveat))) + "."
 
 
 def quantity(table: Table, name: str, usual_unit: str | None = None) -> Array:
@@ -255,6 +263,7 @@ QUANTITIES = {
     "dielectric_rough": Quantity(None, "Dielectric constant if wholly rough", _dielectric(1)),
 }  # fmt: skip
 
+_VIEWING = ("incidence_deg", "azimuth_deg", "look", "polarization")
 # Of stored columns that give no quantity.
 _OTHER_CAVEATS = {("RDF", "SAR_AVERAGE_BACKSCATTER"): "relative to a scattering law"}
 
@@ -278,10 +287,10 @@ def quantity_fields(kind: str | None, fields: Mapping[str, Field]) -> dict[str, 
         needed = [find_field(fields, need) for need in derivation.needs]
         if not all(needed):
             continue
-        words = "; ".join(filter(None, (known.description, derivation.caveat)))
+        words = known.describe(str(kind))
         counted_by = needed[0].counted_by if needed and needed[0] else ()
         added[name] = Field(
-            name, 0, known.encoding, unit=known.unit, description=f"{words}.", counted_by=counted_by
+            name, 0, known.encoding, unit=known.unit, description=words, counted_by=counted_by
         )
     return added
 
@@ -311,3 +320,34 @@ def caveat_of(kind: str | None, column: str) -> str:
     if name := quantity_name(kind, column):
         return QUANTITIES[name].kinds[kind or ""].caveat
     return _OTHER_CAVEATS.get((kind or "", column.upper()), "")
+
+
+def count_impossible(
+    table: Table, kind: str | None, columns: Iterable[str]
+) -> Counter[tuple[str, str]]:
+    """Count the values of these columns that cannot be true but have no flag, for `FlagCounts`."""
+    counts: Counter[tuple[str, str]] = Counter()
+    names = {quantity_name(kind, table.field(each).name) for each in columns if each in table}
+    for name in filter(None, names):
+        possible, derivation = QUANTITIES[name].possible, QUANTITIES[name].kinds[str(kind)]
+        if possible is None:
+            continue
+        with suppress(ScvdrError):  # a stored column can be given even if its unit is unknown
+            column = derivation.compute(table)
+            values = column.values if isinstance(column, Ragged) else column
+            is_impossible = (values < possible[0]) | (values > possible[1])
+            if is_impossible.any():
+                is_impossible &= ~flagged_in(table, kind, derivation.needs[0])
+                words = f"{name} outside {possible[0]} to {possible[1]}"
+                counts += Counter({(str(kind), words): int(is_impossible.sum())})
+    return counts
+
+
+def is_about_viewing(column: str) -> bool:
+    """Return whether a name is that of a side-looking kind's angle, side or polarization."""
+    for kind in QUANTITIES["incidence_deg"].kinds:
+        stored = find_field(builtin_layout(KINDS[kind].data_format).fields, column)
+        name = stored.name if stored else column
+        if quantity_name(kind, name) in _VIEWING or name.endswith("INCIDENCE_ANGLE"):
+            return True
+    return False

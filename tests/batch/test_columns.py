@@ -81,6 +81,9 @@ def test_a_fitted_column_can_be_tested():
         ("EMISSIVITY<nan", "bad-request", "holds numbers"),
         ("EMISSIVITY[0]<1", "bad-request", "is no array"),
         ("EMISIVITY<1", "unknown-name", "Nearest: EMISSIVITY"),
+        ("EMISSIVITY&1==0", "bad-request", "no bits"),
+        ("FLAGS&0x100000000==0", "bad-request", "only 32 bits"),
+        ("FLAGS&0x20==1", "bad-request", "never give 1"),
         ("time_utc>soon", "bad-request", "not a time"),
     ],
 )
@@ -105,5 +108,26 @@ def test_a_real_record_that_is_marked_to_be_ignored(tmp_path):
     path = writable_copy(shared("real/arcdr"), tmp_path) / "adf00376.3"
     set_value(path, "ALT_FLAG_GROUP", 0x20, record=7)
 
-    with pytest.warns(scvdr.ScvdrWarning, match="dropped 1 flagged ADF"):
+    with pytest.warns(scvdr.ScvdrWarning, match="dropped 16 flagged ADF.* 1 to be ignored"):
         assert len(scvdr.load(path, flagged="drop")) == 1734
+
+
+def test_a_condition_can_test_bits(copy):
+    for record, flags in enumerate((0x20, 0x21, 0x01, 0x80000020)):
+        set_value(file_in(copy, "EDF00376.1"), "FLAGS", flags, record)
+
+    def chosen(where):
+        return scvdr.load(copy, kind="EDF", orbits=376, where=where)["FOOTPRINT_NUMBER"].tolist()
+
+    assert chosen("FLAGS&0x20!=0") == [1, 2, 4]
+    assert chosen("FLAGS & 33 == 33") == [2]
+    assert chosen("FLAGS&0x80000000!=0") == [4]
+    assert chosen("FLAGS&0x20==0")[:2] == [3, 5]
+
+
+@pytest.mark.parametrize("kind", ["ANF", "NFF"])
+def test_a_limit_that_makes_sense_only_in_degrees(kind):
+    with pytest.warns(scvdr.ScvdrWarning, match="115 degrees.* 0.03491, or use rms_slope_deg"):
+        scvdr.load(SAMPLE, kind=kind, orbits=376, where="rms_slope<2")
+
+    assert len(scvdr.load(SAMPLE, kind=kind, orbits=376, where="rms_slope<0.05"))

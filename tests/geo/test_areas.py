@@ -135,10 +135,11 @@ def test_places_combine():
 
 
 def test_a_table_names_its_frame_and_real_nadirs_move_by_what_is_known():
-    stored, turned = (
-        scvdr.load(shared("real/arcdr/adf00376.3"), frame=frame, flagged="drop")
-        for frame in (None, "IAU")
-    )
+    with pytest.warns(scvdr.ScvdrWarning, match="bad reflectivity"):
+        stored, turned = (
+            scvdr.load(shared("real/arcdr/adf00376.3"), frame=frame, flagged="drop")
+            for frame in (None, "IAU")
+        )
     points = (
         zip(t["longitude"].tolist(), t["latitude"].tolist(), strict=True) for t in (stored, turned)
     )

@@ -107,3 +107,14 @@ def test_a_stored_column_has_the_caveat_of_its_quantity():
     assert caveat_of("ADF", "DERIVED_FRESNEL_REFLECTIVITY") == caveat_of("ADF", "reflectivity")
     assert "relative" in caveat_of("RDF", "SAR_AVERAGE_BACKSCATTER")
     assert caveat_of("ADF", "elevation_km") == caveat_of(None, "reflectivity") == ""
+
+
+def test_info_lists_the_quantities_that_can_be_loaded():
+    listed = scvdr.info(SAMPLE, "SIF00376.1").facts["quantities"]
+    names = [each["name"] for each in listed]
+
+    table = scvdr.load(SAMPLE, kind="SIF", columns=names)
+
+    assert names == scvdr.info(SAMPLE).facts["kinds"]["SIF"]["quantities"]
+    assert listed[-1]["description"] == table.field("elevation_km").description
+    assert "not measured" in listed[-1]["description"]

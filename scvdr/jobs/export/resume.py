@@ -161,6 +161,8 @@ def cautions_of(flagged: FlagCounts, warning_codes: Iterable[str]) -> Metadata:
         "totals": sorted([*key, n] for key, n in flagged.totals.items()),
         "reasons": sorted([*key, n] for key, n in flagged.reasons.items()),
     }
+    if flagged.impossible:
+        counts["impossible"] = sorted([*key, n] for key, n in flagged.impossible.items())
     return {"flagged": counts, "warnings": sorted(set(warning_codes))}
 
 
@@ -176,6 +178,7 @@ def recall_cautions(metadata: Metadata, path: object) -> FlagCounts:
     return FlagCounts(
         totals=Counter({tuple(key): n for *key, n in counts["totals"]}),
         reasons=Counter({tuple(key): n for *key, n in counts["reasons"]}),
+        impossible=Counter({tuple(key): n for *key, n in counts.get("impossible", ())}),
     )
 
 

@@ -1,38 +1,67 @@
-"""`scvdr.summarize`."""
+"""`scvdr.summarize`: the surface's physical properties in each polygon."""
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Unpack
 
 import numpy as np
 
+from scvdr.batch.groups import By, Grouping, GroupKey
+from scvdr.batch.mapped_units import AreaIndex
 from scvdr.batch.runner import Progress, results_of, run_tasks
-from scvdr.batch.selection import Criteria, Selection
+from scvdr.batch.selection import Chosen, Criteria, Selection
 from scvdr.batch.signatures import with_criteria
 from scvdr.errors import Finding, ScvdrError, bad_request, warn
-from scvdr.geo.areas import PLANET, Area
-from scvdr.jobs.summarize.measures import INSTRUMENTS, series_in
+from scvdr.geo.areas import Area
 from scvdr.jobs.summarize.summary import KindColumns, Row, Summary
+from scvdr.jobs.summarize.tally import (
+    Pool,
+    Series,
+    Spread,
+    Tally,
+    check_numeric,
+    note_on,
+    series_in,
+)
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
 from scvdr.science.flags import FlagCounts
-from scvdr.science.scattering import DEFAULT_LAW
+from scvdr.science.geometry import GeometryTally, mixed_geometry
+from scvdr.science.quantities import derivation_of
+from scvdr.science.scattering import DEFAULT_LAW, LAW_ID
 from scvdr.sources import Sources
 from scvdr.table.layout import Array
 from scvdr.table.serialize import jsonable
+from scvdr.table.table import Table
 
-STATISTICS = ("count", "mean", "std", "min", "max")
+# What every summary gives, of each kind that has it.
+_STANDARD = (
+    "incidence_deg", "elevation_km", "rms_slope_deg", "reflectivity", "emissivity",
+    "dielectric_smooth", "dielectric_rough",
+)  # fmt: skip
+# The kinds that are summarized, and where their numbers come from.
+_ABOUT = {
+    "ADF": "the ARCDR's altimetry. Elevation is measured; the reflectivity is without its "
+    "corrections",
+    "ANF": "scvdr's own fit to the SCVDR's altimetry. Elevation is from Pioneer Venus",
+    "NFF": "Stanford's fits to the SCVDR's altimetry",
+    "EDF": "the SCVDR's radiometry. Elevation is assumed, not measured",
+    "RDF": "the ARCDR's radiometry. It states no polarization, so the usual horizontal one is "
+    "assumed. Elevation is assumed, not measured",
+    "SIF": "the SCVDR's image strips. Elevation is assumed, not measured",
+    "OIF": "the SCVDR's polar image strips. Elevation is assumed, not measured",
+}
+_ALTIMETRY = ("ADF", "ANF", "NFF")
 
 
 @with_criteria
 def summarize(
     sources: Sources,
     *,
+    by: By = None,
     law: str | None = None,
     salvage: bool = False,
     executor: Executor | None = None,
@@ -43,10 +72,13 @@ def summarize(
 
     A footprint counts for each polygon that holds its centre. Kinds and polarizations are kept
     apart, only the latest version of an orbit is used, and records that the archive has flagged
-    are dropped unless ``flagged="keep"``.
+    are dropped unless ``flagged="keep"``. ``columns`` adds numeric columns to the usual
+    quantities. A condition on the viewing geometry does not apply to the altimetry.
 
     Args:
         sources: Folders, images, archives, URLs, catalogues or products.
+        by: A column such as "look", or its bins, as "incidence_deg:10"; or several. Each polygon
+            then has a row for each group, and one for the footprints that lack the value.
         law: The scattering law whose fit gives an ANF's rms slope and reflectivity: "hagfors"
             (the default), "gaussian" or "exponential".
         salvage: Use the whole records of damaged files too.
@@ -56,103 +88,177 @@ def summarize(
     Returns:
         The rows. A product that cannot be read is warned of, and listed in ``failures``.
     """
-    if criteria.get("columns") is not None:
-        raise bad_request("a summary chooses its own columns")
-    selection = Selection({**criteria, "columns": []}, "drop", law or DEFAULT_LAW)
-    summary = Summary(selection.frame)
-    products = _measuring_products(selection, sources, summary)
-    areas = selection.areas or [PLANET]
-    task = _SummaryTask(selection, areas, _boxes_of(areas), salvage)
-    tallies: list[_Tallies] = [defaultdict(Tally) for _ in areas]
-    flagged, outcomes = FlagCounts(), run_tasks(task, products, executor, progress)
-    for by_area, counts in results_of(outcomes, summary.failures):
-        flagged += counts
-        for number, part in by_area.items():
-            for key, tally in part.items():
-                tallies[number][key].add(tally)
+    selection = Selection(
+        {**criteria, "columns": []}, "drop", law or DEFAULT_LAW, Grouping.parse(by)
+    ).sparing(_ALTIMETRY)
+    summary, asked = (
+        Summary(selection.frame, by=selection.by.columns),
+        criteria.get("columns") or [],
+    )
+    extra = list(dict.fromkeys([asked] if isinstance(asked, str) else asked))
+    products = _measuring_products(selection, sources, summary, extra)
+    total = _Tallies()
+    task = _SummaryTask(selection, selection.area_index, extra, salvage)
+    for part in results_of(run_tasks(task, products, executor, progress), summary.failures):
+        total.add(part)
 
-    if summary.failures and not any(tallies):
+    if summary.failures and not total.rows:
         raise ScvdrError(summary.failures[0])
     for failure in summary.failures:
         warn(failure.adding("It is left out of the summary."))
-    if not any(tallies):
+    if not total.rows:
         warn(Finding("empty-selection", "", "the selection is empty: no footprint matches"))
-    selection.report(flagged)
-    summary.flagged = flagged.total
-    groups = {key for each in tallies for key in each if isinstance(key, KindColumns)}
-    summary.groups = sorted(groups, key=lambda group: group.name)
-    fields = list(dict.fromkeys(name for area in areas for name in area.attributes))
-    for area, own in zip(areas, tallies, strict=True):
-        name = area.name if selection.has_place else "everywhere"
-        summary.rows.append(_row(name, area, fields, _numbers(own, summary)))
+    selection.report(total.flagged)
+    for finding in mixed_geometry(_geometries(total, selection)):
+        warn(finding)
+    groups = _kind_columns(total)
+    summary.flagged, summary.groups = total.flagged.total, list(groups.values())
+    summary.rows = _rows(total, groups, selection)
     return summary
 
 
-def _measuring_products(selection: Selection, sources: Sources, summary: Summary) -> list[Product]:
+def _measuring_products(
+    selection: Selection, sources: Sources, summary: Summary, extra: list[str]
+) -> list[Product]:
+    """Choose the products to summarize, and check the `extra` columns against them."""
     chosen = selection.choose(sources, summary, newest=True)
-    products = [product for product in chosen.products if product.kind in INSTRUMENTS]
+    products = [product for product in chosen.products if product.kind in _ABOUT]
+    elsewhere = [entry for entry in chosen.ruled_out if entry.kind in _ABOUT]
     strangers = (product for product in chosen.products if product.kind is None)
     summary.passed_over += [f"{product.path} has no time or place" for product in strangers]
-    is_elsewhere = any(product.kind in INSTRUMENTS for product in chosen.ruled_out)
-    if not (products or is_elsewhere or summary.failures):
-        raise bad_request(f"no product of a kind to summarize: {', '.join(sorted(INSTRUMENTS))}")
+    if not (products or elsewhere or summary.failures):
+        raise bad_request(f"no product of a kind to summarize: {', '.join(sorted(_ABOUT))}")
+    if extra:
+        for column in selection.fields_named(extra, Chosen(products, elsewhere)):
+            check_numeric(column)
     return products
 
 
-def _boxes_of(areas: list[Area]) -> Array:
-    """West, width, south and north of each area, a degree wider on every side."""
-    boxes = (area.zoom for area in areas)
-    return np.array([(b.west - 1, b.width + 2, b.south - 1, b.north + 1) for b in boxes]).T
+# A row's tallies: one for each pool, and under a kind's name one of all its footprints.
+_RowTallies = dict[Pool | str, Tally]
+
+
+@dataclass
+class _Tallies:
+    """What one product gives, or several.
+
+    `rows` is keyed by an area's number and a group. `notes` explain each kind's extra columns.
+    """
+
+    rows: dict[tuple[int, GroupKey], _RowTallies] = field(default_factory=dict)
+    notes: dict[tuple[str, str], str] = field(default_factory=dict)
+    flagged: FlagCounts = field(default_factory=FlagCounts)
+
+    def add(self, other: _Tallies) -> None:
+        self.flagged += other.flagged
+        self.notes |= other.notes
+        for row, tallies in other.rows.items():
+            for pool, tally in tallies.items():
+                self.rows.setdefault(row, {}).setdefault(pool, Tally()).add(tally)
 
 
 @dataclass(frozen=True)
 class _SummaryTask:
+    """Tallies one product."""
+
     selection: Selection
-    areas: list[Area]
-    boxes: Array
+    index: AreaIndex
+    extra: list[str]
     salvage: bool
 
-    def __call__(self, product: Product) -> tuple[dict[int, _Tallies], FlagCounts]:
+    def __call__(self, product: Product) -> _Tallies:
         product, kind = product.for_salvage() if self.salvage else product, str(product.kind)
-        wanted = INSTRUMENTS[kind].columns
-        table, flagged = self.selection.pick(product, salvage=self.salvage, also=wanted)
-        all_series = list(series_in(table, kind, str(self.selection.law)))
+        standard = [name for name in _STANDARD if derivation_of(name, kind)]
+        also = [*standard, *self.extra, *GeometryTally.columns, LAW_ID]
+        table, flagged = self.selection.pick(product, salvage=self.salvage, also=also)
+        extra = [name for name in self.extra if name in table and name.lower() not in standard]
+        all_series = series_in(table, kind, str(self.selection.law), [*standard, *extra])
+        notes = {(kind, name): note_on(table, kind, name) for name in extra}
+
         orbits = set() if product.orbit is None else {product.orbit}
-        by_area: dict[int, _Tallies] = {}
-        for number, inside in self._members(table["latitude"], table["longitude"]):
-            tallies = by_area[number] = {kind: Tally(int(inside.sum()), orbits)}
-            for series in all_series:
-                if (chosen := inside[series.records]).any():
-                    spreads = {name: Spread.of(v[chosen]) for name, v in series.values.items()}
-                    footprints = len(np.unique(series.records[chosen]))
-                    tallies[series.group] = Tally(footprints, orbits, spreads)
-        return by_area, flagged
-
-    def _members(self, latitude: Array, longitude: Array) -> Iterator[tuple[int, Array]]:
-        """Each area that holds footprints, and which. A track passes few of a map's polygons."""
-        places = np.stack([latitude, longitude], axis=1)
-        north, east = np.unique(places[np.isfinite(places).all(axis=1)].round(), axis=0).T[
-            ..., None
-        ]
-        west, width, lowest, highest = self.boxes
-        is_near = ((east - west) % 360 <= width) & (north >= lowest) & (north <= highest)
-        for number in np.flatnonzero(is_near.any(axis=0)).tolist():
-            if (inside := self.areas[number].holds(latitude, longitude)).any():
-                yield number, inside
+        groups = self.selection.by.split(table)
+        rows: dict[tuple[int, GroupKey], _RowTallies] = {}
+        for number, in_area in self.index.members(table["latitude"], table["longitude"]):
+            for key, in_group in groups.items():
+                if (inside := in_area & in_group).any():
+                    rows[number, key] = {kind: Tally(int(inside.sum()), orbits)}
+                    rows[number, key].update(_by_pool(table, all_series, inside, orbits))
+        return _Tallies(rows, notes, flagged)
 
 
-def _numbers(tallies: _Tallies, summary: Summary) -> Row:
-    counts = {kind: tallies[kind].footprints for kind in INSTRUMENTS}
+def _by_pool(table: Table, all_series: list[Series], rows: Array, orbits: set[int]) -> _RowTallies:
+    """Tally the records in the mask `rows`, for each pool that has any of them."""
+    tallies: _RowTallies = {}
+    for series in all_series:
+        chosen = rows[series.records]
+        if chosen.any():
+            records = np.unique(series.records[chosen])
+            spreads = {name: Spread.of(each[chosen]) for name, each in series.values.items()}
+            geometry = GeometryTally.of(table, records)
+            tallies[series.pool] = Tally(len(records), orbits, spreads, geometry)
+    return tallies
+
+
+def _geometries(total: _Tallies, selection: Selection) -> dict[str, GeometryTally]:
+    """Return how the footprints behind each mean looked, under a name for its row and pool."""
+    geometries = {}
+    areas = selection.area_index.areas
+    namesakes = Counter(area.name for area in areas)
+    for number, key in sorted(total.rows):
+        name = areas[number].name if selection.region else ""
+        if namesakes[name] > 1:
+            name += f" (polygon {number + 1})"
+        for pool, tally in total.rows[number, key].items():
+            if isinstance(pool, Pool):
+                words = filter(None, (pool.name, name, selection.by.label(key)))
+                geometries[" of ".join(words)] = tally.geometry
+    return geometries
+
+
+def _kind_columns(total: _Tallies) -> dict[Pool, KindColumns]:
+    """Describe the columns of each pool that was met, in the order of their names."""
+    quantities: dict[Pool, dict[str, Spread]] = defaultdict(dict)
+    for tallies in total.rows.values():
+        for pool, tally in tallies.items():
+            if isinstance(pool, Pool):
+                quantities[pool] |= tally.spreads
+    groups = {}
+    for pool in sorted(quantities, key=lambda each: each.name):
+        notes = [note for (kind, _), note in total.notes.items() if note and kind == pool.kind]
+        about = ". ".join([_ABOUT[pool.kind], *notes])
+        groups[pool] = KindColumns(pool.name, *pool, tuple(quantities[pool]), about)
+    return groups
+
+
+def _rows(total: _Tallies, groups: dict[Pool, KindColumns], selection: Selection) -> list[Row]:
+    """Make a row for each group in each area, and one for an area without footprints."""
+    areas, grouping = selection.area_index.areas, selection.by
+    fields = list(dict.fromkeys(name for area in areas for name in area.attributes))
+    keys: dict[int, list[GroupKey]] = defaultdict(list)
+    for number, key in sorted(total.rows):
+        keys[number].append(key)
+    rows = []
+    for number, area in enumerate(areas):
+        name = area.name if selection.has_place else "everywhere"
+        for key in keys[number] or [grouping.missing]:
+            group = {"by": grouping.label(key), **grouping.describe(key)} if grouping else {}
+            numbers = _numbers(total.rows.get((number, key), {}), groups, selection.frame)
+            rows.append(_row(name, area, fields, group | numbers))
+    return rows
+
+
+def _numbers(tallies: _RowTallies, groups: dict[Pool, KindColumns], frame: str) -> Row:
+    counts = {kind: tallies.get(kind, Tally()).footprints for kind in _ABOUT}
     orbits = {orbit for tally in tallies.values() for orbit in tally.orbits}
     row: Row = {
-        "frame": summary.frame,
+        "frame": frame,
         # An NFF's records are the footprints of its ANF over again.
         "footprints": sum(counts.values()) - min(counts["ANF"], counts["NFF"]),
         "orbits": len(orbits),
         "orbit_list": orbit_list(orbits),
     }
-    for group in summary.groups:
-        tally = tallies[group]
+    for pool, group in groups.items():
+        tally = tallies.get(pool, Tally())
         row[f"{group.name}_footprints"] = tally.footprints
         row[f"{group.name}_orbits"] = len(tally.orbits)
         for quantity in group.quantities:
@@ -162,69 +268,10 @@ def _numbers(tallies: _Tallies, summary: Summary) -> Row:
 
 
 def _row(name: str, area: Area, fields: list[str], numbers: Row) -> Row:
-    """A polygon's own field that is named like one of our columns gets a prefix."""
+    """Put a polygon's own fields before its numbers. One named like those gets a prefix."""
     row: Row = {"name": name}
     for own in fields:
         if own != "name":
             key = f"attribute_{own}" if own in numbers else own
             row[key] = jsonable(area.attributes.get(own))
     return row | numbers
-
-
-@dataclass(frozen=True)
-class Spread:
-    """Of finite values. `squares` is the sum of their squared distances from their mean."""
-
-    count: int = 0
-    mean: float = 0.0
-    squares: float = 0.0
-    least: float = math.inf
-    most: float = -math.inf
-
-    @classmethod
-    def of(cls, values: Array) -> Spread:
-        values = values[np.isfinite(values)]
-        if not len(values):
-            return cls()
-        mean = float(values.mean())
-        squares = float(np.square(values - mean).sum())
-        return cls(len(values), mean, squares, float(values.min()), float(values.max()))
-
-    def __add__(self, other: Spread) -> Spread:
-        if not (self.count and other.count):
-            return self if self.count else other
-        count, shift = self.count + other.count, other.mean - self.mean
-        return Spread(
-            count,
-            self.mean + shift * other.count / count,
-            self.squares + other.squares + shift * shift * self.count * other.count / count,
-            min(self.least, other.least),
-            max(self.most, other.most),
-        )
-
-    def statistics(self) -> dict[str, float | None]:
-        """Under the names in `STATISTICS`; the deviation is the population's, as in maps."""
-        if not self.count:
-            return {**dict.fromkeys(STATISTICS), "count": 0}
-        deviation = math.sqrt(self.squares / self.count)
-        values = self.count, self.mean, deviation, self.least, self.most
-        return dict(zip(STATISTICS, values, strict=True))
-
-
-@dataclass
-class Tally:
-    """Some footprints: how many, from which orbits, and the spread of each quantity."""
-
-    footprints: int = 0
-    orbits: set[int] = field(default_factory=set)
-    spreads: dict[str, Spread] = field(default_factory=dict)
-
-    def add(self, other: Tally) -> None:
-        self.footprints += other.footprints
-        self.orbits |= other.orbits
-        for name, spread in other.spreads.items():
-            self.spreads[name] = self.spreads.get(name, Spread()) + spread
-
-
-# An area's tallies: one for each group, and under a kind's name one of all its footprints.
-_Tallies = dict[KindColumns | str, Tally]

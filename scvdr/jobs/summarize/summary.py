@@ -26,7 +26,8 @@ class KindColumns:
         kind: The kind of product.
         polarization: As the records state it; for the RDF, as assumed.
         law: The scattering law of an ANF's or NFF's fits.
-        quantities: What it measures. Each name ends in its unit, if it has one.
+        quantities: What it measures, with the unit at the end of each name; then the ``columns``
+            that were asked for.
         about: Where its numbers come from.
     """
 
@@ -48,8 +49,11 @@ class Summary(JobReport):
         rows: A dict for each polygon: its ``name`` and attributes, ``frame``, ``footprints``,
             ``orbits`` and ``orbit_list``; then, for each group, ``<group>_footprints``,
             ``<group>_orbits``, and ``<group>_<quantity>_count``, ``_mean``, ``_std``, ``_min`` and
-            ``_max``. What cannot be computed is None.
+            ``_max``. What cannot be computed is None. With ``by``, a polygon has a row for each
+            value or bin, which ``by`` names in words, and ``<column>`` gives; or for a bin
+            ``<column>_from`` and ``<column>_to``.
         groups: The kinds, polarizations and laws that were met.
+        by: The columns by which the rows are grouped.
         frame: The frame in which footprints were matched to polygons: "VBF85" or "IAU".
         flagged: How many of the selected records, or NFF fits, the archive has flagged.
         failures: A finding for everything that looked like data but is not in the numbers.
@@ -59,8 +63,9 @@ class Summary(JobReport):
     flagged: int = 0
     groups: list[KindColumns] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    by: list[str] = field(default_factory=list)
 
-    _JSON_KEYS = ("frame", "flagged", "groups", "rows")
+    _JSON_KEYS = ("frame", "flagged", "groups", "rows", "by")
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -71,15 +76,15 @@ class Summary(JobReport):
         named = [row for row in self.rows if row["name"] == key]
         if not named:
             raise unknown_name("polygon", key, (row["name"] for row in self.rows), "")
-        if named[1:]:
-            raise bad_request(f"{len(named)} polygons are named {key!r}; take one by its number")
+        if len(named) > 1:
+            raise bad_request(f"{len(named)} rows are named {key!r}; take one by its number")
         return named[0]
 
     def _done(self) -> str:
         return f"{plural(len(self), 'row')} in the {self.frame} frame"
 
     def to_pandas(self) -> Any:
-        """The rows as a DataFrame."""
+        """Return the rows as a DataFrame."""
         return require("pandas").DataFrame(self.rows)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -100,5 +105,6 @@ class Summary(JobReport):
 
 
 def check_summary_path(path: str | os.PathLike[str]) -> None:
+    """Refuse a name under which a summary cannot be saved."""
     if Path(path).suffix.lower() != ".csv":
         raise bad_request("a summary is written as CSV; give a name that ends in .csv", path)
