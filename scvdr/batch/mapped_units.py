@@ -11,8 +11,11 @@ import numpy as np
 
 from scvdr.errors import unknown_name
 from scvdr.geo.areas import Area
+from scvdr.geo.overlap import Overlap
 from scvdr.geo.polygons import Region
+from scvdr.science.extents import MAX_REACH_DEGREES, Extents
 from scvdr.table.layout import Array, Encoding, Field
+from scvdr.table.table import Table
 
 POLYGON = "polygon"
 _JOINT = "; "
@@ -21,28 +24,36 @@ _JOINT = "; "
 class AreaIndex:
     """Areas, with a box around each. A track passes few of a map's many polygons."""
 
-    def __init__(self, areas: Sequence[Area]) -> None:
+    def __init__(self, areas: Sequence[Area], *, touching: bool = False) -> None:
         self.areas = list(areas)
-        boxes = (area.zoom for area in areas)
+        self._overlaps = [Overlap(area) for area in areas] if touching else []
+        boxes = [area.zoom.widened(MAX_REACH_DEGREES) if touching else area.zoom for area in areas]
         # A degree wider on every side, since places are rounded before they are held against them.
         self._boxes = np.array([(b.west - 1, b.width + 2, b.south - 1, b.north + 1) for b in boxes])
 
-    def members(self, latitude: Array, longitude: Array) -> Iterator[tuple[int, Array]]:
-        """Yield the number of each area that holds some of these places, with a mask of them."""
+    def members(self, table: Table, extents: Extents | None) -> Iterator[tuple[int, Array]]:
+        """Yield the number of each area that has some of these footprints, with a mask of them.
+
+        An index for `touching` needs their extents. Any other goes by their centres.
+        """
+        latitude, longitude = table["latitude"], table["longitude"]
         places = np.stack([latitude, longitude], axis=1)
         rounded = np.unique(places[np.isfinite(places).all(axis=1)].round(), axis=0)
         north, east = rounded[:, :1], rounded[:, 1:]
         west, width, lowest, highest = self._boxes.T
         is_near = ((east - west) % 360 <= width) & (north >= lowest) & (north <= highest)
         for number in np.flatnonzero(is_near.any(axis=0)).tolist():
-            inside = self.areas[number].holds(latitude, longitude)
+            if extents is None:
+                inside = self.areas[number].holds(latitude, longitude)
+            else:
+                inside = self._overlaps[number].touches(latitude, longitude, extents)
             if inside.any():
                 yield number, inside
 
-    def names_at(self, latitude: Array, longitude: Array) -> Array:
-        """Return the name of the area that holds each place; of several, all names in order."""
-        names: list[list[str]] = [[] for _ in latitude]
-        for number, inside in self.members(latitude, longitude):
+    def names(self, table: Table, extents: Extents | None) -> Array:
+        """Return the name of the area that has each footprint; of several, all names in order."""
+        names: list[list[str]] = [[] for _ in range(len(table))]
+        for number, inside in self.members(table, extents):
             for row in np.flatnonzero(inside).tolist():
                 names[row].append(self.areas[number].name)
         return np.array([_JOINT.join(dict.fromkeys(each)) for each in names], str)

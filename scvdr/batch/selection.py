@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -28,11 +27,11 @@ from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import check_orbit
-from scvdr.science.extents import MAX_REACH_KM, extent_columns, extents_of
+from scvdr.science.extents import MAX_REACH_DEGREES, Extents, extent_columns, extents_of
 from scvdr.science.fitting import with_fit
 from scvdr.science.flags import FlagCounts, Flagged, check_flagged, heed_flags, spoilable_columns
 from scvdr.science.footprints import has_footprints, read_footprints
-from scvdr.science.frames import VBF85, VENUS_RADIUS, frame_named
+from scvdr.science.frames import VBF85, frame_named
 from scvdr.science.quantities import QUANTITIES, count_impossible, is_about_viewing, with_quantities
 from scvdr.science.scattering import law_named
 from scvdr.sources import Sources, statuses_of
@@ -130,8 +129,7 @@ class Selection:
             raise bad_request("--touching needs a place: --box, --near or --region")
         self._overlaps = [Overlap(place) for place in self.places if self.touching]
         # A window, and so a catalogue, knows only centres. It takes all that are near enough.
-        reach = math.degrees(MAX_REACH_KM / VENUS_RADIUS)
-        around: list[Area] = [each.area.zoom.widened(reach) for each in self._overlaps]
+        around: list[Area] = [each.area.zoom.widened(MAX_REACH_DEGREES) for each in self._overlaps]
         frame = frame_named(criteria.get("frame"))
         self.window = Window(self.start, self.stop, around or self.places, frame)
         self.frame = self.window.frame.name
@@ -170,7 +168,7 @@ class Selection:
     @cached_property
     def area_index(self) -> AreaIndex:
         """The `areas`, or else the planet, ready to say which footprints each holds."""
-        return AreaIndex(self.areas or [PLANET])
+        return AreaIndex(self.areas or [PLANET], touching=self.touching)
 
     @property
     def bounds(self) -> Box:
@@ -297,9 +295,11 @@ class Selection:
                 warn(finding)
         if product.kind == "NFF" and self.picks_footprints and _is_timeless(table):
             raise unplaced(product)
-        return self._pick_from(
-            table, product.kind, columns, self._in_place(table, product, salvage)
-        )
+        return self._pick_from(table, product.kind, columns, self.extents(product, table, salvage))
+
+    def extents(self, product: Product, table: Table, salvage: bool) -> Extents | None:
+        """Return the ellipses of a product's footprints, if they are chosen by those."""
+        return extents_of(product, table, salvage=salvage) if self.touching else None
 
     def nothing_of(self, kind: str) -> Table:
         """The table of a kind's chosen columns, without any record."""
@@ -320,7 +320,7 @@ class Selection:
             return survey_window(statuses, self.window)
 
     def _pick_from(
-        self, table: Table, kind: str | None, columns: Columns, keep: Array | None = None
+        self, table: Table, kind: str | None, columns: Columns, extents: Extents | None = None
     ) -> Picked:
         """Choose from all of a product's records, and add the columns that are not stored.
 
@@ -332,11 +332,11 @@ class Selection:
         conditions = [each for each in self.conditions if kind not in each.exempt]
         unfitted = [each for each in conditions if not columns.is_fitted(each.column, kind)]
         table = with_quantities(table, kind, before_fit)
+        keep = self._in_place(table, extents)
         if keep is not None and not keep.all():
-            table = table.take(keep)
+            table, extents = table.take(keep), None if extents is None else extents.take(keep)
         if columns.polygon and columns.names_polygon:
-            names = self.area_index.names_at(table["latitude"], table["longitude"])
-            table = table.with_columns([(columns.polygon, names)])
+            table = table.with_columns([(columns.polygon, self.area_index.names(table, extents))])
             derived = [*derived, columns.polygon]
         table = meeting(table, unfitted)
         table, flagged = heed_flags(table, kind, self._asked_flagged, self.flagged)
@@ -349,14 +349,13 @@ class Selection:
         flagged.impossible = count_impossible(table, kind, [*(columns.wanted or ()), *columns.also])
         return Picked(columns.given_out(table, derived), flagged)
 
-    def _in_place(self, table: Table, product: Product, salvage: bool) -> Array | None:
+    def _in_place(self, table: Table, extents: Extents | None) -> Array | None:
         """Return which footprints have the time and the place that are asked for, if any are."""
         if self.window.is_open:
             return None
         latitude, longitude = table["latitude"], table["longitude"]
         keep = self.window.holds(table["time_utc"], latitude, longitude)
-        if self.touching and keep.any():
-            extents = extents_of(product, table, salvage=salvage)
+        if extents is not None and keep.any():
             for overlap in self._overlaps:
                 keep[keep] = overlap.touches(latitude[keep], longitude[keep], extents.take(keep))
         return keep

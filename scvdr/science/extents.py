@@ -19,6 +19,7 @@ from scvdr.table.table import Table
 # A longer half axis is taken for a wrong number. So no footprint reaches further from its centre,
 # which is all that a catalogue knows of it.
 MAX_REACH_KM = 500.0
+MAX_REACH_DEGREES = math.degrees(MAX_REACH_KM / VENUS_RADIUS)
 
 # The high-gain antenna's beam, across and in the plane of incidence. Real RDFs state sizes that
 # follow from these two widths.

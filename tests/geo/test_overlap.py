@@ -83,6 +83,27 @@ def test_a_footprint_without_a_size_counts_by_its_centre(copy):
     assert len(scvdr.load(anf, near=(east + 0.1, north, 1), touching=True)) == 0
 
 
+@pytest.mark.parametrize("kind", ["ANF", "EDF", "NFF"])
+def test_a_footprint_counts_for_each_polygon_that_it_touches(kind):
+    whole = scvdr.load(SAMPLE, kind=kind, orbits=376)
+    north, east = float(whole["latitude"][30]), float(whole["longitude"][30])
+    units = features(
+        *(polygon(rectangle(west, north - 0.001, west + 0.01, north + 0.001))
+          for west in (east - 0.03, east + 0.02, east + 5))
+    )  # fmt: skip
+    for unit, name in zip(units["features"], ("west", "east", "far"), strict=True):
+        unit["properties"] = {"name": name}
+    chosen = {"kind": kind, "orbits": 376, "touching": True, "flagged": "keep"}
+
+    summary = scvdr.summarize(SAMPLE, region=units, **chosen)
+    named = scvdr.load(SAMPLE, region=units, columns=["latitude", "polygon"], **chosen)
+
+    alone = [len(scvdr.load(SAMPLE, region=unit, **chosen)) for unit in units["features"]]
+    assert [row["footprints"] for row in summary.rows] == alone
+    assert alone[0] > alone[2] == 0
+    assert named["polygon"][named["latitude"] == north].tolist() == ["west; east"]
+
+
 def test_touching_needs_a_place():
     with refused("bad-request", "needs a place"):
         scvdr.load(SAMPLE, kind="EDF", touching=True)

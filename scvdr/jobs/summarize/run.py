@@ -28,6 +28,7 @@ from scvdr.jobs.summarize.tally import (
 )
 from scvdr.magellan.kinds import orbit_list
 from scvdr.products.product import Product
+from scvdr.science.extents import extent_columns
 from scvdr.science.flags import FlagCounts
 from scvdr.science.geometry import GeometryTally, mixed_geometry
 from scvdr.science.quantities import derivation_of
@@ -70,10 +71,11 @@ def summarize(
 ) -> Summary:
     """Give the physical properties of the surface in each polygon of a region.
 
-    A footprint counts for each polygon that holds its centre. Kinds and polarizations are kept
-    apart, only the latest version of an orbit is used, and records that the archive has flagged
-    are dropped unless ``flagged="keep"``. ``columns`` adds numeric columns to the usual
-    quantities. A condition on the viewing geometry does not apply to the altimetry.
+    A footprint counts for each polygon that holds its centre, or with ``touching`` for each that
+    it overlaps. Kinds and polarizations are kept apart, only the latest version of an orbit is
+    used, and records that the archive has flagged are dropped unless ``flagged="keep"``.
+    ``columns`` adds numeric columns to the usual quantities. A condition on the viewing
+    geometry does not apply to the altimetry.
 
     Args:
         sources: Folders, images, archives, URLs, catalogues or products.
@@ -170,6 +172,8 @@ class _SummaryTask:
         product, kind = product.for_salvage() if self.salvage else product, str(product.kind)
         standard = [name for name in _STANDARD if derivation_of(name, kind)]
         also = [*standard, *self.extra, *GeometryTally.columns, LAW_ID]
+        if self.selection.touching:
+            also += extent_columns(kind)
         table, flagged = self.selection.pick(product, salvage=self.salvage, also=also)
         extra = [name for name in self.extra if name in table and name.lower() not in standard]
         all_series = series_in(table, kind, str(self.selection.law), [*standard, *extra])
@@ -178,7 +182,8 @@ class _SummaryTask:
         orbits = set() if product.orbit is None else {product.orbit}
         groups = self.selection.by.split(table)
         rows: dict[tuple[int, GroupKey], _RowTallies] = {}
-        for number, in_area in self.index.members(table["latitude"], table["longitude"]):
+        extents = self.selection.extents(product, table, self.salvage)
+        for number, in_area in self.index.members(table, extents):
             for key, in_group in groups.items():
                 if (inside := in_area & in_group).any():
                     rows[number, key] = {kind: Tally(int(inside.sum()), orbits)}
