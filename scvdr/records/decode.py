@@ -19,9 +19,8 @@ from scvdr.table.table import Column, Losses, Table, get_field
 WRAPPED_COUNT = 256
 # Far beyond what an SFDU's eight digits allow, and small enough that no product overflows.
 _ABSURD = 2**30
-# Work is done in pieces that stay in the processor's cache.
-_CACHED_BYTES = 2**19
-_GATHERED_BYTES = 2**18
+_PIECE_BYTES = 2**18  # gathered at a time, so that they stay in the processor's cache
+_ALIGNMENT = 64
 
 
 @dataclass(frozen=True)
@@ -111,50 +110,75 @@ def _fixed_columns(
         return {}
     start = min(field.offset for field in fields)
     block = rows.fixed_bytes(start, max(field.end for field in fields))
-    if not rows.is_mapped:
-        return {field.name: _convert(rows, field, _view(block, field, start)) for field in fields}
-    return {f.name: partial(_convert_mapped, rows, f, _view(block, f, start)) for f in fields}
+    if rows.is_mapped:
+        return {f.name: partial(_convert_mapped, rows, f, _view(block, f, start)) for f in fields}
+    columns: dict[str, Column | Callable[[], Column]] = {}
+    for field in fields:
+        columns[field.name] = _convert(rows, field, _view(block, field, start))
+    return columns
 
 
 def _variable_columns(rows: Rows, wanted: dict[str, Field]) -> dict[str, Column]:
+    if not rows.counts:
+        return {}
+    numbers = _room_for_numbers(rows, wanted)
     columns: dict[str, Column] = {}
     for group, first, counts in rows.group_spans():
         fields = [field for field in group.fields if field.name in wanted]
-        if fields:
-            found = _group_values(rows, group, fields, first, counts)
-            for field, values in zip(fields, found, strict=True):
-                columns[field.name] = Ragged.from_counts(values, counts)
+        if not fields:
+            continue
+        if fields[0].name in numbers:
+            found = [numbers[field.name] for field in fields]
+            _gather_numbers(rows.data, group, first, counts, list(zip(fields, found, strict=True)))
+        else:
+            block = rows.group_bytes(group, first, counts)
+            found = [to_native(_view(block, field, 0), field.encoding) for field in fields]
+        for field, values in zip(fields, found, strict=True):
+            columns[field.name] = Ragged.from_counts(values, counts)
     return columns
 
 
-def _group_values(
-    rows: Rows, group: Group, fields: list[Field], first: Array, counts: Array
-) -> list[Array]:
-    """Decode some fields of a variable group, each as one flat array.
+def _room_for_numbers(rows: Rows, wanted: dict[str, Field]) -> dict[str, Array]:
+    """Return an empty column for each wanted field of the groups that hold only plain numbers.
 
-    Plain numbers are taken a few records at a time, and swapped while still in the cache.
+    They are parts of one allocation. The system gives a large one in large pages, while getting
+    small ones takes longer than decoding into them.
     """
-    total = int(counts.sum())
-    if total * group.size <= _CACHED_BYTES or not all(f.encoding.is_plain for f in fields):
-        block = rows.group_bytes(group, first, counts)
-        return [to_native(_view(block, field, 0), field.encoding) for field in fields]
-    columns = [np.empty((total, *f.shape), f.encoding.stored.newbyteorder("=")) for f in fields]
-    step, done = max(len(counts) * _CACHED_BYTES // (total * group.size), 1), 0
-    for at in range(0, len(counts), step):
-        block = rows.group_bytes(group, first[at : at + step], counts[at : at + step])
-        for field, column in zip(fields, columns, strict=True):
-            column[done : done + len(block)] = _view(block, field, 0)
-        done += len(block)
-    return columns
+    places, size = [], 0
+    for group, counts in zip(rows.layout.groups, rows.counts, strict=True):
+        if all(field.encoding.is_plain and not field.shape for field in group.fields):
+            total = int(counts.sum())
+            for field in group.fields:
+                if field.name in wanted:
+                    places.append((field, total, size))
+                    size += total * field.encoding.size + _ALIGNMENT
+                    size -= size % _ALIGNMENT
+    room = np.empty(size, np.uint8)
+    return {f.name: np.ndarray(total, f.encoding.native, room, at) for f, total, at in places}
+
+
+def _gather_numbers(
+    data: Buffer, group: Group, first: Array, counts: Array, columns: list[tuple[Field, Array]]
+) -> None:
+    """Fill some of a group's columns, swapping each piece's bytes while it is in the cache."""
+    for pieces, places, times in _pieces(data, first, counts, group.size):
+        for field, column in columns:
+            size, stored = field.encoding.size, field.encoding.stored
+            values = np.ndarray(len(pieces) * times, stored, pieces, field.offset, (group.size,))
+            shape, piece = len(column) - times + 1, f"V{times * size}"
+            targets = np.ndarray(shape, piece, column, 0, (size,))
+            targets[places] = values.astype(column.dtype).view(piece)
 
 
 def _view(block: Array, field: Field, start: int) -> Array:
     """View a field's stored values in a 2-D array of each record's bytes from `start` on."""
-    offset = field.offset - start
-    first = block[:, offset : offset + field.encoding.size].view(field.encoding.stored)[:, 0]
+    offset, stored = field.offset - start, field.encoding.stored
+    shape, strides = (len(block), *field.shape), (block.strides[0], *field.strides)
+    if block.size and block.flags.c_contiguous:  # the quick way, which numpy allows only then
+        return np.ndarray(shape, stored, block, offset, strides)
+    first = block[:, offset : offset + field.encoding.size].view(stored)[:, 0]
     if not field.shape:
         return first
-    shape, strides = (len(block), *field.shape), (block.strides[0], *field.strides)
     return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
 
 
@@ -244,28 +268,39 @@ def gather(data: Buffer, starts: Array, offset: int, dtype: np.dtype[Any]) -> Ar
 
 
 def gather_spans(data: Buffer, starts: Array, lengths: Array) -> Array:
-    """Return the bytes of spans of any lengths, end to end.
-
-    numpy copies only pieces of one size at a time. But a piece of n bytes from the front and one
-    of up to n from the back cover any span of n to 2n bytes, so a few rounds take all spans.
-    """
+    """Return the bytes of spans of any lengths, end to end."""
     joined = np.empty(int(lengths.sum()), np.uint8)
-    places, left = np.cumsum(lengths) - lengths, np.flatnonzero(lengths)
-    while left.size:
-        size = int(lengths[left].min())
-        is_covered = lengths[left] <= 2 * size
-        spans, left = left[is_covered], left[~is_covered]
-        sources, targets, ends = starts[spans], places[spans], lengths[spans]
-        _copy(data, sources, joined.data, targets, size)
-        if rest := int(ends.max()) - size:
-            _copy(data, sources + ends - rest, joined.data, targets + ends - rest, rest)
+    for pieces, places, size in _pieces(data, starts, lengths, 1):
+        _windows(joined.data, size)[places] = pieces
     return joined
 
 
-def _copy(source: Buffer, sources: Array, target: Buffer, targets: Array, size: int) -> None:
-    old, new, step = _windows(source, size), _windows(target, size), max(_GATHERED_BYTES // size, 1)
-    for at in range(0, len(sources), step):
-        new[targets[at : at + step]] = old[sources[at : at + step]]
+def _pieces(
+    data: Buffer, starts: Array, counts: Array, size: int
+) -> Iterator[tuple[Array, Array, int]]:
+    """Cut spans of `counts` items of `size` bytes into pieces, and yield them in batches.
+
+    With each batch come the pieces' places among all the items, and the items in a piece.
+    numpy copies only pieces of one size at a time. But a piece of n items from the front and one
+    of up to n from the back cover any span of n to 2n items, so a few rounds take all spans.
+    """
+
+    def batches(starts: Array, places: Array, times: int) -> Iterator[tuple[Array, Array, int]]:
+        windows, step = _windows(data, times * size), max(_PIECE_BYTES // (times * size), 1)
+        for at in range(0, len(starts), step):
+            yield windows[starts[at : at + step]], places[at : at + step], times
+
+    places, left = counts.cumsum() - counts, counts.nonzero()[0]
+    while left.size:
+        lengths = counts[left]
+        front = int(lengths.min())
+        is_covered = lengths <= 2 * front
+        spans, lengths, left = left[is_covered], lengths[is_covered], left[~is_covered]
+        sources, targets = starts[spans], places[spans]
+        yield from batches(sources, targets, front)
+        if back := int(lengths.max()) - front:
+            skipped = lengths - back
+            yield from batches(sources + skipped * size, targets + skipped, back)
 
 
 def _windows(data: Buffer, size: int) -> Array:

@@ -43,7 +43,7 @@ def to_native(stored: Array, encoding: Encoding, constants: Iterable[Constant] =
     Where a number is blank, UNK, N/A, NULL or a text among the `constants`, the result is masked.
     """
     if encoding.is_plain:
-        return stored.astype(stored.dtype.newbyteorder("="))
+        return stored.astype(encoding.native)
     if encoding.form == "vax":
         return from_vax(stored)
     if encoding.form == "ibm":

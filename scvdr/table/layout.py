@@ -79,6 +79,11 @@ class Encoding:
         code = f"{self.order}{_NUMPY_CODES[self.form]}" if self.is_plain else "V"
         return np.dtype(f"{code}{self.size}")
 
+    @cached_property
+    def native(self) -> np.dtype[Any]:
+        """That dtype in this computer's byte order."""
+        return self.stored.newbyteorder("=")
+
 
 @dataclass(frozen=True)
 class Field:

@@ -124,7 +124,8 @@ class Table:
         """Return a column, by name or alias, in any letter case."""
         if not isinstance(name, str):
             raise TypeError("a table is indexed by a column's name; see its take() and select()")
-        name = self.field(name).name
+        if name not in self._columns:
+            name = self.field(name).name
         column = self._columns[name]
         if callable(column):  # a mapped table converts a column when it is first used
             column = self._columns[name] = column()
