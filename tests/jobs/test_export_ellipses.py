@@ -16,7 +16,7 @@ def ellipse(east, north, heading, length, width, west):
     ahead = VENUS.fwd(east, north, heading, 100)
     axis = np.cross(direction_of(north, east), direction_of(ahead[1], ahead[0]))
     extents = Extents.from_sizes(*(np.array([each]) for each in (north, east, length, width, axis)))
-    return ellipses(extents, west)[0]
+    return shapely.from_wkb(ellipses(extents, west)[0])
 
 
 @pytest.mark.parametrize("west", [-180, 0, 23.5])

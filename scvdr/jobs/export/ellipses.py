@@ -1,7 +1,8 @@
-"""Footprints as geometry in degrees: points, or ellipses that lie along the track."""
+"""Footprints as WKB geometry in degrees: points, or ellipses that lie along the track."""
 
 from __future__ import annotations
 
+import struct
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,8 @@ def points(latitude: Array, longitude: Array) -> Array:
     """Return a point for each place, and None where there is no place."""
     shapes = np.full(len(latitude), None, object)
     known = (np.abs(latitude) <= 90) & np.isfinite(longitude)
-    shapes[known] = require("shapely").points(longitude[known], latitude[known])
+    shapely = require("shapely")
+    shapes[known] = shapely.to_wkb(shapely.points(longitude[known], latitude[known]))
     return shapes
 
 
@@ -46,13 +48,25 @@ def _flattened(rims: Array, west: float) -> Array:
     x, y, z = rims.swapaxes(0, 1)
     east, north = np.degrees(np.arctan2(y, x)), np.degrees(np.arcsin(z.clip(-1, 1)))
     east -= 360 * np.floor((east - west) / 360)
-    shapes: Array = shapely.multipolygons(shapely.polygons(np.stack([east, north], -1))[:, None])
+    shapes = _single_rings(east, north)
     # A ring leaps from one edge of the map to the other once if it holds a pole, else in pairs.
     leaps = (np.abs(east - np.roll(east, 1, axis=1)) > 180).sum(axis=1)
     for row in np.flatnonzero(leaps):
         mend = _polar_cap if leaps[row] % 2 else _cut_at_seam
-        shapes[row] = shapely.MultiPolygon(mend(east[row], north[row], west))
+        shapes[row] = shapely.MultiPolygon(mend(east[row], north[row], west)).wkb
     return shapes
+
+
+def _single_rings(east: Array, north: Array) -> Array:
+    """Return a multipolygon of one ring for each row of corners.
+
+    All have one length, so numpy writes them. By way of shapely, this took a quarter of an export.
+    """
+    corners = np.stack([east, north], -1)
+    closed = np.concatenate([corners, corners[:, :1]], axis=1).astype("<f8")
+    # Little-endian, a multipolygon of one part; little-endian, a polygon of one ring; its length.
+    head = struct.pack("<BIIBIII", 1, 6, 1, 1, 3, 1, closed.shape[1])
+    return np.array([head + ring.tobytes() for ring in closed], object)
 
 
 def _polar_cap(east: Array, north: Array, west: float) -> list[Any]:

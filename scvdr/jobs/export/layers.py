@@ -260,7 +260,7 @@ def make_part(
     if len(table):
         table = _without(table, needed, selection.columns)
         _write(features_of(product, table, drawn, with_arrays=with_arrays), file)
-    shapeless = int(require("shapely").is_missing(drawn).sum())
+    shapeless = sum(shape is None for shape in drawn)
     codes = [finding.code for finding in doubts]
     about = product.name, product.path, product.orbit
     return LayerPart(*about, origin, file, len(table), shapeless, flagged, codes)
@@ -386,7 +386,7 @@ def features_of(product: Product, table: Table, shapes: Array, *, with_arrays: b
         described = column_metadata(table.field(stored.name), table[stored.name].dtype)
         columns[name] = {**described, "applied": done} if done else described
     fields.append(arrow.field(GEOMETRY, arrow.binary()))
-    arrays.append(arrow.array(require("shapely").to_wkb(shapes), arrow.binary()))
+    arrays.append(arrow.array(shapes, arrow.binary()))
     return Features(arrow.Table.from_arrays(arrays, schema=arrow.schema(fields)), columns, left_out)
 
 
