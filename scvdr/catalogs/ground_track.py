@@ -13,7 +13,7 @@ from scvdr.catalogs.database import Catalog, CatalogEntry
 from scvdr.errors import ScvdrError, error
 from scvdr.extras import require
 from scvdr.geo.areas import PLANET, Area, Box
-from scvdr.magellan.time import tdb_to_utc
+from scvdr.magellan.time import has_utc, tdb_to_utc
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.science.flags import flag_columns
@@ -61,9 +61,11 @@ class GroundTrack(NamedTuple):
 
     def period(self) -> tuple[str | None, str | None]:
         """Return the earliest and the latest time, UTC."""
-        utc = tdb_to_utc(self.times)
-        known = utc[~np.isnat(utc)]
-        return (str(known.min()), str(known.max())) if len(known) else (None, None)
+        known = self.times[has_utc(self.times)]
+        if not len(known):
+            return None, None
+        first, last = tdb_to_utc([known.min(), known.max()])
+        return str(first), str(last)
 
     def bands(self) -> bytes:
         """Encode the track's western end and width in each band of latitude, over all frames."""
@@ -100,7 +102,8 @@ class GroundTrack(NamedTuple):
             part if np.ptp(part, axis=0).any() else part[:1] - np.copysign(dash, part[0, 1])
             for part in parts
         ]
-        simplified = shapely.simplify([*map(shapely.linestrings, lines)], _LINE_TOLERANCE)
+        whole = [*map(shapely.linestrings, lines)]
+        simplified = shapely.simplify(whole, _LINE_TOLERANCE, preserve_topology=False)
         return bytes(shapely.multilinestrings(simplified).wkb)
 
 

@@ -21,11 +21,16 @@ def tdb_to_utc(seconds: ArrayLike) -> Array:
     numpy has no 23:59:60, so a time within a leap second becomes 23:59:59.999999.
     """
     tdb = np.asarray(seconds, np.float64)
-    is_valid = (tdb > _EARLIEST) & (tdb < _LATEST)
+    is_valid = has_utc(tdb)
     utc = np.full(tdb.shape, "NaT", "M8[us]")
     if is_valid.any():
         utc[is_valid] = _convert(tdb[is_valid])
     return utc if utc.ndim else utc[()]
+
+
+def has_utc(seconds: Array) -> Array:
+    """Return which record times `tdb_to_utc` can convert."""
+    return (seconds > _EARLIEST) & (seconds < _LATEST)
 
 
 def _convert(tdb: Array) -> Array:

@@ -179,11 +179,12 @@ def _value_of(line: re.Match[str]) -> Any:
 def _copied(block: Label, values: dict[int, Any], numbers: Iterator[int]) -> Label:
     """Copy a block, with other `values` for some statements. Whoever gets a label may change it."""
     copy = type(block)()
-    for keyword, value in block:
-        if isinstance(value, dict):
-            copy.append(keyword, _copied(value, values, numbers))
-        else:
-            copy.append(keyword, _unshared(values.get(next(numbers), value)))
+    for keyword, stored in block:
+        if isinstance(stored, dict):
+            value = _copied(stored, values, numbers)
+        elif isinstance(value := values.get(next(numbers), stored), list):
+            value = _unshared(value)
+        copy.append(keyword, value)
     copy.doubts = ()
     return copy
 

@@ -30,6 +30,7 @@ LOST_SECTOR = b"**LOST SECTOR**\n" * (SECTOR // 16)
 _PLACEHOLDER = b"dvdisaster dead sector marker\n"
 SCAN_BYTES = 8 * 2**20
 
+_FEW_SECTORS = 4
 _EDGE = 4  # a pattern carries on past an edge if this many bytes there continue it
 _SHORTEST_TAIL = 32  # fewer bytes in a file's last sector repeat themselves too easily
 _NUMBER_SIZES = (2, 4, 8)
@@ -117,6 +118,9 @@ def _moved(flaw: Flaw, span: Span, data: Buffer, is_bad: bool = False) -> Findin
 def filled_sectors(data: Buffer) -> dict[int, bytes]:
     """Return the pattern of each whole sector that repeats one, by the sector's number."""
     count = len(data) // SECTOR
+    if count <= _FEW_SECTORS:  # as in a label, where numpy's sieve costs more than it saves
+        sectors = (bytes(data[n * SECTOR : (n + 1) * SECTOR]) for n in range(count))
+        return {n: pattern for n, pattern in enumerate(map(pattern_of, sectors)) if pattern}
     words = np.frombuffer(data, np.uint64, count * SECTOR // 8).reshape(count, SECTOR // 8)
     placeholders = np.flatnonzero(words[:, 0] == _PLACEHOLDER_WORD)
     found = {}
