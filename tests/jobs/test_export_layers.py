@@ -362,7 +362,7 @@ def test_real_footprints_have_their_size_and_lie_along_the_track(tmp_path, kind,
     ("crs", "bounds", "box"),
     [
         ("+proj=sinu +lon_0=10 +R=6051000", (-2e6, 1e6, 0, 3e6), None),
-        ("+proj=longlat +R=6051000", (355, 25, 360, 45), (350, 0, 359.9, 80)),
+        ("+proj=longlat +R=6051000", (355, 25, 362, 45), (350, 0, 359.9, 80)),
     ],
 )
 def test_the_manuals_recipe_samples_a_raster_under_each_footprint(tmp_path, crs, bounds, box):
