@@ -79,6 +79,21 @@ def test_fits_bring_their_anf_and_its_g_matrices(root, out, server, lists_folder
     assert np.isfinite(scvdr.load(out, kind="NFF", orbits=379)["latitude"]).all()
 
 
+@pytest.mark.parametrize(("orbit", "guess"), [(828, ["gmf00827.1"]), (829, [])])
+def test_no_g_matrix_is_guessed_against_the_errata(tmp_path, server, out, orbit, guess):
+    scvdr.write_sample(tmp_path / "made", orbits=3, tiny=True, first_orbit=827)
+    shutil.rmtree(tmp_path / "made/INDEX")
+    files = online(tmp_path / "made")
+    for path in (path for path in files if "/anf" in path and path.endswith(".lbl")):
+        files[path] = files[path].replace(b"GMF00827.1", b"G-matrices")
+    write_tree(tmp_path / "mg_2101", files)
+
+    with pytest.warns(scvdr.ScvdrWarning, match="no index or label names a G-matrix file"):
+        scvdr.fetch(f"{server.url}/mg_2101", out, kind="ANF", orbits=orbit)
+
+    assert data_files(out) == [f"anf00{orbit}.1", *guess]
+
+
 def test_the_cumulative_index_spares_the_other_volumes_and_every_orbit_folder(root, out, server):
     scvdr.fetch(root, out, kind="EDF", orbits=378)
 
