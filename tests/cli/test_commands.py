@@ -37,7 +37,9 @@ def test_commands_agree_on_their_flags():
     for name, command in cli.commands.items():
         assert f"scvdr {name} " in command.help
         for option in command.params:
-            if option.opts[-1] in ("--json", "--jobs", "--salvage", "--columns", "--box"):
+            if (name, option.opts[-1]) == ("summarize", "--columns"):
+                assert option.help.startswith("Add ")  # to the usual quantities
+            elif option.opts[-1] in ("--json", "--jobs", "--salvage", "--columns", "--box"):
                 assert meanings.setdefault(option.opts[-1], option.help) == option.help
 
 

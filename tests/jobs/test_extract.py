@@ -33,11 +33,13 @@ def test_dates_and_progress(tmp_path):
 
 
 def test_no_name_leads_outside_and_none_is_lost(tmp_path):
-    names = [("..", "UP"), ("../UP",), ("..\\UP",), ("A.1;1",), ("A.1;2",), ("\x1b[2J",)]
-    image = write(tmp_path / "disc", packed_image({n: b"%d" % i for i, n in enumerate(names)}))
+    names = [("A/../../UP",), ("A\\..\\..\\UP",), ("A.1;1",), ("A.1;2",), ("\x1b[2J",)]
+    hidden = [("..", "UP"), ("../UP",), ("..\\UP",)]
+    files = {name: b"%d" % number for number, name in enumerate(names + hidden)}
 
-    scvdr.extract(image, tmp_path / "out")
+    report = scvdr.extract(write(tmp_path / "disc", packed_image(files)), tmp_path / "out")
 
+    assert len(report.passed_over) == len(hidden)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["disc", "out"]
     assert sorted(files_of(tmp_path / "out").values()) == [b"%d" % i for i in range(len(names))]
 

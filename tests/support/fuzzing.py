@@ -95,7 +95,8 @@ def sidecar(data):
     _open_all({"A.CUE": data, "A.BIN": _RIP}, "A.CUE")
     _open_all({"A.MAP": data, "A.ISO": _IMAGE}, "A.ISO")
     with suppress(scvdr.ScvdrError):
-        assert all(each.algorithm for each in ChecksumList(Memory({"A": data}).find((), ["A"])))
+        listed = ChecksumList(Memory({"A": data}).find((), ["A"]))
+        assert all(each.algorithms for each in listed.lines)
 
 
 def archive(data):

@@ -33,7 +33,7 @@ _COMMANDS = [
     "info sound.iso", "info sound/INDEX/INDEX.LBL --descriptions",
     "info {released}/bundle EDF00376.1", "dump sound EDF00376.1 --header",
     "ls sound --kind EDF --near 0,40,2000", "manifest damaged -o damaged.md5",
-    "check damaged --physics --manifest sound.md5", "compare sound/S0376_01 damaged/S0376_01",
+    "check damaged --physics --manifest before.md5", "compare sound/S0376_01 damaged/S0376_01",
     "repair holed.iso sound.iso -o merged.iso", "repair holed.iso -o rescued",
     "repair sound.iso altered.iso -o disputed.iso",
     "extract holed.iso -o files", "fetch {url} --kind OHF -o mirror",
@@ -56,7 +56,7 @@ def _among_inputs():
     with tempfile.TemporaryDirectory() as folder, chdir(folder), warnings.catch_warnings():
         warnings.simplefilter("ignore", scvdr.ScvdrWarning)
         sound = shutil.copytree(RELEASED / "MG_2101", Path("sound"))
-        scvdr.manifest(sound, "sound.md5")
+        scvdr.manifest(sound, "before.md5")
         write(Path("square.geojson"), json.dumps(_SQUARE).encode())
 
         orbit = shutil.copytree(sound, Path("damaged")) / "S0376_01"
@@ -117,7 +117,7 @@ def _results(volume, url):
     emissivity = {"kind": "EDF", "column": "EMISSIVITY"}
     return {
         "report": scvdr.check(product),
-        "full_report": scvdr.check("damaged", physics=True, manifest="sound.md5", checksums=True),
+        "full_report": scvdr.check("damaged", physics=True, manifest="before.md5", checksums=True),
         "comparison": scvdr.compare(product, product),
         "differences": scvdr.compare("sound/S0376_01", "damaged/S0376_01", checksums=True),
         "audit": scvdr.compare(product, RELEASED / "bundle"),

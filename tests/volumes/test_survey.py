@@ -100,7 +100,7 @@ def test_what_looks_like_data_but_was_not_read_is_a_finding(tmp_path, image, nam
                    "--columns", "nr_lat", code=1)  # fmt: skip
 
     assert (report["ok"], report["products"], report["unread"]) == (False, 19, [str(shelf / name)])
-    assert report["verdict"].endswith("1 file or folder could not be read.")
+    assert "; 1 file or folder could not be read." in report["verdict"]
     assert name in exported.stderr
     assert "1 failed" in last_line(exported)
 
