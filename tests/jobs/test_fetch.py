@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -324,3 +325,14 @@ def test_a_catalogue_chooses_by_place(root, out, tmp_path, server):
     assert data_files(out) == downloads(server) == ["edf00379.1"]
     assert len(scvdr.load(out / "mg_2102", kind="EDF", orbits=379, near=near)) == 1
     assert scvdr.check(out).ok
+
+
+def test_without_an_index_a_damaged_label_costs_only_its_product(copy, out):
+    shutil.rmtree(copy / "INDEX")
+    patch(file_in(copy, "SIF00376.LBL"), 0, bytes(2048))
+
+    report = scvdr.fetch(copy, out, kind=["SIF", "EDF"], orbits=376)
+
+    assert [Path(each.path).name for each in report.failures] == ["SIF00376.LBL"]
+    assert data_files(out) == ["EDF00376.1"]
+    assert not scvdr.check(out).ok

@@ -85,7 +85,7 @@ class Mirror:
             self._note.products += earlier.products
             self._note.sizes |= earlier.sizes
         products = ["/".join(path) for path in indexed]
-        files = (product.label_file or product.file_of() for product in found)
+        files = (file for product in found for file in product.files()[:1])  # its label, if sound
         products += (self._path_of(self._target(file)) for file in files)
         self._note.products = sorted({*self._note.products, *products})
         for copy in (copy for parcel in parcels for copy in parcel.copies):
