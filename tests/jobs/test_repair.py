@@ -336,3 +336,12 @@ def test_a_hole_within_a_sector_loses_to_data(copy, tmp_path):
 
     assert scvdr.repair([copy, SAMPLE], tmp_path / "out").ok
     assert files_of(tmp_path / "out") == FILES
+
+
+def test_two_holed_copies_beat_one_that_is_too_long(tmp_path):
+    data = FILES[EDF]
+    versions = [data + data[-3000:], filled(data, 3), filled(data, 9)]
+    copies = [write_tree(tmp_path / str(n), FILES | {EDF: each}) for n, each in enumerate(versions)]
+
+    assert scvdr.repair(copies, tmp_path / "out").ok
+    assert files_of(tmp_path / "out") == FILES

@@ -111,11 +111,15 @@ def merge_versions(versions: Sequence[Version]) -> MergedFile:
 def fallbacks(versions: Sequence[Version]) -> list[list[Version]]:
     """Return what to merge instead, where all versions together give a damaged file.
 
-    That is the sound ones, if there are any. Else it is each by itself, since one whose bytes have
-    moved can spoil another's. Sound versions that differ stay in conflict.
+    That is the sound ones, if there are any. Else it is those of each size, and each by itself,
+    since one whose bytes have moved can spoil another's. Sound ones that differ stay in conflict.
     """
-    sound = [version for version in versions if not version.is_damaged]
-    return [sound] if sound else [[version] for version in versions]
+    if sound := [version for version in versions if not version.is_damaged]:
+        return [sound]
+    sizes = dict.fromkeys(version.size for version in versions)
+    alike = ([version for version in versions if version.size == size] for size in sizes)
+    groups = [group for group in alike if 1 < len(group) < len(versions)]
+    return groups + [[version] for version in versions]
 
 
 def difference(versions: Sequence[Version]) -> tuple[Version, Version] | None:
