@@ -92,7 +92,7 @@ def summarize(
     """
     selection = Selection(
         {**criteria, "columns": []}, "drop", law or DEFAULT_LAW, Grouping.parse(by)
-    ).sparing(_ALTIMETRY)
+    ).sparing((*_ALTIMETRY, "GMF", "OHF"))  # the last two are in no summary, so nobody misses them
     summary, asked = (
         Summary(selection.frame, by=selection.by.columns),
         criteria.get("columns") or [],
