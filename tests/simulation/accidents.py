@@ -6,6 +6,7 @@ copy, and returns for each file that it touched the fields of its `Harm`.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from hashlib import md5
 
 from tests.simulation.world import DISC_FORMS, FILE_FORMS, Harm, is_text, role_of
 from tests.support.images import SECTOR
@@ -123,6 +124,21 @@ def litter(copy, path, lot):
     left = lot.choice(["Thumbs.db", "YMTRANS.TBL", f"@eaDir/{name}@SynoEAStream", f"._{name}"])
     for stray in (f"{folder}/{left}".lstrip("/"), f"{path}\uf03aZone.Identifier"):
         copy.strays[stray] = bytes(SECTOR)
+    return {}
+
+
+@accident(("folder", "server", "zip", "tar"), suits=str.islower)
+def document_in_a_bundle(copy, path, lot):
+    copy.strays["document/scvdr.txt"] = b"A synthetic document.\r\n"
+    return {}
+
+
+@accident(("folder", "server", "zip", "tar"), suits=lambda path: path.endswith(".1"))
+def checksum_list(copy, path, lot):
+    """Add a list of the true data files, in another letter case, and with a line for litter."""
+    listed = {each: data for each, data in copy.truth.files.items() if not is_text(each)}
+    lines = [f"{md5(data).hexdigest()}  ./{each.lower()}\r\n" for each, data in listed.items()]
+    copy.strays["mg_2101_20200101.md5"] = "".join([*lines, f"{'0' * 32}  Thumbs.db\r\n"]).encode()
     return {}
 
 

@@ -69,7 +69,8 @@ def is_unknowable(copy, path):
 def can_deceive(copy, path):
     """Say whether a copy has wrong bytes for a file, and nothing shows it."""
     harm = copy.harms.get(path)
-    while harm and harm.state == "unreachable":  # repair may yet find it, as it was before
+    # A file that is only hidden or moved may yet be found, as it was before.
+    while harm and (harm.state == "unreachable" or harm.accident == "sector_dropped_by_dd"):
         harm = harm.before
     if harm is None or harm.state != "damaged":
         return False

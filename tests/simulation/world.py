@@ -10,6 +10,7 @@ import numpy as np
 
 import scvdr
 from tests.support import images, rips
+from tests.support.bundles import add_catalogue, restate
 from tests.support.images import SECTOR
 
 FILE_FORMS = ("folder", "server", "zip", "tar", "image made anew")
@@ -125,7 +126,12 @@ class TrueDisc(Truth):
 
 
 def true_bundle(disc, folder):
+    """Migrate the disc, and add a catalogue table, as NASA's bundle has."""
     assert scvdr.migrate(disc.folder, folder).ok
+    label = add_catalogue(folder)
+    stated = '<file_size unit="byte">0</file_size><md5_checksum>0</md5_checksum></File>'
+    label.write_text(label.read_text().replace("</File>", stated))
+    restate(label, label.with_suffix(".csv"))
     return Truth(folder)
 
 
