@@ -90,7 +90,7 @@ class OrbitElements:
 
 
 def covariance(record: Values) -> Array:
-    """An ANF record's symmetric covariance matrix: its angles, then the thermal-noise term.
+    """Return an ANF record's symmetric covariance: its angles, then the thermal-noise term.
 
     Where only the diagonal is stored, the other elements are zero.
 
@@ -112,7 +112,7 @@ def covariance(record: Values) -> Array:
 
 
 def scattering_function(record: Values) -> ScatteringFunction:
-    """An ANF record's solution. An error is NaN where its variance is negative or not stored.
+    """Return an ANF record's solution. An error is NaN if its variance is negative or absent.
 
     Args:
         record: One record of an ANF.
@@ -129,7 +129,7 @@ def scattering_function(record: Values) -> ScatteringFunction:
 
 
 def g_matrix(record: Values) -> GMatrix:
-    """A GMF record's matrices, with their axes.
+    """Return a GMF record's matrices, with their axes.
 
     Args:
         record: One record of a GMF.
@@ -148,7 +148,7 @@ def g_matrix(record: Values) -> GMatrix:
 
 
 def g_matrix_file(anf: Product) -> Product:
-    """The GMF that an ANF was inverted with, as the index names it, or else the ANF's label.
+    """Return the GMF that an ANF was inverted with, as the index or else its label names it.
 
     Args:
         anf: An ANF product, on its volume.
@@ -164,7 +164,7 @@ def g_matrix_file(anf: Product) -> Product:
 
 
 def g_matrix_used(anf: Product, record: Values, gmf: Product | None = None) -> GMatrix:
-    """The G-matrix behind one ANF record.
+    """Return the G-matrix behind one ANF record.
 
     Args:
         anf: An ANF product.
@@ -180,7 +180,7 @@ def g_matrix_used(anf: Product, record: Values, gmf: Product | None = None) -> G
 
 
 def fits(nff: Product | Table, *, salvage: bool = False) -> Table:
-    """Stanford's fits, with one row for each footprint and law.
+    """Return Stanford's fits, with one row for each footprint and law.
 
     Args:
         nff: An NFF product, which gets its times and places from its ANF; or a table of NFF
@@ -206,7 +206,7 @@ def fits(nff: Product | Table, *, salvage: bool = False) -> Table:
 
 
 def backscatter(record: Values, angles: ArrayLike, *, extrapolate: bool = False) -> Array:
-    """A SIF or OIF record's polynomial, in the units that it is stored in.
+    """Return a SIF or OIF record's polynomial, in the units that it is stored in.
 
     The archive does not say whether those are dB, so do not compare it with an ANF's sigma-zero.
     It was fitted from LOWEST_ANGLE_FOR_FIT to HIGHEST_ANGLE_FOR_FIT. Further outside that range
@@ -233,7 +233,7 @@ def backscatter(record: Values, angles: ArrayLike, *, extrapolate: bool = False)
 
 
 def histogram(record: Values) -> Histogram:
-    """A SIF or OIF record's pixel counts, with the level of each.
+    """Return a SIF or OIF record's pixel counts, with the level of each.
 
     Args:
         record: One record of a SIF or an OIF.
@@ -246,7 +246,7 @@ def histogram(record: Values) -> Histogram:
 
 
 def orbit_elements(ohf: Product) -> OrbitElements:
-    """The OHF's elements, which it stores as text.
+    """Return the OHF's elements, which it stores as text.
 
     Args:
         ohf: An OHF product.
@@ -272,7 +272,7 @@ def orbit_elements(ohf: Product) -> OrbitElements:
 
 
 def _array(record: Values, name: str, *shape: int) -> Array:
-    """The values that the counts cover, which leaves any PDS4 padding behind."""
+    """Return the values that the counts cover, which leaves any PDS4 padding behind."""
     values = np.asarray(record[name]).reshape(-1)
     if values.dtype.kind not in "iuf":
         raise error("bad-label", name, "is not declared as numbers")

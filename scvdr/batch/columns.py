@@ -121,7 +121,7 @@ class Columns:
         self, names: Iterable[str], products: list[Product], ruled_out: list[CatalogEntry]
     ) -> list[Field]:
         """Return each kind's fields of these names. A name that no kind has is an error."""
-        return _find_all(names, self._fields_by_format(products, ruled_out).values())
+        return _find_all(names, self._fields_by_schema(products, ruled_out).values())
 
     def having(
         self, products: list[Product], ruled_out: list[CatalogEntry]
@@ -132,24 +132,24 @@ class Columns:
         """
         if not self.named:
             return products, ruled_out
-        fields = self._fields_by_format(products, ruled_out)
+        fields = self._fields_by_schema(products, ruled_out)
         _find_all(self.named, fields.values())
         lacking = {each for each in fields if not self._has_wanted(fields[each])}
         lacking |= self._untestable({each: fields[each] for each in fields if each not in lacking})
         lacking_kinds = {each.kind for each in lacking}
         return (
-            [product for product in products if _Format.of(product) not in lacking],
+            [product for product in products if _Schema.of(product) not in lacking],
             [entry for entry in ruled_out if entry.kind not in lacking_kinds],
         )
 
     def _fitted_fields(self, kind: str | None) -> dict[str, Field]:
         return FIT_FIELDS if self.law is not None and kind == FITTED_KIND else {}
 
-    def _fields_by_format(
+    def _fields_by_schema(
         self, products: list[Product], ruled_out: list[CatalogEntry]
-    ) -> dict[_Format, dict[str, Field]]:
-        """Return every column that each format can give: stored, added, fitted or derived."""
-        by_format = {}
+    ) -> dict[_Schema, dict[str, Field]]:
+        """Return every column that each schema can give: stored, added, fitted or derived."""
+        by_schema = {}
         for each, layout in _layouts(products, ruled_out).items():
             fields = dict(layout.fields)
             if each.kind is not None:
@@ -157,19 +157,19 @@ class Columns:
             if self.polygon and TIME.name in fields:
                 fields[POLYGON] = self.polygon
             fields |= self._fitted_fields(each.kind)
-            by_format[each] = fields | quantity_fields(each.kind, fields)
-        return by_format
+            by_schema[each] = fields | quantity_fields(each.kind, fields)
+        return by_schema
 
     def _has_wanted(self, fields: Mapping[str, Field]) -> bool:
         own = [name for name in self.wanted or () if name.lower() not in _OF_ANY_KIND]
         return not own or any(find_field(fields, name) for name in own)
 
-    def _untestable(self, by_format: Mapping[_Format, Mapping[str, Field]]) -> set[_Format]:
-        """Check each condition, and return the formats that lack its column, with a warning."""
+    def _untestable(self, by_schema: Mapping[_Schema, Mapping[str, Field]]) -> set[_Schema]:
+        """Check each condition, and return the schemas that lack its column, with a warning."""
         untestable = set()
         for condition in self.conditions:
             lacking, with_unit = set(), None
-            for each, fields in by_format.items():
+            for each, fields in by_schema.items():
                 if field := find_field(fields, condition.column):
                     condition.check(field, each.kind)
                     if each.kind and field.unit:
@@ -186,7 +186,7 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class _Format:
+class _Schema:
     """Products that share their columns: a kind in one standard, or a table that is of no kind."""
 
     kind: str | None
@@ -194,7 +194,7 @@ class _Format:
     standard: str
 
     @classmethod
-    def of(cls, product: Product) -> _Format:
+    def of(cls, product: Product) -> _Schema:
         return cls(product.kind, product.kind or product.path, product.standard)
 
 
@@ -231,7 +231,7 @@ def _find_all(names: Iterable[str], formats: Collection[Mapping[str, Field]]) ->
 
 
 def blank_table(kind: str, frame: Frame) -> Table:
-    """The columns that `read_footprints` gives for a kind, without records."""
+    """Return the columns that `read_footprints` gives for a kind, without records."""
     layout = builtin_layout(KINDS[kind].data_format)
     counts = tuple(np.zeros(0, np.int64) for _ in layout.groups)
     stored = decode(Rows(kind, b"", layout, range(0), counts))
@@ -239,16 +239,16 @@ def blank_table(kind: str, frame: Frame) -> Table:
     return stored.with_columns((field, np.zeros(0, dtype)) for field, dtype in added)
 
 
-def _layouts(products: list[Product], ruled_out: list[CatalogEntry]) -> dict[_Format, Layout]:
+def _layouts(products: list[Product], ruled_out: list[CatalogEntry]) -> dict[_Schema, Layout]:
     """Return each format's layout. The built-in one stands in for a kind wholly ruled out."""
-    layouts: dict[_Format, Layout] = {}
+    layouts: dict[_Schema, Layout] = {}
     for product in products:
-        if _Format.of(product) not in layouts:
+        if _Schema.of(product) not in layouts:
             with suppress(ScvdrError):  # its own task will report it
-                layouts[_Format.of(product)] = product.layout()
+                layouts[_Schema.of(product)] = product.layout()
     met = {each.kind for each in layouts}
     for kind in sorted({entry.kind for entry in ruled_out if entry.kind and entry.kind not in met}):
-        layouts[_Format(kind, kind, "built-in")] = builtin_layout(KINDS[kind].data_format)
+        layouts[_Schema(kind, kind, "built-in")] = builtin_layout(KINDS[kind].data_format)
     return layouts
 
 
@@ -318,7 +318,7 @@ class Condition:
             warn(Finding("in-radians", "", message))
 
     def test(self, table: Table) -> Array:
-        """For each record, or each fit, whether it holds. For a missing value it never does.
+        """Return whether each record, or each fit, meets it. A missing value never does.
 
         The value is in the column's unit, so the label's scaling is applied first.
         """
@@ -384,7 +384,7 @@ class Condition:
 
 
 def meeting(table: Table, conditions: Iterable[Condition]) -> Table:
-    """The records that meet every condition. Of an NFF's fits, only those that do are kept."""
+    """Keep the records that meet every condition, and of an NFF's fits those that do."""
     records, of_fits = np.ones(len(table), bool), []
     for condition in conditions:
         if condition.item is None and isinstance(table[condition.column], Ragged):
@@ -399,7 +399,7 @@ def meeting(table: Table, conditions: Iterable[Condition]) -> Table:
 
 
 def moment_of(moment: Moment | None) -> np.datetime64 | None:
-    """A time in UTC, to the microsecond."""
+    """Parse a time as UTC, to the microsecond."""
     if isinstance(moment, str):
         try:
             moment = datetime.fromisoformat(moment)

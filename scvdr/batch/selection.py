@@ -187,14 +187,14 @@ class Selection:
         return self._sheet.west + self._sheet.width / 2 - 180
 
     def longitudes(self, stored: Array) -> Array:
-        """Longitudes for layers and maps, so that these overlay each other and the place.
+        """Return longitudes for layers and maps, so that these overlay each other and the place.
 
         They run from -180 to 180; but on past 180 where the place does, as it was drawn.
         """
         return self._sheet.wrap(stored)
 
     def with_columns(self, columns: Iterable[str]) -> Selection:
-        """The same criteria, but `pick` gives those of these columns that a product has."""
+        """Return a copy whose `pick` gives those of these columns that a product has."""
         other = copy.copy(self)
         other.columns = list(columns)
         other._columns = replace(self._columns, wanted=other.columns)
@@ -211,7 +211,7 @@ class Selection:
         return other
 
     def describe(self) -> dict[str, Any]:
-        """The criteria that change what one product yields, as the JSON that exports store."""
+        """Return the criteria that change what one product yields, as exports store them."""
         box, near = self.box, self.near
         shown = {
             "start": None if self.start is None else str(self.start),
@@ -235,13 +235,13 @@ class Selection:
         return {"columns": self.columns, **shown, **given}
 
     def survey(self, sources: Sources | Survey) -> Survey:
-        """What the sources hold; of a catalogue, only what can match. No data file is read."""
+        """Survey the sources; of a catalogue, only what can match. No data file is read."""
         return self._narrow(sources)[0]
 
     def choose(
         self, sources: Sources | Survey, account: JobReport, *, newest: bool = False
     ) -> Chosen:
-        """The chosen products, each once. What is left unread goes into `account`.
+        """Return the chosen products, each once, and enter what is left unread in `account`.
 
         `newest` takes only the latest version of each orbit, as a map or a mean must.
         """
@@ -254,7 +254,7 @@ class Selection:
     def drop_unsuitable(
         self, products: list[Product], ruled_out: list[CatalogEntry], account: JobReport
     ) -> Chosen:
-        """Without the products that lack the footprints or the columns that are asked for."""
+        """Leave out the products that lack the footprints or the columns that are asked for."""
         if self.picks_footprints:
             strangers = (product for product in products if product.kind is None)
             account.passed_over += [f"{each.path} has no time or place" for each in strangers]
@@ -272,15 +272,15 @@ class Selection:
     def products(
         self, sources: Sources | Survey, account: JobReport, *, newest: bool = False
     ) -> list[Product]:
-        """The products of `choose`."""
+        """Return the products of `choose`."""
         return self.choose(sources, account, newest=newest).products
 
     def read(self, product: Product, *, salvage: bool = False) -> Table:
-        """The chosen columns and footprints of one product."""
+        """Return the chosen columns and footprints of one product."""
         return self.pick(product, salvage=salvage).table
 
     def pick(self, product: Product, *, salvage: bool = False, also: Iterable[str] = ()) -> Picked:
-        """As `read`, with the count of flagged records, which a job adds up for `report`.
+        """Read as `read` does, and count the flagged records, which a job adds up for `report`.
 
         The columns named in `also` are given besides the chosen ones, if the product has them.
         """
@@ -302,7 +302,7 @@ class Selection:
         return extents_of(product, table, salvage=salvage) if self.touching else None
 
     def nothing_of(self, kind: str) -> Table:
-        """The table of a kind's chosen columns, without any record."""
+        """Return the table of a kind's chosen columns, without any record."""
         return self._pick_from(blank_table(kind, self.window.frame), kind, self._columns).table
 
     def report(self, flagged: FlagCounts) -> None:

@@ -152,7 +152,7 @@ def _path_in_list(file: Node, root: Node) -> str:
 
 def _checksum(algorithm: str, target: Path, file: Node) -> str:
     def other_lists_line(file: Node) -> ChecksumLine | None:
-        """The list that is being replaced is held against the new one afterwards."""
+        """Return a file's line in any list but the one that is being replaced."""
         line = listed_checksum(file)
         return None if line and lies_in(Path(line.source), target) else line
 

@@ -41,7 +41,7 @@ _MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
-class _Subject:
+class _Plotted:
     product: Product
     table: Table
     frame: str
@@ -62,7 +62,7 @@ def product_figure(product: Product, table: Table, frame: str) -> Figure:
     subject = f"{product.name}: Magellan {kind.title}, orbit {product.orbit}"
     title = figures.title_for(subject, figures.is_synthetic(product))
     figure = figures.new_figure(title, width=8 if look.panels == 1 else 9)
-    look.paint(_Subject(product, table, frame), *figure.subplots(1, look.panels, squeeze=False)[0])
+    look.paint(_Plotted(product, table, frame), *figure.subplots(1, look.panels, squeeze=False)[0])
     return figure
 
 
@@ -76,7 +76,7 @@ def _place(record: Record) -> str:
     return figures.place_label(record["latitude"], record["longitude"])
 
 
-def _along_track(subject: _Subject, axes: Axes) -> None:
+def _along_track(subject: _Plotted, axes: Axes) -> None:
     table, column = subject.table, _ALONG_TRACK[subject.product.kind or ""]
     dots(axes, table["latitude"], quantity(table, column), 2.2)
     label = figures.quantity_label(table, column, subject.product)
@@ -85,7 +85,7 @@ def _along_track(subject: _Subject, axes: Axes) -> None:
     axes.grid(alpha=0.3)
 
 
-def _scattering(subject: _Subject, axes: Axes) -> None:
+def _scattering(subject: _Plotted, axes: Axes) -> None:
     records = _spread(subject.table, _FUNCTIONS_SHOWN)
     curves = [views.scattering_function(record) for record in records]
     values = np.concatenate([curve.sigma0 for curve in curves])
@@ -105,7 +105,7 @@ def _scattering(subject: _Subject, axes: Axes) -> None:
     axes.grid(alpha=0.3)
 
 
-def _slopes(subject: _Subject, axes: Axes) -> None:
+def _slopes(subject: _Plotted, axes: Axes) -> None:
     fits = views.fits(subject.table)
     if not len(fits):
         raise bad_request("has no fits to plot", subject.product.path)
@@ -122,7 +122,7 @@ def _slopes(subject: _Subject, axes: Axes) -> None:
     axes.grid(alpha=0.3)
 
 
-def _image(subject: _Subject, track: Axes, levels: Axes) -> None:
+def _image(subject: _Plotted, track: Axes, levels: Axes) -> None:
     table = subject.table
     dots(track, table["latitude"], table["COEFFICIENTS_FOR_POLYNOMIAL_FIT"][:, 0])
     label = "Fitted backscatter at mid-swath (as stored)"
@@ -135,7 +135,7 @@ def _image(subject: _Subject, track: Axes, levels: Axes) -> None:
     levels.set(xlabel="Intensity level (DN)", ylabel="Pixels in all footprints (count)")
 
 
-def _matrices(subject: _Subject, by_range: Axes, by_doppler: Axes) -> None:
+def _matrices(subject: _Plotted, by_range: Axes, by_doppler: Axes) -> None:
     (record,) = _spread(subject.table, 1)
     matrix = views.g_matrix(record)
     angles = np.degrees(np.append(0, matrix.angles))

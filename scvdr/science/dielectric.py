@@ -13,7 +13,7 @@ _BISECTIONS = 52  # one for each bit of a double
 
 
 def dielectric_from_reflectivity(r: ArrayLike) -> Array:
-    """The relative dielectric constant that gives a Fresnel reflectivity at normal incidence.
+    """Return the relative dielectric constant for a Fresnel reflectivity at normal incidence.
 
     Args:
         r: Power reflectivity, a number or an array.
@@ -28,7 +28,7 @@ def dielectric_from_reflectivity(r: ArrayLike) -> Array:
 def dielectric_from_emissivity(
     e: ArrayLike, degrees: ArrayLike, polarization: ArrayLike = "H"
 ) -> tuple[Array, Array]:
-    """The two bounds on the relative dielectric constant that an emissivity gives.
+    """Return the two bounds on the relative dielectric constant that an emissivity gives.
 
     For a smooth surface, 1 - e is the Fresnel reflectivity of the measured polarization. For a
     wholly rough one, it is the mean of both polarizations. The arguments are broadcast together.
@@ -75,7 +75,7 @@ def _from_vertical(amplitude: Array, angle: Array) -> Array:
 
 
 def _rough_amplitude(reflectivity: Array, angle: Array) -> Array:
-    """The horizontal amplitude at which both polarizations have this mean reflectivity."""
+    """Return the horizontal amplitude at which both polarizations have this mean reflectivity."""
     cosine = np.cos(2 * angle)
     horizontal = np.where(np.isnan(reflectivity), np.nan, 0)
     for bit in range(1, _BISECTIONS + 1):
@@ -86,7 +86,7 @@ def _rough_amplitude(reflectivity: Array, angle: Array) -> Array:
 
 
 def _polarizations(polarization: ArrayLike) -> tuple[Array, Array]:
-    """Where it is horizontal, and where vertical. A few odd records cost only themselves."""
+    """Return masks of the horizontal and the vertical records. An odd one is in neither."""
     names = np.strings.upper(np.strings.strip(np.asarray(polarization).astype(str)))
     is_horizontal, is_vertical = np.isin(names, _HORIZONTAL), np.isin(names, _VERTICAL)
     unknown = names[~(is_horizontal | is_vertical)] if names.ndim else np.array([names])

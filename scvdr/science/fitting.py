@@ -97,7 +97,7 @@ def fit_law(table: Table, law: str = DEFAULT_LAW) -> Table:
 
 
 def fit_mean(curve: MeanScattering, law: str) -> tuple[float, float]:
-    """The reflectivity and roughness that fit a mean curve best; NaN if none do.
+    """Return the reflectivity and roughness that fit a mean curve best; NaN if none do.
 
     Each angle is weighted by the error of its mean, from the spread or the stored variances,
     whichever is larger.
@@ -113,7 +113,7 @@ def fit_mean(curve: MeanScattering, law: str) -> tuple[float, float]:
 
 
 def _batches(records: Array, sizes: Array) -> Iterator[Array]:
-    """Records of like size together, so that few are padded."""
+    """Group records of like size, so that few are padded."""
     records = records[np.argsort(-sizes[records], kind="stable")]
     while len(records):
         count = max(_ELEMENTS_AT_ONCE // int(sizes[records[0]]) ** 2, 1)
@@ -122,7 +122,7 @@ def _batches(records: Array, sizes: Array) -> Iterator[Array]:
 
 
 def _side_by_side(column: Ragged, records: Array, is_used: Array) -> Array:
-    """A column for each record, filled out with zeros."""
+    """Return a column for each record, filled out with zeros."""
     places = column.offsets[records] + np.arange(len(is_used))[:, None]
     return np.where(is_used, column.values.take(places, mode="clip"), 0).astype(np.float64)
 
@@ -138,7 +138,7 @@ class Solution(NamedTuple):
 
 
 def whitening(rows: list[Array]) -> Array:
-    """For each covariance, the inverse W of its Cholesky factor: W y has independent unit errors.
+    """Return the inverse W of each covariance's Cholesky factor, so that W y has unit errors.
 
     `rows[i]` is row `i` from the diagonal onward. W holds NaN where the matrix is singular or not
     positive. numpy.linalg would give up all matrices for one such, and is slower on small ones.
@@ -215,7 +215,7 @@ class _Curves:
 
 
 def _start(curves: _Curves, sigma0: Array) -> Array:
-    """The best of a few roughnesses, judged without correlations, which is cheap."""
+    """Pick the best of a few roughnesses, judged without correlations, which is cheap."""
     weight = np.einsum("iir->ir", curves.weights)
     data, scores = weight * sigma0, []
     for position in _STARTS:
@@ -264,12 +264,12 @@ def _dot(first: Array, second: Array) -> Array:
 
 
 def is_fitted(name: str) -> bool:
-    """Whether an ANF's column of this name comes from a fit."""
+    """Return whether an ANF's column of this name comes from a fit."""
     return name.lower() in FIT_FIELDS
 
 
 def with_fit(table: Table, law: str) -> Table:
-    """An ANF table with the fitted columns added. Footprints without a fit are warned of."""
+    """Add the fitted columns to an ANF table, and warn of footprints without a fit."""
     fitted = fit_law(table, law)
     if failed := int((~fitted["converged"]).sum()):
         message = f"the {law} law could not be fitted to {failed:,} of "

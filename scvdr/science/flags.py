@@ -35,7 +35,7 @@ class Flag:
     is_inferred: bool = False
 
     def raised_in(self, table: Table) -> Array:
-        """For each record, or each fit of an NFF, whether it has this flag."""
+        """Return whether each record, or each fit of an NFF, has this flag."""
         column = table[self.column]
         values = column.values if isinstance(column, Ragged) else column
         return np.asarray(np.ma.filled(self.test(values), False))
@@ -144,14 +144,14 @@ class FlagCounts:
 
 
 def check_flagged(flagged: str | None) -> Flagged | None:
-    """The user's choice, or an error if it is none of the two."""
+    """Return the user's choice for flagged records; raise unless it is keep, drop or None."""
     if flagged not in (None, "keep", "drop"):
         raise bad_request(f"flagged is 'keep' or 'drop', not {flagged!r}")
     return None if flagged is None else "keep" if flagged == "keep" else "drop"
 
 
 def flag_columns(kind: str | None) -> list[str]:
-    """The columns that `heed_flags` needs in a table of this kind."""
+    """Return the columns that `heed_flags` needs in a table of this kind."""
     return list(dict.fromkeys(flag.column for flag in FLAGS if flag.kind == kind))
 
 
@@ -169,7 +169,7 @@ def flagged_in(table: Table, kind: str | None, column: str) -> Array:
 def heed_flags(
     table: Table, kind: str | None, flagged: Flagged | None = None, default: Flagged = "keep"
 ) -> tuple[Table, FlagCounts]:
-    """The table as the user's choice `flagged`, or else the job's `default`, leaves it.
+    """Keep or drop flagged records, by the user's choice or else the job's `default`.
 
     Dropping removes the records and fits that are condemned whole, and masks spoilt values.
     A flag about columns that the table does not have is not counted.
@@ -219,7 +219,7 @@ def _masked(table: Table, flag: Flag, where: Array) -> list[tuple[Field, Column]
 
 
 def with_fits(table: Table, fits: Ragged, keep: Array) -> Table:
-    """An NFF with only the fits to `keep`. A footprint stays even if none of its fits does."""
+    """Drop all of an NFF's fits but those to `keep`. A footprint stays even without any."""
     offsets = np.concatenate([[0], np.cumsum(keep)])[fits.offsets]
     columns: list[tuple[Field, Column]] = [
         (table.field(name), Ragged(column.values[keep], offsets))

@@ -40,8 +40,7 @@ def read_footprints(
     frame: Frame = VBF85,
     with_flags: bool = False,
 ) -> Table:
-    """A product's measurements, without padding, plus `orbit`, `time_utc`, `latitude` and
-    `longitude` where its kind has them.
+    """Read a product without padding, and add its records' orbit, time and place.
 
     The last two are in `frame`. `with_flags` adds to `columns` those that `heed_flags` needs.
     """
@@ -62,7 +61,7 @@ def read_footprints(
 
 
 def place_fields(frame: Frame) -> list[Field]:
-    """The fields of `latitude` and `longitude`, whose descriptions name the frame."""
+    """Return the fields of `latitude` and `longitude`, whose descriptions name the frame."""
     return [
         replace(field, description=f"{field.name.capitalize()}, {frame.name}.")
         for field in (LATITUDE, LONGITUDE)

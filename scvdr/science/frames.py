@@ -32,7 +32,7 @@ class Frame:
         return _turn_about_pole(vectors @ self._tilt.T, self._meridian_at(times))
 
     def to_j2000(self, vectors: Array, times: Array) -> Array:
-        """The reverse of `from_j2000`."""
+        """Turn vectors of this frame into J2000, the reverse of `from_j2000`."""
         inertial: Array = _turn_about_pole(vectors, -self._meridian_at(times)) @ self._tilt
         return inertial
 
@@ -54,7 +54,7 @@ FRAMES = {frame.name.lower(): frame for frame in (VBF85, IAU)}
 
 
 def frame_named(name: str | None) -> Frame:
-    """The frame with this name, in any letter case; VBF85 for None."""
+    """Return the frame with this name, in any letter case; VBF85 for None."""
     if name is not None and str(name).lower() not in FRAMES:
         raise unknown_name("frame", name, FRAMES, "")
     return VBF85 if name is None else FRAMES[name.lower()]
@@ -79,7 +79,7 @@ def convert_place(
 
 
 def direction_of(latitude: Array, longitude: Array) -> Array:
-    """The unit vector to each place, which is given in degrees."""
+    """Return the unit vector to each place, which is given in degrees."""
     north, east = np.radians(latitude, dtype="f8"), np.radians(longitude, dtype="f8")
     level = np.cos(north)
     # Each component stays in one piece, along which numpy is quickest.
@@ -87,7 +87,7 @@ def direction_of(latitude: Array, longitude: Array) -> Array:
 
 
 def place_of(vectors: Array) -> tuple[Array, Array]:
-    """Each vector's latitude, and its longitude from 0 to 360 east, in degrees."""
+    """Return each vector's latitude, and its longitude from 0 to 360 east, in degrees."""
     x, y, z = np.asarray(vectors, "f8").T
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x)) % 360
 

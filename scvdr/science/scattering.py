@@ -46,7 +46,7 @@ class Law:
 
 
 def angle_terms(angles: Array) -> tuple[Array, Array]:
-    """cos⁴ and sin² of the angles: all that the laws need of them."""
+    """Return cos⁴ and sin² of the angles: all that the laws need of them."""
     sin2 = np.sin(angles) ** 2
     return (1 - sin2) ** 2, sin2
 
@@ -70,7 +70,7 @@ def _exponential(cos4: Array, sin2: Array, roughness: Array) -> tuple[Array, Arr
 
 
 def _decay(exponent: Array) -> Array:
-    """exp(-exponent), stopped short of underflow, where arithmetic is very slow."""
+    """Return exp(-exponent), stopped short of underflow, where arithmetic is very slow."""
     decayed: Array = np.exp(-np.minimum(exponent, 300))
     return decayed
 
@@ -84,7 +84,7 @@ DEFAULT_LAW = "hagfors"
 
 
 def law_named(name: str) -> Law:
-    """The law with this name, in any letter case."""
+    """Return the law with this name, in any letter case."""
     if str(name).lower() not in LAWS:
         raise unknown_name("scattering law", name, LAWS, "")
     return LAWS[name.lower()]
@@ -110,7 +110,7 @@ class MeanScattering:
 
 
 def mean_scattering(table: Table) -> MeanScattering:
-    """The mean scattering function of an ANF table's footprints, with its spread.
+    """Return the mean scattering function of an ANF table's footprints, with its spread.
 
     Footprints count equally. Negative values are kept, since leaving them out would bias the
     tail; values that are missing or not finite are left out. Where the footprints do not share
@@ -135,7 +135,7 @@ def mean_scattering(table: Table) -> MeanScattering:
 
 
 def combined(means: Sequence[MeanScattering]) -> MeanScattering:
-    """The mean of all the footprints behind several means."""
+    """Return the mean of all the footprints behind several means."""
     joined = map(np.concatenate, zip(*(vars(each).values() for each in means), strict=True))
     return _by_angle(MeanScattering(*joined), max(len(each.angles) for each in means))
 
@@ -157,14 +157,14 @@ def _by_angle(parts: MeanScattering, longest: int) -> MeanScattering:
 
 
 def stored_curves(table: Table) -> tuple[Ragged, Ragged, Covariances]:
-    """Each record's angles, sigma-zero and covariance."""
+    """Return each record's angles, sigma-zero and covariance."""
     angles, sigma0, packed = (stored_rows(table, name) for name in CURVE_COLUMNS)
     _check_lengths(angles, sigma0, table)
     return angles, sigma0, Covariances(packed, angles.counts)
 
 
 def stored_rows(table: Table, name: str) -> Ragged:
-    """One of an ANF's arrays, without PDS4's padding, and with NaN for a missing value."""
+    """Return one of an ANF's arrays, without PDS4's padding, and with NaN for a missing value."""
     if not isinstance(table, Table):
         raise TypeError("this view takes a table, such as product.read() or scvdr.load(...) gives")
     if name not in table:
@@ -206,13 +206,13 @@ class Covariances:
         self.is_diagonal = stored == self.order
 
     def variances(self) -> Array:
-        """The variance of every record's every sigma-zero, end to end."""
+        """Return the variance of every record's every sigma-zero, end to end."""
         records = np.arange(len(self._sizes)).repeat(self._sizes)
         angle = np.arange(len(records)) - (np.cumsum(self._sizes) - self._sizes)[records]
         return np.where(self.order[records] > 0, self._at(self._diagonal(records, angle)), np.nan)
 
     def rows(self, records: Array, width: int) -> list[Array]:
-        """The matrices of some records, for their first `width` angles.
+        """Return the matrices of some records, for their first `width` angles.
 
         Item `i` is row `i` from its diagonal onward, with the records along the last axis.
         Beyond a record's own angles, its matrix is the identity.
@@ -228,7 +228,7 @@ class Covariances:
         return rows
 
     def _diagonal(self, records: Array, angle: Array) -> Array:
-        """Where the variance of an angle is stored."""
+        """Return where the variance of an angle is stored."""
         in_triangle = angle * self.order[records] - angle * (angle - 1) // 2
         place: Array = self._starts[records] + np.where(
             self.is_diagonal[records], angle, in_triangle
@@ -236,14 +236,14 @@ class Covariances:
         return place
 
     def _at(self, places: Array) -> Array:
-        """Places past the end give some value, which the callers discard."""
+        """Return the values at some places. One past the end gives any value, to be discarded."""
         values = self._values if len(self._values) else np.zeros(1)
         taken: Array = values.take(places, mode="clip").astype(np.float64)
         return taken
 
 
 def fit_arrays(table: Table) -> dict[str, Ragged]:
-    """Those columns that the table has, under its own names and without PDS4's padding."""
+    """Return the fit columns that a table has, under its own names and without padding."""
     stored = builtin_layout(KINDS["NFF"].data_format).variable
     columns = {table.field(name).name: table[name] for name in stored if name in table}
     arrays = {

@@ -100,14 +100,14 @@ class GravityModel:
         raise bad_request(message, self._product.path)
 
     def __getitem__(self, name: str) -> float:
-        """Any parameter's value."""
+        """Return any parameter's value."""
         return float(self.values[self._number(name)])
 
     def covariance(self, first: str, second: str) -> float:
         return float(self.covariance_matrix([first], [second])[0, 0])
 
     def covariance_matrix(self, rows: Sequence[str], columns: Sequence[str] | None = None) -> Array:
-        """The covariances of some parameters with each other, or with `columns`."""
+        """Return the covariances of some parameters with each other, or with `columns`."""
         down = np.array([self._number(name) for name in rows], np.int64)
         across = down if columns is None else np.array([self._number(name) for name in columns])
         return self._triangle.at(down[:, None], across[None, :], self.order)
@@ -155,7 +155,7 @@ class PackedTriangle:
             raise error("cut-off", file, message, byte=file.size)
 
     def at(self, rows: Array, columns: Array, order: Order) -> Array:
-        """The elements at these indexes, broadcast against each other."""
+        """Return the elements at these indexes, broadcast against each other."""
         low = np.minimum(rows, columns).astype(np.int64)
         high = np.maximum(rows, columns).astype(np.int64)
         if order == "row":
@@ -163,7 +163,7 @@ class PackedTriangle:
         return self._fetch(high * (high + 1) // 2 + low)
 
     def plausible_orders(self) -> list[Order]:
-        """The orders in which a sample has a positive diagonal and correlations within ±1."""
+        """Return the orders that give a sample a positive diagonal and correlations within ±1."""
         first = np.arange(min(self._size, _SAMPLED // 3))
         sample = np.union1d(first, np.linspace(0, self._size - 1, _SAMPLED).astype(np.int64))
         return [o for o in ORDERS if _is_covariance(self.at(sample[:, None], sample[None, :], o))]
@@ -230,7 +230,7 @@ class SteeringCoefficients:
 
 
 def _numbers(table: Table, name: str) -> Array:
-    """The PDS4 label types these numbers as strings."""
+    """Return a column as numbers, although the PDS4 label types it as strings."""
     column: Array = table[column_name(table, name)]
     if column.dtype.kind != "U":
         return column.astype(np.float64)
@@ -247,7 +247,7 @@ def placed(product: Product, what: str) -> TableProduct:
 
 
 def find_table(product: Product, word: str) -> str | None:
-    """The first table with this word in its name."""
+    """Return the first table with this word in its name."""
     return next((name for name in product.tables if word in name.upper()), None)
 
 
@@ -259,7 +259,7 @@ def read_table(product: Product, word: str) -> Table:
 
 
 def column_name(table: Table, name: str) -> str:
-    """The column with this name, but for letter case and punctuation."""
+    """Return the column with this name, but for letter case and punctuation."""
     for column in table.columns:
         if bare_name(column) == bare_name(name):
             return column

@@ -57,7 +57,7 @@ class FileBytes(Protocol):
 
 
 @dataclass(frozen=True)
-class _Run:
+class _FillRun:
     """Sectors in a row that repeat one pattern."""
 
     start: int
@@ -90,7 +90,7 @@ def find_fill(data: FileBytes, path: str, within: Span | None = None) -> list[Fl
     is_strict = is_text and clean_name(path).upper().endswith(_STRICT_TEXT)
     is_small = is_strict and _SHORTEST_TAIL <= len(data) < SECTOR
     if is_small and (only := pattern_of(bytes(data[:]))):
-        runs = [_Run(0, len(data), only)]
+        runs = [_FillRun(0, len(data), only)]
     else:
         runs = _runs(data, is_text, start, stop)
     flaws = []
@@ -181,7 +181,7 @@ def _scan(data: FileBytes, first: int, last: int) -> dict[int, bytes]:
     return found
 
 
-def _runs(data: FileBytes, is_text: bool, start: int, stop: int) -> list[_Run]:
+def _runs(data: FileBytes, is_text: bool, start: int, stop: int) -> list[_FillRun]:
     """Return the runs in a range of bytes. Each is followed to its ends, wherever those lie."""
     whole, step = len(data) // SECTOR, 64
     first, last = max(min(start // SECTOR, whole - 1), 0), min(-(-stop // SECTOR), whole)
@@ -194,13 +194,13 @@ def _runs(data: FileBytes, is_text: bool, start: int, stop: int) -> list[_Run]:
         last = min(last + step, whole)
     if last == whole and (tail := _tail_pattern(data, patterns.get(whole - 1), is_text)):
         patterns[whole] = tail
-    runs: list[_Run] = []
+    runs: list[_FillRun] = []
     for number, pattern in sorted(patterns.items()):
         start, stop = number * SECTOR, min((number + 1) * SECTOR, len(data))
         if runs and runs[-1].stop == start and _is_turn_of(pattern, runs[-1].pattern):
             runs[-1] = replace(runs[-1], stop=stop)
         else:
-            runs.append(_Run(start, stop, pattern))
+            runs.append(_FillRun(start, stop, pattern))
     return runs
 
 
@@ -220,7 +220,7 @@ def _tail_pattern(data: FileBytes, before: bytes | None, is_text: bool) -> bytes
     pattern = pattern_of(tail) if len(tail) >= _SHORTEST_TAIL else None
     if pattern is None or says_it_is_fill(pattern):
         return pattern
-    starts_sharply = start > 0 and not _carries_on_before(data, _Run(start, len(data), pattern))
+    starts_sharply = start > 0 and not _carries_on_before(data, _FillRun(start, len(data), pattern))
     return pattern if starts_sharply else None
 
 
@@ -229,22 +229,22 @@ def _is_turn_of(pattern: bytes, other: bytes) -> bool:
     return len(pattern) == len(other) and pattern in other * 2
 
 
-def _carries_on_before(data: FileBytes, run: _Run) -> bool:
+def _carries_on_before(data: FileBytes, run: _FillRun) -> bool:
     return run.start > 0 and data[run.start - _EDGE : run.start] == (run.pattern * _EDGE)[-_EDGE:]
 
 
-def _carries_on_after(data: FileBytes, run: _Run) -> bool:
+def _carries_on_after(data: FileBytes, run: _FillRun) -> bool:
     after = bytes(data[run.stop : run.stop + _EDGE])
     last_turn = bytes(data[run.stop - len(run.pattern) : run.stop])
     return bool(after) and (last_turn * _EDGE).startswith(after)
 
 
-def _is_own_text(run: _Run, path: str) -> bool:
+def _is_own_text(run: _FillRun, path: str) -> bool:
     is_text = holds_text(path) or clean_name(path).upper().endswith(".TAB")
     return is_text and bool(_OWN_TEXT.fullmatch(run.pattern)) and not _SAYS_SO.search(run.pattern)
 
 
-def _pads_text(data: FileBytes, run: _Run) -> bool:
+def _pads_text(data: FileBytes, run: _FillRun) -> bool:
     """Return whether a run is the zeros with which some systems fill a text file's last block."""
     if run.pattern != ZEROS or run.stop < len(data):
         return False
@@ -252,7 +252,7 @@ def _pads_text(data: FileBytes, run: _Run) -> bool:
     return before.endswith(ZEROS * 2) or _LABEL_END.search(before) is not None
 
 
-def _is_bad(data: FileBytes, run: _Run, is_text: bool) -> bool:
+def _is_bad(data: FileBytes, run: _FillRun, is_text: bool) -> bool:
     if says_it_is_fill(run.pattern) and not _carries_on_before(data, run):
         return True
     if is_text and not _PRINTABLE.fullmatch(run.pattern):

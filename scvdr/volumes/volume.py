@@ -189,7 +189,7 @@ class Volume:
         return select(self.products, kind, orbits)
 
     def __getitem__(self, name: str) -> Product:
-        """A product by its file's or label's name, in any case. The version may be left out."""
+        """Return a product by its file's or label's name, in any case, with or without version."""
         matches = self._matching(name)
         if not matches:
             raise unknown_name("product", name, (product.name for product in self), self.path)

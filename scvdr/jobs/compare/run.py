@@ -79,7 +79,10 @@ def compare(
     wanted = ProductFilter.of(kind, orbits)
     result = Comparison()
     with collect_warnings() as doubts:
-        before, after = _Side.of(old, wanted, result), _Side.of(new, wanted, result)
+        before, after = (
+            _ComparedSource.of(old, wanted, result),
+            _ComparedSource.of(new, wanted, result),
+        )
     _pass_on(doubts, result)
     given = ", ".join(f"{k}={v!r}" for k, v in {"kind": kind, "orbits": orbits}.items() if v)
     call = f"scvdr.compare({before.names}, {after.names}{given and ', '}{given})"
@@ -95,7 +98,7 @@ def compare(
 
 
 @dataclass(frozen=True)
-class _Side:
+class _ComparedSource:
     """The old or the new side. `is_one` where one product was named by itself."""
 
     names: list[str]
@@ -112,7 +115,7 @@ class _Side:
         )
 
     @classmethod
-    def of(cls, sources: Sources, wanted: ProductFilter, result: Comparison) -> _Side:
+    def of(cls, sources: Sources, wanted: ProductFilter, result: Comparison) -> _ComparedSource:
         sources = listed(sources)
         found, account = survey(sources), JobReport()
         products: dict[str, Product] = {}
@@ -128,7 +131,9 @@ class _Side:
         return cls(list(map(name_of, sources)), found, products, is_one)
 
 
-def _tasks(old: _Side, new: _Side, wants_checksums: bool, result: Comparison) -> Iterator[Task]:
+def _tasks(
+    old: _ComparedSource, new: _ComparedSource, wants_checksums: bool, result: Comparison
+) -> Iterator[Task]:
     is_migration = any(product.standard == "PDS4" for product in new.found.products)
     loose = Setting(wants_checksums, is_migration, is_named_alone=new.is_one)
     if old.is_one and new.is_one:

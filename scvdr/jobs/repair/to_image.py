@@ -50,7 +50,7 @@ def repair_image(
     """Write `report.output` and its map, and fill in the report."""
     with atomic(report.output) as path:
         origins, suspects = _write_merged(MergedRips(list(rips.values())), path, progress)
-        draft = _Draft(path, str(report.output), origins, rips, checksums)
+        draft = _MergedImage(path, str(report.output), origins, rips, checksums)
         draft.rebuild_directories(report)
         draft.judge(suspects, report)
         size = len(origins) * SECTOR
@@ -111,7 +111,7 @@ def _merged_ahead(rips: MergedRips, firsts: range) -> Generator[Merged, None, No
         yield from (future.result() for future in waiting)
 
 
-class _Draft:
+class _MergedImage:
     """The merged image. Whatever turns out to be lost is entered in `origins`."""
 
     def __init__(

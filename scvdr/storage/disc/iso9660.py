@@ -41,7 +41,7 @@ _FEW = 2
 
 
 @dataclass
-class _Listing:
+class _Directory:
     """A folder's entries, and why some may be missing."""
 
     entries: dict[str, DirectoryEntry] = field(default_factory=dict)
@@ -72,7 +72,7 @@ class IsoStore(Store):
         super().__init__(location, origins)
         self.sessions = read_sessions(guide or track, location)
         self.track = track if guide else self.sessions.medium
-        self._folders: dict[Parts, _Listing] = {}
+        self._folders: dict[Parts, _Directory] = {}
         self._owners: dict[int, Parts] = {}
         self._rebuilt: set[int] = set()
         for fault in self.sessions.faults:
@@ -170,11 +170,11 @@ class IsoStore(Store):
                 message = f"{place} {_SYMPTOMS[state]}{more}"
                 yield Finding("bad-sector", self.location, message, severity)
 
-    def _folder(self, parts: Parts) -> _Listing:
+    def _folder(self, parts: Parts) -> _Directory:
         """List a folder. Records never cross a sector, so a lost one costs only the names in it."""
         if parts in self._folders:
             return self._folders[parts]
-        listing, (data, flaws) = _Listing(), self._directory(parts)
+        listing, (data, flaws) = _Directory(), self._directory(parts)
         for start in range(0, self.size(parts), SECTOR):
             sector, before = data[start : start + SECTOR], data[max(start - SECTOR, 0) : start]
             entries = self.sessions.last.dialect.entries(sector)
