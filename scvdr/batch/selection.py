@@ -23,7 +23,7 @@ from scvdr.errors import ScvdrError, bad_request, warn
 from scvdr.geo.areas import PLANET, Area, Box, Circle
 from scvdr.geo.overlap import Overlap
 from scvdr.geo.region_files import RegionSource, read_region
-from scvdr.magellan.kinds import Orbits, kind_named, orbit_set
+from scvdr.magellan.kinds import Orbits, kind_named, orbit_list, orbit_set
 from scvdr.products.integrity import refuse_damaged_migration
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import check_orbit
@@ -209,6 +209,16 @@ class Selection:
         )
         other._columns = replace(self._columns, conditions=other.conditions)
         return other
+
+    def captions(self, orbits: Iterable[int | None]) -> list[str]:
+        """Say, for a picture of these orbits, which footprints were chosen but for the place."""
+        chosen = [str(condition) for condition in self.conditions]
+        if self.orbits is not None:
+            chosen.append(f"orbits {orbit_list(filter(None, orbits))}")
+        for words, moment in (("from", self.start), ("until", self.stop)):
+            if moment is not None:
+                chosen.append(f"{words} {np.datetime_as_string(moment, 'auto')} UTC")
+        return [f"only footprints with: {', '.join(chosen)}"] if chosen else []
 
     def describe(self) -> dict[str, Any]:
         """Return the criteria that change what one product yields, as exports store them."""

@@ -113,7 +113,7 @@ def bin_footprints(
     builder = _MapBuilder(task, account)
     for part in results_of(run_tasks(task, products, executor, progress), account.failures):
         builder.add(part)
-    return builder.finish(kind)
+    return builder.finish(kind, selection.captions(product.orbit for product in products))
 
 
 def _check_method(method: str, kind: str, touching: bool) -> None:
@@ -170,7 +170,7 @@ class _MapBuilder:
             self._label = part.label
             self._is_synthetic |= part.is_synthetic
 
-    def finish(self, kind: str) -> Map:
+    def finish(self, kind: str, conditions: list[str]) -> Map:
         """Warn of what may mislead, and return the map."""
         task, selection, laws = self._task, self._task.selection, self._laws
         laws.check(task)
@@ -193,7 +193,8 @@ class _MapBuilder:
         )
         return Map(
             task.grid, title, label, mean, std, count, view_of(selection.zoom, selection.bounds),
-            selection.areas, task.method, self._footprints.total(), groups, **vars(self._account),
+            selection.areas, task.method, self._footprints.total(), groups, conditions,
+            **vars(self._account),
         )  # fmt: skip
 
     def _totals_of(self, key: GroupKey) -> Totals:

@@ -19,7 +19,6 @@ from scvdr.batch.selection import Criteria, Selection
 from scvdr.batch.signatures import formerly, with_criteria
 from scvdr.errors import bad_request, plural, warn
 from scvdr.geo.areas import PLANET
-from scvdr.magellan.kinds import orbit_list
 from scvdr.plotting import figures
 from scvdr.plotting.figures import Figure, PictureReport
 from scvdr.plotting.product_plots import LOOKS, product_figure
@@ -157,7 +156,7 @@ def _overview(result: Plot, parts: list[_PlotPart], selection: Selection, law: s
     samples = [sample for own in groups.values() for sample in own]
     result.footprints = sum(sample.track.count for sample in samples)
     title = _title(parts, selection)
-    notes = _conditions(selection, {part.orbit for part in parts}) + result.omissions()
+    notes = selection.captions({part.orbit for part in parts}) + result.omissions()
     for finding in mixed_geometry({name: tally_of(own) for name, own in groups.items()}):
         warn(finding)
         notes.append("places are shown as seen in several geometries")
@@ -189,17 +188,6 @@ def _groups(parts: list[_PlotPart], by: Grouping) -> dict[str, list[Sample]]:
     return {by.label(key): samples for key, samples in groups.items()}
 
 
-def _conditions(selection: Selection, orbits: Iterable[int | None]) -> list[str]:
-    """Say, for the caption, which footprints were chosen. The title names the place."""
-    chosen = [str(condition) for condition in selection.conditions]
-    if selection.orbits is not None:
-        chosen.append(f"orbits {orbit_list(filter(None, orbits))}")
-    for words, moment in (("from", selection.start), ("until", selection.stop)):
-        if moment is not None:
-            chosen.append(f"{words} {np.datetime_as_string(moment, 'auto')} UTC")
-    return [f"only footprints with: {', '.join(chosen)}"] if chosen else []
-
-
 def _axis_label(parts: list[_PlotPart]) -> str:
     """Return a profile's label. Where the kinds differ in their caveats, each is named."""
     caveats = {part.kind: part.caveat for part in parts}
@@ -226,7 +214,7 @@ def _look(result: Plot, product: Product, selection: Selection, salvage: bool) -
     result.footprints = len(table)
     result.conclude("plot", is_empty=not len(table))
     result.figure = product_figure(product, table, selection.frame)
-    figures.add_caption(result.figure, _conditions(selection, [product.orbit]) + result.omissions())
+    figures.add_caption(result.figure, selection.captions([product.orbit]) + result.omissions())
 
 
 def _observations(products: list[Product], selection: Selection, is_asked: bool) -> list[Product]:

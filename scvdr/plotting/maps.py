@@ -60,6 +60,7 @@ class Map(PictureReport):
         method: "centre" or "footprint". With the second, the mean and the deviation are weighted.
         footprints: How many footprints were binned.
         groups: For each group of ``by``, its ``name``, its values and its number of ``footprints``.
+        conditions: What else chose the footprints, in words.
         frame: "VBF85" or "IAU".
         failures: A finding for each file that could not be read.
     """
@@ -75,6 +76,7 @@ class Map(PictureReport):
     method: str = "centre"
     footprints: int = 0
     groups: Sequence[Mapping[str, Any]] = ()
+    conditions: Sequence[str] = ()
 
     _JSON_KEYS = ("footprints", "cells", "method", "groups")
 
@@ -147,7 +149,7 @@ class Map(PictureReport):
         label = textwrap.fill(figures.plain(self.quantity), max(int(height * 13), 30))
         figure.colorbar(colours, cax=scale, label=label, extend="both")
         scale.ticklabel_format(useOffset=False)
-        figures.add_caption(figure, [*self.omissions(), *dict.fromkeys(notes)])
+        figures.add_caption(figure, [*self.conditions, *self.omissions(), *dict.fromkeys(notes)])
         return figure
 
     def _rasters(self) -> list[_Raster]:
@@ -205,6 +207,7 @@ class Map(PictureReport):
         tags = {
             "TITLE": self.title, "QUANTITY": self.quantity, "FRAME": self.frame,
             "METHOD": self.method, "GROUP": raster.name, "NOTES": "; ".join(self.omissions()),
+            "CONDITIONS": "; ".join(self.conditions),
         }  # fmt: skip
         with rasterio.MemoryFile() as memory:
             with memory.open(

@@ -242,3 +242,14 @@ def test_a_map_is_short_in_a_notebook():
     binned = scvdr.bin_footprints(SAMPLE, **EMISSIVITY, resolution=2)
 
     assert repr(binned) == "<Map of Emissivity: 780 footprints in 90 x 180 cells of 2°, VBF85>"
+
+
+def test_a_map_states_its_conditions(tmp_path):
+    binned = scvdr.bin_footprints(
+        SAMPLE, kind="EDF", column="emissivity", where="incidence_deg>40", orbits=376
+    )
+
+    said = "footprints with: incidence_deg>40, orbits 376"
+    with rasterio.open(*binned.save(tmp_path / "a.tif")) as raster:
+        assert said in raster.tags()["CONDITIONS"]
+    assert any(said in text.get_text() for text in binned.figure().texts)
