@@ -22,11 +22,12 @@ from scvdr.cli.output import (
     table_width,
     terminal_width,
 )
-from scvdr.errors import ScvdrError, bad_request, plural
+from scvdr.errors import ScvdrError, UnknownNameError, bad_request, plural
 from scvdr.magellan.kinds import orbit_list
 
 if TYPE_CHECKING:
     from scvdr.jobs.fetch.run import FetchReport
+    from scvdr.products.product import Product
     from scvdr.table.table import Table
 
 _QUANTITIES = "Quantities, for --where, --by, map, export and summarize"
@@ -217,7 +218,7 @@ def dump(
         subject = subject.products[0]
     if header and (table := subject.header_table) is None:
         raise bad_request("has no header record", subject.path)
-    whole = subject.read(table, columns, salvage=salvage)
+    whole = _read(subject, table, columns, salvage)
     records = whole.take(rows)
     if as_json:
         for record in records.rows():
@@ -226,6 +227,18 @@ def dump(
         say_pairs(pair for row in brief_rows(records) for pair in zip(records, row, strict=True))
     else:
         _show_records(records, range(rows.indices(len(whole))[0], len(whole)), wide)
+
+
+def _read(product: Product, table: str | None, columns: list[str] | None, salvage: bool) -> Table:
+    """Read a table. Of Magellan's records, the columns may be any that `load` adds."""
+    from scvdr.jobs.load import load
+
+    try:
+        return product.read(table, columns, salvage=salvage)
+    except UnknownNameError:
+        if table or not (columns and product.kind):
+            raise
+    return load(product, kind=product.kind, columns=columns, salvage=salvage).select(columns)
 
 
 def _show_records(records: Table, numbers: range, wide: bool) -> None:

@@ -59,7 +59,7 @@ def catalog(
     type=click.Choice(["parquet", "csv", "netcdf", "gpkg", "geoparquet"]),
     default="parquet",
     show_default=True,
-    help="The first three give a file for each product; the last two, a GIS layer for each kind.",
+    help="gpkg and geoparquet give a GIS layer for each kind; the others, a file for each product.",
 )
 @click.option(
     "--shape",

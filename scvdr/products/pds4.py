@@ -127,7 +127,10 @@ class Pds4Product(TableProduct):
         return super().locate(name, salvage=salvage)
 
     def stated_findings(self, file: Node) -> list[Finding]:
-        """Check one of its files against the size, the checksum and the count that it states."""
+        """Check one of its files against the size, the checksum and the count that it states.
+
+        The judge keeps only the damage among these. Doubts of the label go in `file_findings`.
+        """
         findings = list(check_files(self.label_file, self.label, file))
         if class_of(self.label) == COLLECTION:
             try:

@@ -116,7 +116,7 @@ def _moved(flaw: Flaw, span: Span, data: Buffer, is_bad: bool = False) -> Findin
 
 
 def filled_sectors(data: Buffer) -> dict[int, bytes]:
-    """Return the pattern of each whole sector that repeats one, by the sector's number."""
+    """Return `pattern_of` each whole sector that has one, by the sector's number."""
     count = len(data) // SECTOR
     if count <= _FEW_SECTORS:  # as in a label, where numpy's sieve costs more than it saves
         sectors = (bytes(data[n * SECTOR : (n + 1) * SECTOR]) for n in range(count))
@@ -132,7 +132,10 @@ def filled_sectors(data: Buffer) -> dict[int, bytes]:
 
 
 def pattern_of(sector: bytes) -> bytes | None:
-    """Return the short pattern that these bytes repeat, unless it is the archive's own padding."""
+    """Return the marker that these bytes start with, or the short pattern that they repeat.
+
+    The archive's own padding is no such pattern.
+    """
     if sector.startswith(_PLACEHOLDER):
         return _PLACEHOLDER
     probe = sector[: min(2 * LONGEST_PATTERN, (len(sector) + 1) // 2)]

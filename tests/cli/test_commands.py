@@ -84,6 +84,14 @@ def test_dump_picks_columns_and_rows(volume):
     assert np.float32(first.split()[0]) == table["nr_lat"][0]
 
 
+def test_dump_knows_the_quantities(volume):
+    words = "dump", SAMPLE, "EDF00378.1", "--rows", ":1", "--columns"
+    stored = volume["EDF00378.1"].read()["FOOTPRINT_INCIDENCE_ANGLE"][0]
+
+    assert json_lines(*words, "look,incidence_deg") == [{"look": "right", "incidence_deg": stored}]
+    assert "incidence_deg" in run(*words, "incidence_dg", code=2).stderr
+
+
 def test_dump_prints_valid_json_for_nan(copy):
     for record, value in enumerate((np.nan, -np.inf)):
         set_value(file_in(copy, "EDF00376.1"), "EMISSIVITY", value, record)
