@@ -17,8 +17,8 @@ from scvdr.table.layout import Array
 from scvdr.table.table import Table
 
 MOST_SPREAD = 5.0  # degrees of incidence within one geometry, at one place
-# A cell is 53 km wide. That holds neighbouring tracks, which lie 21 km apart, and is so little of
-# a track that the angle changes by under a degree in it.
+# A cell is 53 km wide. With its neighbours, that holds the next tracks, which lie 21 km apart, and
+# is so little of a track that the angle changes by about a degree at most.
 _CELL = 0.5
 _CELLS_IN_ROW = round(360 / _CELL)
 _LEFT, _RIGHT, _HORIZONTAL, _VERTICAL = 1, 2, 4, 8
@@ -88,20 +88,26 @@ class GeometryTally:
         is_placed = (np.abs(latitude) <= 90) & np.isfinite(longitude)
         chosen = chosen[is_placed]
         numbers = _cell_numbers(latitude[is_placed], longitude[is_placed])
-        cells, slots = np.unique(numbers, return_inverse=True)
-
         angles = table["incidence_deg"][chosen]
         angles = np.where((angles >= 0) & (angles <= 90), angles, np.nan).astype(np.float32)
-        lowest, highest = np.full((2, len(cells)), np.nan, np.float32)
-        np.fmin.at(lowest, slots, angles)
-        np.fmax.at(highest, slots, angles)
-
-        ways = np.zeros(len(cells), np.uint8)
+        ways = np.zeros(len(chosen), np.uint8)
         for name in filter(table.__contains__, _WAYS):
             words = np.ma.filled(table[name][chosen], "")
             for word, bit in _WAYS[name].items():
-                ways[slots[words == word]] |= bit
-        return cls(cells, lowest, highest, ways)
+                ways[words == word] |= bit
+        return cls._gathered(numbers, angles, angles, ways)
+
+    @classmethod
+    def _gathered(cls, numbers: Array, lowest: Array, highest: Array, ways: Array) -> GeometryTally:
+        """Join the entries that have the same cell number."""
+        order = np.argsort(numbers, kind="stable")
+        cells, starts = np.unique(numbers[order], return_index=True)
+        return cls(
+            cells,
+            np.fmin.reduceat(lowest[order], starts),
+            np.fmax.reduceat(highest[order], starts),
+            np.bitwise_or.reduceat(ways[order], starts),
+        )
 
     def __add__(self, other: GeometryTally) -> GeometryTally:
         if len(other.cells) > len(self.cells):
@@ -126,6 +132,16 @@ class GeometryTally:
             merged(self.ways, other.ways, np.bitwise_or),
         )
 
+    def with_neighbours(self) -> GeometryTally:
+        """Add to each cell those to its west and south, so that no border hides a mixture."""
+        rows, columns = np.divmod(self.cells, _CELLS_IN_ROW)
+        latitude, width = (rows + 0.5) * _CELL - 90, 360 / _cells_in(rows)
+        longitude, joined = (columns + 0.5) * width, self
+        for north, east in ((0, 1), (1, -1), (1, 0), (1, 1)):
+            moved = _cell_numbers(latitude + north * _CELL, longitude + east * width)
+            joined += GeometryTally._gathered(moved, self.lowest, self.highest, self.ways)
+        return joined
+
     def findings(self, subject: str = "") -> list[Finding]:
         """Return the warning `mixed-geometry` about `subject`, if it is due."""
         return mixed_geometry({subject: self})
@@ -142,7 +158,8 @@ def mixed_geometry(tallies: Mapping[str, GeometryTally]) -> list[Finding]:
     """
     names, angles = [], []
     has_sides = has_polarizations = False
-    for name, tally in tallies.items():
+    for name, own in tallies.items():
+        tally = own.with_neighbours()
         is_spread = tally.highest - tally.lowest > MOST_SPREAD
         sides = tally.has_both(_LEFT | _RIGHT)
         polarizations = tally.has_both(_HORIZONTAL | _VERTICAL)
@@ -183,7 +200,12 @@ def _listed(names: list[str]) -> str:
 def _cell_numbers(latitude: Array, longitude: Array) -> Array:
     """Number each place's cell. Rows near a pole have fewer cells, so that all are of a size."""
     row = np.minimum((latitude.astype(np.float64) + 90) // _CELL, 180 / _CELL - 1)
-    in_row = np.ceil(_CELLS_IN_ROW * np.sin(np.radians((row + 0.5) * _CELL)))
+    in_row = _cells_in(row)
     column = np.floor(longitude.astype(np.float64) % 360 / 360 * in_row) % in_row
     numbers: Array = (row * _CELLS_IN_ROW + column).astype(np.int32)
     return numbers
+
+
+def _cells_in(row: Array) -> Array:
+    counts: Array = np.ceil(_CELLS_IN_ROW * np.sin(np.radians((row + 0.5) * _CELL)))
+    return counts

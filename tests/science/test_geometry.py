@@ -73,3 +73,15 @@ def test_real_tracks_are_mixed_at_irnini_and_not_along_an_orbit():
     assert not GeometryTally.of(orbits).findings()
     assert "--by incidence_deg:" in GeometryTally.of(irnini).findings()[0].message
     assert not GeometryTally.of(irnini, irnini["orbit"] < 1000).findings()
+
+
+@given(st.floats(-89, 89), st.floats(0, 360), st.floats(0, 2 * np.pi))
+def test_no_border_between_cells_hides_a_mixture(latitude, longitude, bearing):
+    def seen_again(km):
+        step = np.degrees(km / 6051)
+        north = np.clip(latitude + step * np.cos(bearing), -90, 90)
+        east = longitude + step * np.sin(bearing) / np.cos(np.radians(latitude))
+        return (tally(latitude, longitude, 45) + tally(north, east, 25)).findings()
+
+    assert seen_again(30)
+    assert abs(latitude) > 80 or not seen_again(220)
