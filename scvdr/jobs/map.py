@@ -179,6 +179,9 @@ class _MapBuilder:
         for finding in self._doubts():
             warn(finding)
         groups, statistics = [], [self._totals[key].finish() for key in keys]
+        if task.method == "footprint":
+            for each in statistics:
+                _clear_outside(task.grid, selection, *each)
         if selection.by:
             mean, std, count = map(np.stack, zip(*statistics, strict=True))
             for key in keys:
@@ -218,6 +221,24 @@ class _MapBuilder:
                 "in one only. Use --method footprint (method='footprint')"
             )
             yield Finding("small-cells", "", message)
+
+
+def _clear_outside(
+    grid: MapGrid, selection: Selection, mean: Array, std: Array, count: Array
+) -> None:
+    """Empty the cells whose middles lie outside a circle or a region, unless that leaves none.
+
+    Only the rims of the chosen footprints reach them, so their means would be of a few.
+    """
+    rows, columns = np.nonzero(count)
+    west, _, _, north = grid.bounds
+    latitude = np.maximum(north - (rows + 0.5) * grid.resolution, -90)
+    longitude, is_inside = west + (columns + 0.5) * grid.resolution, np.ones(len(rows), bool)
+    for place in (each for each in selection.places if each is not selection.box):
+        is_inside &= place.holds(latitude, longitude)
+    if is_inside.any():
+        cells = rows[~is_inside], columns[~is_inside]
+        mean[cells], std[cells], count[cells] = np.nan, np.nan, 0
 
 
 @dataclass

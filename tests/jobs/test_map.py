@@ -253,3 +253,16 @@ def test_a_map_states_its_conditions(tmp_path):
     with rasterio.open(*binned.save(tmp_path / "a.tif")) as raster:
         assert said in raster.tags()["CONDITIONS"]
     assert any(said in text.get_text() for text in binned.figure().texts)
+
+
+def test_a_weighted_map_of_a_circle_has_no_cells_outside_it():
+    chosen = {"kind": "EDF", "column": "emissivity", "orbits": 376, "method": "footprint"}
+    edf = scvdr.load(SAMPLE, kind="EDF", orbits=376)
+    north, east = float(edf["latitude"][130]), float(edf["longitude"][130])
+
+    binned = scvdr.bin_footprints(SAMPLE, near=(east, north, 8), resolution=0.01, **chosen)
+
+    rows, columns = binned.count.shape
+    assert binned.count[rows // 2, 1:-1].all() or binned.count[1:-1, columns // 2].all()
+    assert not binned.count[[0, 0, -1, -1], [0, -1, 0, -1]].any()
+    assert np.isnan(binned.mean[0, 0])
