@@ -239,6 +239,10 @@ _BETWEEN_FILES = {
     "superseded": _warning(
         "An earlier version of a product is left out.", "To use it, name it as the source."
     ),
+    "several-versions": _warning(
+        "A table or a layer holds several versions of one orbit.",
+        "Name only the files of the version that you want.",
+    ),
     "different-discs": _error("The copies are not of one disc.", "Repair each disc by itself."),
 }
 
@@ -312,6 +316,9 @@ _PLACES = {
         "A condition's column is in radians, but its limit makes sense only in degrees.",
         "Give the limit in radians, or test `rms_slope_deg`.",
     ),
+    "odd-condition": _warning(
+        "A condition compares with a value that its column never has.", "Correct the condition."
+    ),
     "empty-selection": _warning("No footprint matches.", "Widen the selection."),
     "bad-region": _error("The polygons cannot be used.", "Save them in degrees on Venus."),
     "long-edge": _warning(
@@ -343,7 +350,7 @@ _EXPORTS = {
         "A finished file was skipped, whose source had given warnings.", "Check that source."
     ),
     "replaced-layer": _warning(
-        "A layer of other orbits was replaced.", "Export all the sources in one run."
+        "A layer of other orbits was replaced, or removed.", "Export all the sources in one run."
     ),
     "arrays-left-out": _warning("A GeoPackage leaves out long arrays.", "Use GeoParquet."),
     "mixed-columns": _error("A product's columns do not fit its layer's.", "Export it by itself."),

@@ -47,6 +47,7 @@ _CONDITION = re.compile(
 )
 _TRUTHS = {"true": 1, "false": 0}
 # A radian is 57 degrees, which is beyond any slope, and any angle of the altimeter.
+_WORDS = {"look": ("left", "right"), "polarization": ("HH", "VV", "H", "V", "HV", "VH")}
 _MOST_RADIANS = 1
 # These say where or when a footprint is, so asking for them is no reason to take its kind.
 _OF_ANY_KIND = (*ADDED, POLYGON, "cycle")
@@ -168,14 +169,17 @@ class Columns:
         """Check each condition, and return the schemas that lack its column, with a warning."""
         untestable = set()
         for condition in self.conditions:
-            lacking, with_unit = set(), None
+            lacking, with_unit, tested = set(), None, None
             for each, fields in by_schema.items():
                 if field := find_field(fields, condition.column):
                     condition.check(field, each.kind)
+                    tested = field if each.kind else tested
                     if each.kind and field.unit:
                         with_unit = field
                 elif each.kind not in condition.exempt:
                     lacking.add(each)
+            if tested:
+                condition.warn_if_never_held(tested)
             if with_unit:
                 condition.warn_if_in_degrees(with_unit)
             if names := ", ".join(sorted({each.name for each in lacking})):
@@ -316,6 +320,17 @@ class Condition:
                 f"{math.radians(limit):.4g}{other}"
             )
             warn(Finding("in-radians", "", message))
+
+    def warn_if_never_held(self, field: Field) -> None:
+        """Warn if the value is one that the column never has, so that the test decides nothing."""
+        name, value = field.name.lower(), self._operand(field)
+        if name == "longitude" and value < 0:
+            reason = "longitudes run from 0 to 360 here; --box takes negative ones too"
+        elif name in _WORDS and value not in _WORDS[name]:
+            reason = f"its values are {' and '.join(_WORDS[name][:2])}"
+        else:
+            return
+        warn(Finding("odd-condition", "", f"{self} compares with what never occurs: {reason}"))
 
     def test(self, table: Table) -> Array:
         """Return whether each record, or each fit, meets it. A missing value never does.

@@ -126,6 +126,15 @@ def newest_versions(products: list[Product]) -> list[Product]:
     return [product for product in products if product not in superseded]
 
 
+def warn_of_versions(products: list[Product]) -> None:
+    """Warn of each orbit that would be in one table twice, in several versions."""
+    with collect_warnings() as superseded:
+        newest_versions(products)
+    for earlier in superseded:
+        message = "is taken beside a later version of its orbit, so its footprints count twice"
+        warn(Finding("several-versions", earlier.path, message))
+
+
 def _shared_by_copies(product: Product) -> object:
     """Return what all copies of a product have in common, even one that was renamed."""
     identity = product.identity

@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Unpack
 
+from scvdr.batch.duplicates import warn_of_versions
 from scvdr.batch.report import JobReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.selection import Criteria, Selection
@@ -51,6 +52,7 @@ def load(
         raise bad_request(f"one table holds one kind; choose from {', '.join(sorted(kinds))}")
     if account.failures and not salvage:
         raise _first_of(account.failures)
+    warn_of_versions(products)
     outcomes = run_tasks(partial(selection.pick, salvage=salvage), products, executor, progress)
     picked = list(results_of(outcomes, account.failures))
     if account.failures and not (salvage and (picked or ruled_out)):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import scvdr
+from scvdr.errors import collect_warnings
 from scvdr.storage.local import FolderStore
 from tests.support.data import SAMPLE, bits, cut, file_in, patch, refused, set_value
 
@@ -110,7 +111,10 @@ def test_a_disc_and_its_migration_count_once(bundle):
 def test_a_file_that_the_index_lacks_is_taken_too(copy):
     shutil.copy(file_in(copy, "EDF00378.1"), copy / "S0378_01/EDF00378.2")
 
-    with pytest.warns(scvdr.ScvdrWarning, match="EDF00378.2: is not in the index"):
+    with (
+        pytest.warns(scvdr.ScvdrWarning, match="EDF00378.1: is taken beside a later version"),
+        pytest.warns(scvdr.ScvdrWarning, match="EDF00378.2: is not in the index"),
+    ):
         assert len(scvdr.load(copy, kind="EDF", orbits="377-378")) == 3 * 260
     with pytest.warns(scvdr.ScvdrWarning):
         assert scvdr.compare(copy, SAMPLE, kind="EDF").counts == {"product": 1}
@@ -148,3 +152,25 @@ def test_losses_of_unknown_size_are_still_losses(copy):
         table = scvdr.load(copy, kind="EDF", salvage=True)
 
     assert str(table.losses).startswith("lost an unknown number of records in bytes 0-")
+
+
+@pytest.mark.parametrize("where", ["longitude>-40", "look!=lft", "polarization!=hh"])
+def test_a_value_that_never_occurs_is_warned_of(where):
+    with pytest.warns(scvdr.ScvdrWarning, match="never occurs"):
+        table = scvdr.load(SAMPLE, kind="EDF", orbits=376, where=where)
+
+    assert len(table) == 260
+
+
+def test_two_versions_in_one_table_are_warned_of(tmp_path):
+    for version in (1, 2):
+        shutil.copy(file_in(SAMPLE, "EDF00376.1"), tmp_path / f"EDF00376.{version}")
+
+    with collect_warnings() as by_load:
+        table = scvdr.load(tmp_path)
+    with collect_warnings() as by_export:
+        scvdr.export(tmp_path, tmp_path / "layers", format="geoparquet")
+
+    assert len(table) == 520
+    twice = [each.path[-10:] for each in by_load + by_export if each.code == "several-versions"]
+    assert twice == ["EDF00376.1"] * 2

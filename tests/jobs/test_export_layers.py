@@ -385,3 +385,11 @@ def test_the_manuals_recipe_samples_a_raster_under_each_footprint(tmp_path, crs,
     is_sampled = np.isfinite(means)
     assert 5 < is_sampled.sum() < len(frame)
     np.testing.assert_allclose(means[is_sampled], frame["latitude"][is_sampled], atol=0.03)
+
+
+def test_a_layer_is_not_removed_without_a_word(tmp_path):
+    chosen = {"kind": "EDF", "orbits": 376, "format": "geoparquet"}
+    scvdr.export(SAMPLE, tmp_path, **chosen)
+
+    with pytest.warns(scvdr.ScvdrWarning, match="held orbits 376, and is removed"):
+        scvdr.export(SAMPLE, tmp_path, where="emissivity>2", **chosen)

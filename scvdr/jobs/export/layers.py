@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from scvdr.batch.duplicates import warn_of_versions
 from scvdr.batch.runner import Outcome, Progress, results_of, run_sharing_files
 from scvdr.batch.selection import Chosen, Selection
 from scvdr.errors import Finding, ScvdrError, bad_request, error, plural, warn
@@ -114,6 +115,7 @@ class LayerExport:
             if not (by_kind or report.failures):
                 raise bad_request(message)
             warn(Finding("no-place", "", message))
+        warn_of_versions(list(filter(has_footprints, chosen.products)))
         sizeless = sorted(by_kind.keys() - KINDS_WITH_EXTENTS)
         if sizeless and self.shape == "ellipse":
             message = f"{', '.join(sizeless)} records state no footprint sizes, so they are points"
@@ -191,6 +193,9 @@ class LayerExport:
             self._write(layer, parts, metadata)
             report.written.append(layer.target.name)
         elif not failed:
+            if before := layer.target.path.exists() and layer.earlier.get("orbits"):
+                message = f"held orbits {before}, and is removed, since no record is selected now"
+                warn(Finding("replaced-layer", str(layer.target.path), message))
             is_remote = any(part.origin["source_stamp"] for part in parts.taken)
             layer.target.leave_empty(metadata if is_remote else None)
         return flagged
