@@ -336,3 +336,13 @@ def test_without_an_index_a_damaged_label_costs_only_its_product(copy, out):
     assert [Path(each.path).name for each in report.failures] == ["SIF00376.LBL"]
     assert data_files(out) == ["EDF00376.1"]
     assert not scvdr.check(out).ok
+
+
+def test_a_volume_in_upper_case_is_mended_in_place(tmp_path, server, copy):
+    write_tree(tmp_path / "online/mg_2101", online(SAMPLE))
+    file_in(copy, "EDF00376.1").unlink()
+
+    assert scvdr.fetch(f"{server.url}/online/mg_2101", copy, kind="EDF", orbits=376).ok
+
+    assert len(list(copy.iterdir())) == len(list(SAMPLE.iterdir())) + 1  # the subset's note
+    assert scvdr.check(copy).findings == []

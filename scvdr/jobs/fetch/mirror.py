@@ -52,6 +52,7 @@ class Mirror:
 
     def __init__(self, volume: Volume, folder: Path) -> None:
         self._root, self.folder = volume.root, folder
+        self._present: dict[Path, dict[str, str]] = {}
         self._refuse_own_source()
         self.checksums = _list_of(volume)
         self._note = Subset(volume.path, volume.id)
@@ -152,7 +153,14 @@ class Mirror:
         return self._inside(file.parts[depth:])
 
     def _inside(self, names: Parts) -> Path:
-        return self.folder.joinpath(*(safe_name(clean_name(name)) for name in names))
+        """Return a file's place in the mirror, spelt as any file or folder that is there."""
+        path = self.folder
+        for name in (safe_name(clean_name(name)) for name in names):
+            if path not in self._present:
+                there = sorted(path.iterdir()) if path.is_dir() else []
+                self._present[path] = {each.name.upper(): each.name for each in there}
+            path /= name if (path / name).exists() else self._present[path].get(name.upper(), name)
+        return path
 
     def _path_of(self, target: Path) -> str:
         return target.relative_to(self.folder).as_posix()
