@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from scvdr.errors import bad_request, collect_warnings
+from scvdr.errors import Finding, bad_request, collect_warnings
 from scvdr.products.file_types import is_part_of_volume
 from scvdr.products.identify import owner_of
-from scvdr.products.integrity import assess
+from scvdr.products.integrity import Assessment, assess
 from scvdr.storage.local import local_node
+from scvdr.storage.node import Node
 from scvdr.storage.output import atomic, claim_file
 
 
@@ -28,3 +29,15 @@ def new_result(target: Path) -> Iterator[Path]:
 def holds_sound_file(path: Path) -> bool:
     """Return whether a sound file lies at a path, which a damaged one must not replace."""
     return path.is_file() and not assess(local_node(path)).is_damaged
+
+
+def why_to_keep(path: Path, new: Node, found: Assessment) -> Finding | None:
+    """Return why the file at a path is better than a new one, which was `found` so; if it is."""
+    if not path.is_file() or (found.is_verified and not found.is_damaged):
+        return None
+    earlier = assess(old := local_node(path))
+    if found.is_damaged:
+        return None if earlier.is_damaged else found.faults[0]
+    if earlier.is_verified and old.digest("md5") != new.digest("md5"):
+        return Finding("checksum", str(new), "differs from the output's file, which is verified")
+    return None

@@ -24,7 +24,7 @@ from scvdr.geo.areas import PLANET, Area, Box, Circle
 from scvdr.geo.overlap import Overlap
 from scvdr.geo.region_files import RegionSource, read_region
 from scvdr.magellan.kinds import Orbits, kind_named, orbit_list, orbit_set
-from scvdr.products.integrity import refuse_damaged_migration
+from scvdr.products.integrity import refuse_hidden_damage
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import check_orbit
 from scvdr.science.extents import MAX_REACH_DEGREES, Extents, extent_columns, extents_of
@@ -294,7 +294,7 @@ class Selection:
 
         The columns named in `also` are given besides the chosen ones, if the product has them.
         """
-        refuse_damaged_migration(product, salvage=salvage)
+        refuse_hidden_damage(product, salvage=salvage)
         columns, frame = self._columns.adding(also), self.window.frame
         names = columns.to_read(product)
         if names is not None and self.touching:

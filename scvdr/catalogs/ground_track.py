@@ -14,7 +14,7 @@ from scvdr.errors import ScvdrError, error
 from scvdr.extras import require
 from scvdr.geo.areas import PLANET, Area, Box
 from scvdr.magellan.time import has_utc, tdb_to_utc
-from scvdr.products.integrity import refuse_damaged_migration
+from scvdr.products.integrity import refuse_hidden_damage
 from scvdr.products.product import Product
 from scvdr.science.flags import flag_columns
 from scvdr.science.footprints import _place_columns, _time_and_place
@@ -38,7 +38,7 @@ class GroundTrack(NamedTuple):
     @classmethod
     def of(cls, product: Product) -> GroundTrack:
         """Read the time and place of each of a product's footprints."""
-        refuse_damaged_migration(product)
+        refuse_hidden_damage(product)
         keys = _place_columns(product) or ["FOOTPRINT_NUMBER"]
         table = product.read(columns=[*keys, *flag_columns(product.kind)], trim=True, masked=True)
         track = cls(*_time_and_place(product, table, False))

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from scvdr.batch.outputs import holds_sound_file
+from scvdr.batch.outputs import why_to_keep
 from scvdr.batch.report import OutputReport
 from scvdr.batch.runner import Progress, results_of, run_tasks
 from scvdr.batch.signatures import formerly
@@ -118,8 +118,8 @@ def _copy(salvage: bool, item: tuple[Node, Path]) -> _Copied:
         found = assess(file)
         if found.is_damaged and not salvage:
             raise ScvdrError(found.faults[0].adding("--salvage writes what is left of it."))
-        if found.is_damaged and holds_sound_file(target):
-            raise ScvdrError(found.faults[0].adding(f"The sound file at {target} is kept."))
+        if fault := why_to_keep(target, file, found):
+            raise ScvdrError(fault.adding(f"The sound file at {target} is kept."))
         for doubt in found.doubts:
             warn(doubt)
         with atomic(target) as draft:

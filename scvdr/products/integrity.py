@@ -4,8 +4,8 @@ The detectors live in their layers: a store knows its bad sectors, `storage.fill
 patterns, `sfdu` a chain of records, and a product what its label promises. `assess` asks them all,
 and every job acts on its answer.
 
-Magellan's are well formed, so one that cannot be used has suffered. Other discs keep theirs in any
-style, and those can only be seen to be cut off.
+Magellan's labels and indexes are well formed, so one that cannot be used has suffered. Other discs
+keep theirs in any style, and those can only be seen to be cut off.
 """
 
 from __future__ import annotations
@@ -131,19 +131,22 @@ def assess(
             return Assessment((fault.finding,))
 
 
-def refuse_damaged_migration(product: Product, *, salvage: bool = False) -> None:
-    """Raise a migrated product's first fault, or for `salvage` warn of it.
+def refuse_hidden_damage(product: Product, *, salvage: bool = False) -> None:
+    """Raise a fault of a product that reading would not meet, or for `salvage` warn of it.
 
-    Reading a disc's file follows its records, and so meets its damage. A migrated one is read
-    where its label points, and only the judge holds it against its size and checksum.
+    Reading a disc's file follows its records, and so meets all but a change that only a checksum
+    shows. A migrated one is read where its label points, whatever its size.
     """
-    if product.standard != "PDS4" or product.kind is None:
-        return
-    for fault in assess(product.file_of(), product).faults[:1]:
-        if not salvage:
-            raise ScvdrError(fault)
-        if not fault.has(Trait.GAP):  # salvage itself says what a gap has cost
-            warn(fault)
+    is_migrated = product.standard == "PDS4" and product.kind is not None
+    for file in product.files():
+        line = listed_checksum(file)
+        if not ((is_migrated and file == product.file_of()) or (line and line.mismatch(file))):
+            continue
+        for fault in assess(file, product).faults[:1]:
+            if not salvage:
+                raise ScvdrError(fault)
+            if not fault.has(Trait.GAP):  # salvage itself says what a gap has cost
+                warn(fault)
 
 
 def _assess_records(product: MagellanProduct) -> Assessment:
@@ -159,6 +162,7 @@ def _assess_records(product: MagellanProduct) -> Assessment:
     likely = out_of_place(chain.rows.data, chain.doubts, chain.frames)
     padding = padding_flaws(chain)
     findings = [flaw.finding for flaw in padding] or list(product.size_findings(chain))
+    findings += filter(None, [product.mix_up()])
     for oddity in chain.oddities:
         is_loss = likely and oddity.code == "zero-run"
         findings.append(replace(oddity, severity="error") if is_loss else oddity)

@@ -203,6 +203,20 @@ class MagellanProduct(Product):
         else:
             yield Finding("cut-off", self.path, f"{message}: it ends in its padding", byte=size)
 
+    def mix_up(self) -> Finding | None:
+        """Return a finding if another orbit's file lies under this product's name and label.
+
+        One changed number would not make its keywords and its header agree on that orbit.
+        """
+        stated = str(self.keywords.get(_ORBIT, self.orbit)).lstrip("0")
+        if self.kind == "GMF" or not self.label or stated == str(self.orbit).lstrip("0"):
+            return None
+        own = _first_orbit(self.read()) if self.kind == "OHF" else _header_orbit(self)
+        if str(own) != stated:
+            return None
+        message = f"is named for orbit {self.orbit}, but is a file of orbit {stated}"
+        return Finding("orbit-mismatch", self.path, message)
+
     def remains(self) -> salvage.Salvage:
         """Return what salvage finds in the file, even if that is no record at all."""
         file, framing = self.data_file, self._framing

@@ -11,7 +11,7 @@ from scvdr.errors import Finding, ScvdrError, error, plural, warn
 from scvdr.magellan.kinds import KINDS
 from scvdr.magellan.time import tdb_to_utc
 from scvdr.products.identify import companion
-from scvdr.products.integrity import refuse_damaged_migration
+from scvdr.products.integrity import refuse_hidden_damage
 from scvdr.products.product import Product
 from scvdr.science.flags import OFF_PLANET, flag_columns
 from scvdr.science.frames import VBF85, Frame, convert_place
@@ -99,7 +99,7 @@ def _place_from_anf(nff: Product, numbers: Array, salvage: bool) -> list[Array]:
         return place
     names = _place_columns(anf)
     try:
-        refuse_damaged_migration(anf, salvage=salvage)
+        refuse_hidden_damage(anf, salvage=salvage)
         table = anf.read(columns=[_FOOTPRINT, *names], salvage=salvage, masked=True)
     except ScvdrError as fault:
         message = f"needs its ANF for time and place, but {fault}"

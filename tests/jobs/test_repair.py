@@ -345,3 +345,27 @@ def test_two_holed_copies_beat_one_that_is_too_long(tmp_path):
 
     assert scvdr.repair(copies, tmp_path / "out").ok
     assert files_of(tmp_path / "out") == FILES
+
+
+def test_a_sound_image_without_a_map_is_not_replaced_by_a_holed_one(tmp_path):
+    holed, sound = (
+        write(tmp_path / "a.iso", filled(IMAGE, IN_EDF)),
+        write(tmp_path / "b.iso", IMAGE),
+    )
+
+    with refused("bad-request", "has sectors that these copies lack"):
+        scvdr.repair(holed, sound, overwrite=True)
+
+    assert sound.read_bytes() == IMAGE
+
+
+@pytest.mark.parametrize("kind", ["EDF", "OHF"])
+def test_another_orbits_file_is_damage_to_every_job(tmp_path, kind):
+    other = FILES[f"S0376_01/{kind}00376.1"]
+    mixed = write_tree(tmp_path / "mixed", FILES | {f"S0377_01/{kind}00377.1": other})
+
+    assert not scvdr.repair(mixed, tmp_path / "alone").ok
+    assert not scvdr.manifest(mixed, tmp_path / "list.md5").ok
+    assert not scvdr.migrate(mixed, tmp_path / "bundle", kind=kind).ok
+    assert scvdr.repair([mixed, SAMPLE], tmp_path / "out").ok
+    assert files_of(tmp_path / "out") == FILES

@@ -3,11 +3,12 @@
 import hashlib
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
 import scvdr
-from tests.support.data import SAMPLE, files_of, patch, refused
+from tests.support.data import SAMPLE, file_in, files_of, patch, refused, set_value
 from tests.support.images import first_sectors, pycdlib_image, write, write_tree
 
 EDF = "S0376_01/EDF00376.1"
@@ -128,3 +129,30 @@ def test_fetch_verifies_by_the_servers_list_and_keeps_it(tmp_path, server):
 
 def test_a_bundles_verdict_counts_the_checksums_of_its_labels(bundle):
     assert scvdr.check(bundle).verdict.endswith("The checksums of 19 files were verified.")
+
+
+@pytest.fixture
+def changed(copy, tmp_path):
+    """A volume with a changed value that only the list beside it can show."""
+    scvdr.manifest(copy, copy.with_suffix(".md5"))
+    set_value(file_in(copy, "EDF00376.1"), "EMISSIVITY", 0.25)
+    return copy
+
+
+@pytest.mark.parametrize("job", [scvdr.export, scvdr.migrate])
+def test_no_job_passes_on_what_a_list_shows_to_be_changed(changed, tmp_path, job):
+    report = job(changed, tmp_path / "out", kind="EDF")
+
+    assert [(f.code, Path(f.path).name) for f in report.failures] == [("checksum", "EDF00376.1")]
+    assert len(report.written) == 2
+
+
+@pytest.mark.parametrize("job", [scvdr.extract, scvdr.repair])
+def test_a_verified_file_is_not_replaced_by_another(changed, tmp_path, job):
+    image = write(tmp_path / "other/rip.iso", pycdlib_image(files_of(changed)))
+    shutil.copytree(SAMPLE, changed, dirs_exist_ok=True)
+
+    report = job(image, changed, overwrite=True)
+
+    assert [each.code for each in report.findings] == ["checksum"]
+    assert files_of(changed) == files_of(SAMPLE)

@@ -25,6 +25,7 @@ from scvdr.pds3.label import text_of
 from scvdr.pds4.inventory import BUNDLE, Identifier, identify_label
 from scvdr.pds4.writer import binary_table, text_header
 from scvdr.products.identify import XML_SUFFIXES
+from scvdr.products.integrity import refuse_hidden_damage
 from scvdr.products.product import Product
 from scvdr.products.sfdu_product import HEADER_TABLE, TABLE, MagellanProduct
 from scvdr.records.decode import Rows
@@ -116,6 +117,9 @@ def _migrate_product(out: Path, prefix: str, product: Product) -> Path | str:
         raise error("unsupported", product.path, "only SCVDR's PDS3 products are migrated")
     with product.data_file.held():
         chain = product.follow()
+        refuse_hidden_damage(product)  # or it would get a new checksum that vouches for it
+        if fault := product.mix_up():
+            raise ScvdrError(fault)
         for oddity in warnings_of(chain):
             warn(oddity)
         if len(chain.rows):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from scvdr.batch.outputs import holds_sound_file
+from scvdr.batch.outputs import why_to_keep
 from scvdr.batch.runner import Progress
 from scvdr.errors import Finding, ScvdrError
 from scvdr.jobs.repair.directories import Rebuilt, rebuild
@@ -81,11 +81,11 @@ def repair_folder(
         _write_subset_note(draft, listings)
         root = local_node(draft)
         for parts in sorted(holes):
-            found = judge(Node(root.store, (*root.parts, *parts), False), parts, checksums)
-            found = with_holes(found, holes[parts])
-            if found.is_damaged and holds_sound_file(earlier := report.output.joinpath(*parts)):
+            file = Node(root.store, (*root.parts, *parts), False)
+            found = with_holes(judge(file, parts, checksums), holes[parts])
+            if fault := why_to_keep(earlier := report.output.joinpath(*parts), file, found):
                 shutil.copy2(earlier, draft.joinpath(*parts))
-                report.findings.append(_warning(replace(found.faults[0], path=str(earlier)), _KEPT))
+                report.findings.append(_warning(replace(fault, path=str(earlier)), _KEPT))
                 found = Assessment()
             note_file("/".join(parts), found, report)
         note_missing(root, report)

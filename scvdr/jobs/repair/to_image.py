@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scvdr.batch.runner import Progress
-from scvdr.errors import Finding, ScvdrError, bad_request
+from scvdr.errors import Finding, ScvdrError, bad_request, collect_warnings
 from scvdr.jobs.repair.directories import rebuild
 from scvdr.jobs.repair.inputs import MergedRips, judge
 from scvdr.jobs.repair.report import RepairReport, note_file, note_missing
 from scvdr.jobs.repair.vote import LOST, Merged, runs_of
 from scvdr.products.checksums import ChecksumList
-from scvdr.products.integrity import Assessment
+from scvdr.products.integrity import Assessment, assess
 from scvdr.storage.disc.descriptor import read_sessions
 from scvdr.storage.disc.directory import DirectoryEntry
 from scvdr.storage.disc.iso9660 import IsoStore
@@ -28,10 +28,12 @@ from scvdr.storage.disc.track import Medium, Track
 from scvdr.storage.fill import SECTOR, holds_text
 from scvdr.storage.flaws import Span, without
 from scvdr.storage.local import local_node
+from scvdr.storage.locate import open_tree
 from scvdr.storage.names import clean_name
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import atomic, write_bytes
 from scvdr.version import VERSION
+from scvdr.volumes.walk import volume_root_in
 
 _SECTORS_AT_ONCE, _CHUNKS_AHEAD = 2048, 2
 
@@ -62,15 +64,26 @@ def repair_image(
 
 
 def _refuse_to_lose(earlier_map: Path, unread: list[Span], size: int, report: RepairReport) -> None:
-    """Refuse to replace an earlier image by one that lacks sectors which that has."""
-    if report.ok or not (earlier_map.is_file() and report.output.is_file()):
+    """Refuse to replace an earlier image by one that lacks sectors or files which that has."""
+    if report.ok or not report.output.is_file():
         return
+    is_better = earlier_map.is_file()
     with suppress(ScvdrError):
-        gained = without(unread, read_map(local_node(earlier_map)))
-        if not gained or report.output.stat().st_size != size:
-            return
-    message = "has sectors that these copies lack; name it as one more copy, with another output"
-    raise bad_request(message, report.output)
+        if is_better:
+            gained = without(unread, read_map(local_node(earlier_map)))
+            is_better = bool(gained) and report.output.stat().st_size == size
+    if is_better or _has_any_sound(report.output, [loss.file for loss in report.lost]):
+        message = "has sectors that these copies lack; name it as one more copy"
+        raise bad_request(f"{message}, with another output", report.output)
+
+
+def _has_any_sound(image: Path, paths: list[str]) -> bool:
+    """Return whether an image holds a sound file at any of these paths."""
+    with suppress(ScvdrError), collect_warnings():
+        root = volume_root_in(open_tree(image))
+        files = (root.find(*path.split("/")) for path in paths)
+        return any(file and not assess(file).is_damaged for file in files)
+    return False
 
 
 def _write_merged(
