@@ -82,7 +82,7 @@ def manifest(
         raise bad_request("is the source itself, and is not replaced", target)
     _earlier_list(target)
     found = list(files_below(root))
-    report.failures += (each for each in found if isinstance(each, Finding))
+    report.add_findings(each for each in found if isinstance(each, Finding))
     files = [each for each in found if isinstance(each, Node) and not _is_at(each, target)]
     if not (files or report.failures):
         raise bad_request("holds no file", root)

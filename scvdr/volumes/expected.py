@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from scvdr.errors import Finding, ScvdrError
 from scvdr.magellan.kinds import KINDS, ProductFilter, identify
 from scvdr.pds3.pointers import find_volume_description
 from scvdr.products.product import Product
-from scvdr.storage.names import is_litter, name_key
+from scvdr.products.sfdu_product import MagellanProduct
+from scvdr.storage.names import is_litter, name_key, path_key
 from scvdr.storage.node import Node
 from scvdr.volumes.volume import Volume
 
@@ -21,7 +23,9 @@ def files_below(root: Node) -> Iterator[Node | Finding]:
     """Yield every file below a folder, without litter, and why any may be missing."""
     depth, found = len(root.parts), list(root.walk())
     if root.store.is_remote and any(isinstance(each, Finding) for each in found):
-        found += named_files(root)  # a server may give files that it does not list
+        named = list(named_files(root))  # a server may give files that it does not list
+        found = [softened(each, named) if isinstance(each, Finding) else each for each in found]
+        found += named
     met = set()
     for each in found:
         if isinstance(each, Finding):
@@ -30,6 +34,14 @@ def files_below(root: Node) -> Iterator[Node | Finding]:
             if (key := tuple(map(name_key, each.parts))) not in met or not root.store.is_remote:
                 yield each
             met.add(key)
+
+
+def softened(refusal: Finding, named: Iterable[Node]) -> Finding:
+    """Make a folder's missing listing a warning, if the index's products in it were reached."""
+    folders = {path_key(str(file.parent)) for file in named if identify(file.name)}
+    if path_key(refusal.path) not in folders:
+        return refusal
+    return replace(refusal.adding("Only the index's files were looked at."), severity="warning")
 
 
 def named_files(root: Node) -> Iterator[Node]:
@@ -41,7 +53,8 @@ def named_files(root: Node) -> Iterator[Node]:
     for path in paths:
         with suppress(ScvdrError):
             yield from filter(None, [root.find(*path)])
-    for product in Volume(root).indexed_products or ():
+    volume = Volume(root)
+    for product in volume.indexed_products or by_cumulative_index(volume, None):
         yield from product.files()
         with suppress(ScvdrError):  # a label that cannot be read is not among those
             yield from filter(None, [product.folder.find(f"{product.file_of().stem}.LBL")])
@@ -69,18 +82,15 @@ def missing_own_files(root: Node, products: Iterable[Product]) -> Iterator[Findi
         yield Finding("missing-file", f"{root}/VOLDESC.CAT", message, "warning")
 
 
-def missing_by_cumulative_index(
-    volume: Volume, found: Iterable[Product], orbits: Container[int] | None
-) -> Iterator[Finding]:
-    """Yield the products that a volume without its own index lacks, by the cumulative one."""
-    names, index = {product.name.upper() for product in found}, None
+def by_cumulative_index(volume: Volume, orbits: Container[int] | None) -> Iterator[MagellanProduct]:
+    """Yield the products that the cumulative index gives to a volume without its own index."""
+    index = None
     with suppress(ScvdrError):  # `check` says what is wrong with it
         index = volume.cumulative_index
     if index is None or not all(column in index for column in _COLUMNS):
         return
     own = volume.id or max(index["VOLUME_ID"].tolist(), default=None)  # it ends with its own disc
     for volume_id, folder, name in zip(*(index[c].tolist() for c in _COLUMNS), strict=True):
-        is_wanted = identify(str(name)) and ProductFilter(None, orbits).takes_name(str(name))
-        if volume_id == own and is_wanted and name.upper() not in names:
-            message = "is not there, though the cumulative index lists it"
-            yield Finding("missing-file", f"{volume.path}/{folder}/{name}", message)
+        identity = identify(str(name))
+        if volume_id == own and identity and ProductFilter(None, orbits).takes_name(str(name)):
+            yield MagellanProduct(volume.root, (str(folder), str(name)), identity)

@@ -42,7 +42,8 @@ def _absent_from(inventory: VolumeInventory, root: Node) -> Iterator[Finding]:
     for product in inventory.unlabelled:
         label = f"{product.path.rpartition('.')[0]}.LBL"
         yield Finding("missing-label", label, "is not there, though its data file is")
-    for product in (p for p in inventory.products if p.kind and p not in inventory.unreached):
+    labelled = (p for p in inventory.products if p.kind or p.standard == "PDS4")
+    for product in (p for p in labelled if p not in inventory.unreached):
         try:
             product.file_of()
         except ScvdrError as fault:

@@ -20,7 +20,7 @@ from scvdr.storage.disc.iso9660 import IsoStore
 from scvdr.storage.locate import Source, locate, unpack
 from scvdr.storage.names import path_key
 from scvdr.storage.node import Node
-from scvdr.volumes.expected import missing_by_cumulative_index
+from scvdr.volumes.expected import by_cumulative_index
 from scvdr.volumes.volume import Volume, select, volume_id_around
 from scvdr.volumes.walk import FolderContents
 
@@ -206,7 +206,7 @@ def _inventory(volume: Volume, orbits: Container[int] | None) -> VolumeInventory
         inventory.products += unlisted
         inventory.unindexed = [product for product in unlisted if product.standard == "PDS3"]
     elif inventory.volume is not None and not volume.subset:
-        inventory.unread += missing_by_cumulative_index(volume, found.products, orbits)
+        _hold_against_cumulative_index(inventory, volume, orbits)
     if volume.subset:
         named = {path_key(product.path) for product in indexed or ()}
         named |= {path_key(f"{each.path.rpartition('.')[0]}.LBL") for each in inventory.unreached}
@@ -244,6 +244,26 @@ def _hold_against_index(inventory: VolumeInventory, volume: Volume, indexed: lis
             unreached.add(folder)
     for folder in sorted(refusals.keys() & (reached - unreached)):
         _pass_over(inventory, refusals[folder])
+
+
+def _hold_against_cumulative_index(
+    inventory: VolumeInventory, volume: Volume, orbits: Container[int] | None
+) -> None:
+    """Add the listed products that a server gives without listing them, and note the absent."""
+    met = {product.name.upper() for product in inventory.products}
+    reached, unreached = set[str](), set[str]()
+    for product in (each for each in by_cumulative_index(volume, orbits) if each.name not in met):
+        folder = path_key(product.path).rpartition("/")[0]
+        with suppress(ScvdrError):
+            if volume.root.store.is_remote and product.data_file:
+                inventory.products.append(product)
+                reached.add(folder)
+                continue
+        unreached.add(folder)
+        message = "is not there, though the cumulative index lists it"
+        inventory.unread.append(Finding("missing-file", product.path, message))
+    for refusal in [f for f in inventory.unread if path_key(f.path) in reached - unreached]:
+        _pass_over(inventory, refusal)
 
 
 def _pass_over(inventory: VolumeInventory, refusal: Finding) -> None:

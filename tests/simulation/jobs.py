@@ -152,7 +152,9 @@ def check_by_manifest(case, folder):
     report = scvdr.check(case.first.source, manifest=_true_manifest(case, folder))
     strays = _by_name(case.first.strays)  # a manifest is right to know nothing of these
     findings = [each for each in report.findings if name_of(each.path) not in strays]
-    return _giving(case, findings, case.first.contents())
+    # The list names what a page hides, so those files are asked for all the same.
+    served = case.first.files if case.first.form == "server" else case.first.contents()
+    return _giving(case, findings, served)
 
 
 def _label(case):
@@ -289,7 +291,9 @@ def repair_to_folder(case, folder):
 def repair_to_image(case, folder):
     findings, image = _repair(case, folder / "out.iso"), (folder / "out.iso").read_bytes()
     spans = {path: case.truth.span_of(path) for path in case.truth.files}
-    seen = _giving(case, findings, {path: image[span] for path, span in spans.items()})
+    unlisted = {name_of(each.path) for each in findings if each.code == "bad-image"}
+    listed = [path for path in spans if path.rpartition("/")[0] not in unlisted]
+    seen = _giving(case, findings, {path: image[spans[path]] for path in listed})
     # ddrescue never again reads what the map calls finished, so the map vouches for it too.
     unfinished = _unfinished_spans(folder / "out.iso.map")
     for path, span in spans.items():

@@ -114,7 +114,7 @@ def nothing_left_alone_is_called_damaged(case, observations):
         copies = job.copies_in(case)
         strays = {name_of(path) for copy in copies for path in copy.strays}
         for error in seen.errors:
-            if path := paths.get(name_of(error.path)):
+            if (path := paths.get(name_of(error.path))) and not is_in_a_made_up_folder(error, path):
                 is_due = any(may_blame(copy, job, path, error) for copy in copies)
             else:  # a folder, a medium, or a name that damage made up
                 is_due = name_of(error.path) not in strays and any(
@@ -204,6 +204,13 @@ def may_blame(copy, job, path, error):
         return job.has_checksums or has_checksum(copy, path)
     gone = copy.harms.keys() - copy.contents().keys()
     return any(mentions(copy.truth, error, path) for path in gone)
+
+
+def is_in_a_made_up_folder(error, path):
+    """Say whether a file is missed under a folder's name that a damaged index has spelt wrong."""
+    folder = PurePosixPath(path).parent.name.upper()
+    is_by_index = error.code == "missing-file" and "the index lists it" in error.message
+    return is_by_index and folder not in error.path.upper()
 
 
 def is_in_doubt(copy, job, path):

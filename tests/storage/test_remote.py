@@ -218,3 +218,16 @@ def test_a_page_in_place_of_a_listing_hides_no_product(tmp_path, url, folder, li
     assert contents(tmp_path / "mirror") == contents(SAMPLE)
     (tmp_path / "mg_2101/s0377_01/anf00377.1").unlink()
     assert not scvdr.check(url).ok
+
+
+@pytest.mark.filterwarnings("ignore::scvdr.ScvdrWarning")
+@pytest.mark.parametrize("lost", ["index.tab", "cumindex.tab"])
+def test_either_index_names_what_a_page_hides(tmp_path, url, lost):
+    write(tmp_path / "mg_2101/s0377_01/index.html", b'<a href="/">Home</a>')
+    (tmp_path / "mg_2101/index" / lost).unlink()
+
+    report = scvdr.manifest(url, tmp_path / "list.md5")
+
+    assert report.ok
+    assert len(report.checksums) == 53
+    assert len(scvdr.load(url, kind="EDF", orbits=377, salvage=True)) == 260

@@ -35,7 +35,7 @@ from scvdr.storage.local import local_node
 from scvdr.storage.names import distinct_names, is_litter
 from scvdr.storage.node import Node, Parts
 from scvdr.storage.output import move_into, scratch_folder, set_date, write_bytes
-from scvdr.volumes.expected import named_files
+from scvdr.volumes.expected import named_files, softened
 from scvdr.volumes.volume import Volume
 from scvdr.volumes.walk import volume_root_in
 
@@ -136,7 +136,9 @@ def _list(root: Node, listing: _CopyListing) -> None:
     if cut := is_archive and root.store.refusal_to_list(()):
         refusals[str(root)] = cut
     if root.store.is_remote and refusals:  # a server may show other pages than its listings
-        listing.files |= {file.parts[depth:]: file for file in named_files(root)}
+        named = list(named_files(root))
+        listing.files |= {file.parts[depth:]: file for file in named}
+        refusals = {path: softened(each, named) for path, each in refusals.items()}
     for node in (root, *nodes):
         parts = names[node.parts[depth:]]
         if _key(parts) == (SUBSET_FILE.upper(),):
