@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -123,9 +124,11 @@ def filled_sectors(data: Buffer) -> dict[int, bytes]:
         return {n: pattern for n, pattern in enumerate(map(pattern_of, sectors)) if pattern}
     words = np.frombuffer(data, np.uint64, count * SECTOR // 8).reshape(count, SECTOR // 8)
     placeholders = np.flatnonzero(words[:, 0] == _PLACEHOLDER_WORD)
-    found = {}
+    found, earlier, pattern = {}, b"", None
     for number in sorted([*_suspects(words).tolist(), *placeholders.tolist()]):
-        pattern = pattern_of(bytes(data[number * SECTOR : (number + 1) * SECTOR]))
+        sector = bytes(data[number * SECTOR : (number + 1) * SECTOR])
+        if sector != earlier:  # most sectors of a run are alike
+            earlier, pattern = sector, pattern_of(sector)
         if pattern:
             found[number] = pattern
     return found
@@ -174,37 +177,44 @@ def _is_padding(pattern: bytes) -> bool:
     return _TEXT_PADDING.fullmatch(twice[start : start + len(pattern)]) is not None
 
 
-def _scan(data: FileBytes, first: int, last: int) -> dict[int, bytes]:
-    """Return the patterns of the sectors from `first` up to `last`, in bounded memory."""
-    found = {}
+def _scan(data: FileBytes, first: int, last: int) -> list[_FillRun]:
+    """Return the runs among the sectors from `first` up to `last`, in bounded memory."""
+    runs: list[_FillRun] = []
     for number in range(first, last, SCAN_BYTES // SECTOR):
-        chunk = data[number * SECTOR : min(number * SECTOR + SCAN_BYTES, last * SECTOR)]
-        for index, pattern in filled_sectors(chunk).items():
-            found[number + index] = pattern
-    return found
+        offset = number * SECTOR
+        found = filled_sectors(data[offset : min(offset + SCAN_BYTES, last * SECTOR)])
+        sectors = ((offset + index * SECTOR, pattern) for index, pattern in found.items())
+        runs += _joined(_FillRun(start, start + SECTOR, pattern) for start, pattern in sectors)
+    return runs
+
+
+def _joined(pieces: Iterable[_FillRun]) -> list[_FillRun]:
+    """Join the pieces, which are in order, where one carries on the pattern of the last."""
+    runs: list[_FillRun] = []
+    for piece in pieces:
+        if runs and runs[-1].stop == piece.start and _is_turn_of(piece.pattern, runs[-1].pattern):
+            runs[-1] = _FillRun(runs[-1].start, piece.stop, runs[-1].pattern)
+        else:
+            runs.append(piece)
+    return runs
 
 
 def _runs(data: FileBytes, is_text: bool, start: int, stop: int) -> list[_FillRun]:
     """Return the runs in a range of bytes. Each is followed to its ends, wherever those lie."""
     whole, step = len(data) // SECTOR, 64
     first, last = max(min(start // SECTOR, whole - 1), 0), min(-(-stop // SECTOR), whole)
-    patterns = _scan(data, first, last)
-    while first > 0 and first in patterns:
-        patterns |= _scan(data, max(first - step, 0), first)
+    runs = _scan(data, first, last)
+    while first > 0 and runs and runs[0].start == first * SECTOR:
+        runs = _scan(data, max(first - step, 0), first) + runs
         first = max(first - step, 0)
-    while last < whole and last - 1 in patterns:
-        patterns |= _scan(data, last, min(last + step, whole))
+    while last < whole and runs and runs[-1].stop == last * SECTOR:
+        runs += _scan(data, last, min(last + step, whole))
         last = min(last + step, whole)
-    if last == whole and (tail := _tail_pattern(data, patterns.get(whole - 1), is_text)):
-        patterns[whole] = tail
-    runs: list[_FillRun] = []
-    for number, pattern in sorted(patterns.items()):
-        start, stop = number * SECTOR, min((number + 1) * SECTOR, len(data))
-        if runs and runs[-1].stop == start and _is_turn_of(pattern, runs[-1].pattern):
-            runs[-1] = replace(runs[-1], stop=stop)
-        else:
-            runs.append(_FillRun(start, stop, pattern))
-    return runs
+    if last == whole:
+        before = runs[-1].pattern if runs and runs[-1].stop == whole * SECTOR else None
+        if tail := _tail_pattern(data, before, is_text):
+            runs.append(_FillRun(whole * SECTOR, len(data), tail))
+    return _joined(runs)
 
 
 def _tail_pattern(data: FileBytes, before: bytes | None, is_text: bool) -> bytes | None:
