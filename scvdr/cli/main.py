@@ -1,6 +1,8 @@
 """The `scvdr` command, and how its errors end."""
 
+import atexit
 import errno
+import gc
 import os
 import signal
 import stat
@@ -107,4 +109,6 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # So that a kill also clears away drafts and temporary files.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))
+    # Python's last search for garbage takes a fifth of a short command, and frees nothing of use.
+    atexit.register(gc.freeze)
     cli(prog_name="scvdr")
