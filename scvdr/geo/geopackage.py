@@ -6,7 +6,7 @@ import re
 import shutil
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -130,9 +130,9 @@ def _plain_folder(file: Path) -> Iterator[Path]:
 
 
 def _link(file: Path, link: Path) -> None:
-    try:
+    with suppress(OSError):
         link.symlink_to(file, target_is_directory=file.is_dir())
-    except OSError:  # Windows allows few users to make links
+    if not link.exists():  # Windows allows few users to make links, and Wine makes none
         copy = shutil.copytree if file.is_dir() else shutil.copyfile
         copy(file, link)
 

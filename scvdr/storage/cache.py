@@ -7,13 +7,14 @@ import os
 import shutil
 import tempfile
 import threading
+import time
 import weakref
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from scvdr.errors import os_error
 from scvdr.extras import require
@@ -27,6 +28,8 @@ _NEVER_DROPPED_BYTES = 64 * 2**20
 _written: deque[tuple[Path, int]] = deque()
 _written_bytes = 0
 _dropping = threading.Lock()
+
+Value = TypeVar("Value")
 
 
 class Scratch:
@@ -121,12 +124,12 @@ class RangeCache(Scratch):
             handle, draft = tempfile.mkstemp(dir=self.folder)
             with os.fdopen(handle, "w", encoding="utf-8") as file:
                 file.write(text)
-            Path(draft).replace(self.path(name, ".note"))
+            _patiently(lambda: Path(draft).replace(self.path(name, ".note")))
 
     def recall(self, name: str) -> str | None:
         """Return the fact that `note` stored under this name, if any."""
         try:
-            return self.path(name, ".note").read_text("utf-8")
+            return _patiently(lambda: self.path(name, ".note").read_text("utf-8"))
         except FileNotFoundError:
             return None
 
@@ -144,6 +147,15 @@ class RangeCache(Scratch):
         except FileNotFoundError:
             return []
         return [(a, b, folder / f"{a}-{b}") for a, b in sorted(spans) if a < stop and b > start]
+
+
+def _patiently(action: Callable[[], Value]) -> Value:
+    """Try again for a while, since Windows refuses a file that another thread is replacing."""
+    for _ in range(200):
+        with suppress(PermissionError):
+            return action()
+        time.sleep(0.005)
+    return action()
 
 
 def _count(piece: Path, size: int) -> None:

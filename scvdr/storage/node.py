@@ -130,6 +130,10 @@ class Node:
             if is_folder and not child.is_litter:
                 yield from child.walk()
 
+    def path_below(self, *names: str) -> str:
+        """Return the path to show for a file below this folder, which need not exist."""
+        return self.store.describe((*self.parts, *names))
+
     @cached_property
     def _xar(self) -> int:
         try:

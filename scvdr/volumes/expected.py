@@ -77,9 +77,9 @@ def missing_own_files(root: Node, products: Iterable[Product]) -> Iterator[Findi
     for folder in (each for each in folders if each.is_folder):
         for name in dict.fromkeys(expected[folder.name.upper()]):
             if folder.find(name) is None:
-                yield Finding("missing-file", f"{folder}/{name}", message, "warning")
+                yield Finding("missing-file", folder.path_below(name), message, "warning")
     if len(folders) == len(expected) and find_volume_description(root) is None:
-        yield Finding("missing-file", f"{root}/VOLDESC.CAT", message, "warning")
+        yield Finding("missing-file", root.path_below("VOLDESC.CAT"), message, "warning")
 
 
 def by_cumulative_index(volume: Volume, orbits: Container[int] | None) -> Iterator[MagellanProduct]:

@@ -219,7 +219,7 @@ def _not_arrived(root: Node, subset: Subset) -> Iterator[Finding]:
     for path in {path.upper(): path for path in (*subset.products, *subset.sizes)}.values():
         if root.find(*path.split("/")) is None:
             message = "is not there, though it was to be fetched; run `scvdr fetch` again"
-            yield Finding("missing-file", f"{root}/{path}", message)
+            yield Finding("missing-file", root.path_below(*path.split("/")), message)
 
 
 def _hold_against_index(inventory: VolumeInventory, volume: Volume, indexed: list[Product]) -> None:

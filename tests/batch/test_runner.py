@@ -10,7 +10,7 @@ from distributed import LocalCluster
 from scvdr.batch import runner, workers
 from scvdr.batch.runner import run_tasks
 from scvdr.batch.workers import open_executor
-from tests.support.command import run
+from tests.support.command import needs_dask, run
 from tests.support.data import SAMPLE, refused
 
 # Dask leaves sockets and coroutines behind when it is stopped in mid-flight.
@@ -48,6 +48,7 @@ def when_tasks_wait(running, action):
     return thread
 
 
+@needs_dask
 def test_a_product_that_kills_its_workers_costs_only_itself(volume):
     sif, ohf = volume["SIF00376.1"], volume["OHF00376.1"]
     with (
@@ -60,6 +61,7 @@ def test_a_product_that_kills_its_workers_costs_only_itself(volume):
     assert survivor.result == "OHF00376.1"
 
 
+@needs_dask
 def test_waiting_for_workers_is_announced_and_ends_when_one_comes():
     with cluster(0) as running:
         thread = when_tasks_wait(running, lambda: running.scale(1))
@@ -69,6 +71,7 @@ def test_waiting_for_workers_is_announced_and_ends_when_one_comes():
     assert "the cluster has no workers; waiting for one" in result.stderr
 
 
+@needs_dask
 def test_a_scheduler_that_closes_means_could_not_run():
     with cluster(0) as running:
         thread = when_tasks_wait(running, running.close)

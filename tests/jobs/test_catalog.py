@@ -256,7 +256,8 @@ def test_discs_take_turns_in_one_drive(shelf, here, there, tmp_path):
     drive.mkdir()
 
     assert "on MG_2101" in run("ls", catalog, near(here)).stdout
-    (shelf / "MG_2101").replace(drive)
+    drive.rmdir()
+    (shelf / "MG_2101").rename(drive)
     assert loaded(catalog, kind="ANF", near=here) == loaded(drive, kind="ANF", near=here)
     assert loaded(catalog, kind="ANF", near=there).message.startswith("MG_2102 is offline")
 

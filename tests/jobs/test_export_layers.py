@@ -119,7 +119,7 @@ def test_qgis_finds_the_crs_of_a_layer_and_of_a_catalogue(tmp_path):
         with closing(sqlite3.connect(path)) as database:
             query = "SELECT definition FROM gpkg_spatial_ref_sys NATURAL JOIN gpkg_geometry_columns"
             assert database.execute(query).fetchone()[0].endswith('["IAU_2015","29900"]]')
-    if not Path("/usr/lib/python3/dist-packages/qgis").is_dir():
+    if os.name == "nt" or not Path("/usr/lib/python3/dist-packages/qgis").is_dir():
         pytest.skip("Debian's python3-qgis is not installed")
     command = ["/usr/bin/python3", "-I", "-c", _QGIS_PROGRAM, *paths]
     offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}

@@ -127,7 +127,7 @@ print(layer.renderer().type(), layer.renderer().usesBands(), layer.bandCount(), 
 
 
 def test_qgis_shows_the_mean(tmp_path):
-    if not Path("/usr/lib/python3/dist-packages/qgis").is_dir():
+    if os.name == "nt" or not Path("/usr/lib/python3/dist-packages/qgis").is_dir():
         pytest.skip("Debian's python3-qgis is not installed")
     mapped(box=BOX)[0].save(tmp_path / "a.b.tif")
 

@@ -49,7 +49,7 @@ def test_a_relative_mount_point_is_the_only_folder_removed(tmp_path, monkeypatch
     (tmp_path / "bystander").mkdir(), (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
 
-    with mounted(SAMPLE, (tmp_path / "bystander").relative_to("/")) as disc:
+    with mounted(SAMPLE, (tmp_path / "bystander").relative_to(tmp_path.anchor)) as disc:
         assert (disc / "VOLDESC.CAT").exists()
 
     assert (tmp_path / "bystander").is_dir()

@@ -4,7 +4,7 @@ import random
 import re
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def is_text(path):
 
 def name_of(path):
     """Give a path's last part, without letter case or ";1". No two true files share one."""
-    return PurePosixPath(path).name.upper().removesuffix(";1")
+    return PureWindowsPath(path).name.upper().removesuffix(";1")
 
 
 def files_in(folder):

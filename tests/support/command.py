@@ -1,5 +1,6 @@
 """Run the command, in this process or as installed."""
 
+import ctypes
 import json
 import shutil
 import subprocess
@@ -38,3 +39,9 @@ def python(code, *arguments):
 
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
+
+
+needs_dask = pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"),
+    reason="Dask never starts under Wine, whose clock lacks the coarse ticks that it waits for",
+)

@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -19,7 +20,7 @@ def folder(tmp_path):
 
 def found(folder, **options):
     findings = [f for each in survey(folder).inventories for f in check_bundle(each, **options)]
-    return sorted((each.code, each.path.rpartition("/")[2]) for each in findings)
+    return sorted((each.code, Path(each.path).name) for each in findings)
 
 
 @pytest.mark.parametrize("part", ["", "data", PRODUCTS])

@@ -141,7 +141,7 @@ class ManifestCheck:
                 unmet.pop(file, None)
                 yield from [(file, line)] if line.parts[-1] != self._list.file.name else []
             elif counts and not is_subset:  # whose note says what it must have
-                path = "/".join((str(root), *ours, *line.parts[len(theirs) :]))
+                path = root.path_below(*ours, *line.parts[len(theirs) :])
                 message = f"is not there, though line {line.number:,} of the manifest lists it"
                 self.findings.append(Finding("missing-file", path, message))
                 self.result.missing.append(path)
