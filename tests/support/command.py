@@ -41,7 +41,8 @@ def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
 
 
+IS_WINE = sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
 needs_dask = pytest.mark.skipif(
-    sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"),
+    IS_WINE,
     reason="Dask never starts under Wine, whose clock lacks the coarse ticks that it waits for",
 )

@@ -3,14 +3,17 @@
 import duckdb
 import numpy as np
 import pandas
-import polars
 import pytest
 
 import scvdr
+from tests.support.command import IS_WINE
 from tests.support.labels import Column, pds3_table
 
 
+@pytest.mark.skipif(IS_WINE, reason="Wine 8 lacks a system library that polars loads")
 def test_polars_and_duckdb_take_a_table_as_it_is(volume):
+    import polars
+
     anf = volume["ANF00376.1"].read()
 
     frame = polars.DataFrame(anf)
